@@ -1,0 +1,21 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace KalmanGen;
+
+/// <summary>One step of a model in numbers: x' = F x + G u + Offset + w, where w has covariance Q.</summary>
+public sealed class DiscreteModel
+{
+    internal DiscreteModel(Matrix<double> f, Matrix<double> g, Matrix<double> q, Vector<double> offset) => (F, G, Q, Offset) = (f, g, q, offset);
+
+    /// <summary>∂x'/∂x, states × states.</summary>
+    public Matrix<double> F { get; }
+
+    /// <summary>∂x'/∂u, states × inputs. It has no columns when the model has no inputs.</summary>
+    public Matrix<double> G { get; }
+
+    /// <summary>The covariance that the step adds, from process noise and from noisy inputs.</summary>
+    public Matrix<double> Q { get; }
+
+    /// <summary>The part of x' that F x + G u leaves over.</summary>
+    public Vector<double> Offset { get; }
+}

@@ -1,0 +1,18 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace KalmanGen;
+
+/// <summary>The difference between a measurement and its prediction, over the sensor's measured members in order.</summary>
+public sealed class Innovation
+{
+    internal Innovation(Vector<double> residual, Matrix<double> covariance) => (Residual, Covariance) = (residual, covariance);
+
+    /// <summary>z − h(x), with angles wrapped. A missing component is NaN.</summary>
+    public Vector<double> Residual { get; }
+
+    /// <summary>S = H P Hᵀ + R.</summary>
+    public Matrix<double> Covariance { get; }
+
+    /// <summary>Gives <see cref="Residual"/> and <see cref="Covariance"/>.</summary>
+    public void Deconstruct(out Vector<double> residual, out Matrix<double> covariance) => (residual, covariance) = (Residual, Covariance);
+}

@@ -1,0 +1,120 @@
+using System.ComponentModel;
+using System.Text.RegularExpressions;
+using static System.FormattableString;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>
+/// A model with its parameters read: the one interface between generated code and the algorithms of this library.
+/// An instance owns its buffers, so it serves one filter.
+/// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public abstract class Equations
+{
+    /// <summary>Makes the buffers that a layout needs.</summary>
+    protected Equations(ModelLayout layout)
+    {
+        Layout = layout;
+        Parameters = new double[layout.Parameters.Length];
+        Step = new StepMatrices(layout);
+        Sensors = Array.ConvertAll(layout.Sensors, sensor => new SensorMatrices(sensor, layout.States.Length));
+    }
+
+    /// <summary>The buffers of a prediction.</summary>
+    public StepMatrices Step { get; }
+
+    /// <summary>The buffers of each sensor, in order of declaration.</summary>
+    public SensorMatrices[] Sensors { get; }
+
+    internal ModelLayout Layout { get; }
+
+    /// <summary>The values of the parameters.</summary>
+    protected double[] Parameters { get; }
+
+    /// <summary>Evaluates a step from <paramref name="x"/>, with the input that <see cref="Step"/> holds.</summary>
+    /// <param name="dt">The length of the step.</param>
+    /// <param name="x">The state.</param>
+    /// <param name="prior">The estimate being predicted, if any. Its spread tells an integrator which errors matter.</param>
+    /// <returns>Whether the result can be used.</returns>
+    public bool Propagate(double dt, double[] x, Estimate? prior)
+    {
+        if (dt is not (>= 0 and <= double.MaxValue) || Scalar.IndexOfNonFinite(Step.Input) >= 0)
+            return false;
+
+        EvaluateStep(dt, x, prior);
+        return Step.Problem is null;
+    }
+
+    /// <summary>Throws the exception that explains why the last step failed.</summary>
+    public void ThrowStepFailure(double dt)
+    {
+        if (dt is not (>= 0 and <= double.MaxValue))
+            throw new ArgumentOutOfRangeException(nameof(dt), Invariant($"dt is {dt}, but it must be finite and not negative."));
+
+        Complaints.RequireFinite(Step.Input, Layout.InputMembers, "The input", "u");
+        string problem = Step.Problem ?? NonFinite("F", Step.F) ?? NonFinite("Q", Step.Q) ?? NonFinite("G", Step.G)
+            ?? NonFinite("the predicted state", Step.Mean) ?? "the predicted state or its covariance overflows";
+        string input = string.Concat(Layout.InputMembers.Select((name, i) => Invariant($", {name} = {Step.Input[i]}")));
+        throw new InvalidOperationException(Invariant($"{Layout.Name} cannot take a step with dt = {dt}{input}: {problem}.{ValuesIn(problem)}"));
+    }
+
+    /// <summary>Evaluates a sensor at <paramref name="x"/>, for the reading that it holds.</summary>
+    internal SensorMatrices Observe(int sensor, double[] x)
+    {
+        EvaluateSensor(sensor, x);
+        return Sensors[sensor];
+    }
+
+    /// <summary>Fills in <see cref="Step"/>.</summary>
+    protected abstract void EvaluateStep(double dt, double[] x, Estimate? prior);
+
+    /// <summary>Fills in one of <see cref="Sensors"/> for the reading that it holds.</summary>
+    protected abstract void EvaluateSensor(int sensor, double[] x);
+
+    /// <summary>Throws when a parameter is NaN.</summary>
+    protected void RequireParameters()
+    {
+        int i = Array.FindIndex(Parameters, double.IsNaN);
+        if (i >= 0)
+            throw BadParameter($"the parameter {Layout.Parameters[i]} is NaN", "");
+    }
+
+    /// <summary>Throws unless a formula of the parameters is finite.</summary>
+    protected void RequireFinite(double value, string formula) => Require(double.IsFinite(value), value, formula, "it must be finite");
+
+    /// <summary>Throws when a formula of the parameters cannot be divided by.</summary>
+    protected void RequireDivisor(double value, string formula) => Require(Math.Abs(value) > 0, value, formula, "the model divides by it");
+
+    /// <summary>Throws when a variance or a standard deviation is negative.</summary>
+    protected void RequireNonNegative(double value, string formula) => Require(value >= 0, value, formula, "it cannot be negative");
+
+    /// <summary>Throws unless a matrix, written in terms of the parameters <paramref name="uses"/>, is a covariance.</summary>
+    protected void RequireCovariance(double[] matrix, int size, string name, string uses)
+    {
+        if (Complaints.AboutCovariance(matrix, size, (i, j) => Invariant($"{name}({i + 1}, {j + 1})")) is { } complaint)
+            throw BadParameter(complaint, uses);
+    }
+
+    private void Require(bool condition, double value, string formula, string expectation)
+    {
+        if (!condition)
+            throw BadParameter(Invariant($"{formula} is {value}, but {expectation}"), formula);
+    }
+
+    private ArgumentException BadParameter(string complaint, string formula, string argument = "model") =>
+        new($"{Layout.Name}: {complaint}.{ValuesIn(formula)}", argument);
+
+    private string ValuesIn(string formula)
+    {
+        string values = string.Join(", ", Layout.Parameters
+            .Select((name, i) => Regex.IsMatch(formula, $@"(?<!\w){Regex.Escape(name)}(?!\w)") ? Invariant($"{name} = {Parameters[i]}") : null)
+            .OfType<string>());
+        return values.Length == 0 ? "" : $" The model has {values}.";
+    }
+
+    private string? NonFinite(string name, double[] matrix)
+    {
+        int i = Scalar.IndexOfNonFinite(matrix);
+        return i < 0 ? null : Invariant($"{name} has {matrix[i]} in the row of {Layout.States[i * Layout.States.Length / matrix.Length]}");
+    }
+}

@@ -1,0 +1,72 @@
+using System.ComponentModel;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>Copies a model's numbers into Math.NET matrices. These calls allocate, and no step uses them.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public static class Inspection
+{
+    /// <summary>The matrices of a linear step.</summary>
+    public static DiscreteModel Discretize(Equations equations, double dt)
+    {
+        var step = Propagate(equations, dt, new double[equations.Layout.States.Length]);
+        return Copy(equations, (_, _) => Vector<double>.Build.DenseOfArray(step.Offset));
+    }
+
+    /// <summary>The matrices of a step, linearised at a state.</summary>
+    public static DiscreteModel Linearize(Equations equations, double[] state, double dt)
+    {
+        Complaints.RequireFinite(state, equations.Layout.States, "The state", nameof(state));
+        var step = Propagate(equations, dt, state);
+        var vectors = Vector<double>.Build;
+        return Copy(equations, (f, g) => vectors.Dense(state.Length, i =>
+            step.Mean[i] - f.Row(i) * vectors.Dense(state) - Enumerable.Range(0, g.ColumnCount).Sum(j => g[i, j] * step.Input[j])));
+    }
+
+    /// <summary>A sensor's H at a state.</summary>
+    public static Matrix<double> Jacobian(Equations equations, int sensor, double[] state)
+    {
+        Complaints.RequireFinite(state, equations.Layout.States, "The state", nameof(state));
+        var matrices = equations.Observe(sensor, state);
+        int i = Scalar.IndexOfNonFinite(matrices.H);
+        if (i >= 0)
+        {
+            throw new InvalidOperationException(
+                $"{matrices.Layout.Name}.{matrices.Layout.Members[i / state.Length]} has no finite derivative with respect to " +
+                $"{equations.Layout.States[i % state.Length]} for this state and reading.");
+        }
+
+        return Matrix<double>.Build.DenseOfRowMajor(matrices.Layout.Size, state.Length, matrices.H);
+    }
+
+    /// <summary>The residual of the reading that a sensor holds, and its covariance.</summary>
+    public static Innovation Innovation(Equations equations, int sensor, Estimate estimate)
+    {
+        var matrices = equations.Observe(sensor, estimate.Mean);
+        int m = matrices.Layout.Size;
+        var h = Matrix<double>.Build.DenseOfRowMajor(m, estimate.Size, matrices.H);
+        var s = (h * estimate.Covariance.ToMatrix()).TransposeAndMultiply(h) + Matrix<double>.Build.DenseOfRowMajor(m, m, matrices.R);
+        return new Innovation(Vector<double>.Build.Dense(m, matrices.Residual), Symmetric(m, (i, j) => s[i, j]));
+    }
+
+    private static StepMatrices Propagate(Equations equations, double dt, double[] state)
+    {
+        var step = equations.Step;
+        if (!equations.Propagate(dt, state, prior: null) || new[] { step.F, step.G, step.Q, step.Mean }.Any(m => Scalar.IndexOfNonFinite(m) >= 0))
+            equations.ThrowStepFailure(dt);
+        return step;
+    }
+
+    private static DiscreteModel Copy(Equations equations, Func<Matrix<double>, Matrix<double>, Vector<double>> offset)
+    {
+        var step = equations.Step;
+        int n = step.Mean.Length, inputs = equations.Layout.InputCount;
+        var f = Matrix<double>.Build.DenseOfRowMajor(n, n, step.F);
+        var g = Matrix<double>.Build.Dense(n, inputs, (i, j) => step.G[i * inputs + j]);
+        return new DiscreteModel(f, g, Symmetric(n, (i, j) => step.Q[i * n + j]), offset(f, g));
+    }
+
+    private static Matrix<double> Symmetric(int n, Func<int, int, double> upper) =>
+        Matrix<double>.Build.Dense(n, n, (i, j) => upper(Math.Min(i, j), Math.Max(i, j)));
+}

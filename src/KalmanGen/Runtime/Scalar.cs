@@ -1,0 +1,43 @@
+using System.ComponentModel;
+using System.Runtime.CompilerServices;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>Small operations that generated steps call.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public static class Scalar
+{
+    /// <summary>Wraps an angle to (−halfTurn, halfTurn]. An angle already there is returned bit for bit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Wrap(double angle, double halfTurn) => Math.Abs(angle) < halfTurn ? angle : WrapFar(angle, halfTurn);
+
+    /// <summary>The result of an update that used, or gated, all of its components.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static UpdateResult Result(UpdateStatus status, int dimension, double nis, double determinant) =>
+        new(status, dimension, nis, determinant, isLogarithm: false);
+
+    /// <summary>Writes a table of constants into a matrix.</summary>
+    public static void Scatter(double[] matrix, int[] indices, double[] values)
+    {
+        for (int i = 0; i < indices.Length; i++)
+            matrix[indices[i]] = values[i];
+    }
+
+    internal static int IndexOfNonFinite(double[] values)
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (!double.IsFinite(values[i]))
+                return i;
+        }
+
+        return -1;
+    }
+
+    private static double WrapFar(double angle, double halfTurn)
+    {
+        double turn = 2 * halfTurn;
+        double rest = Math.Abs(angle) < turn ? angle : angle % turn;
+        return rest > halfTurn ? rest - turn : rest <= -halfTurn ? rest + turn : rest;
+    }
+}

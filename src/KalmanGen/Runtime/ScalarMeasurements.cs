@@ -1,0 +1,95 @@
+namespace KalmanGen.Runtime;
+
+/// <summary>
+/// A measurement as a sequence of scalar ones with independent noise: missing components are dropped, and the rest are
+/// decorrelated through R = L D Lᵀ. L has a unit diagonal, so the NIS and the determinant of S stay as they are.
+/// </summary>
+internal sealed class ScalarMeasurements
+{
+    private const double SingularPivot = 1e-14;
+
+    private readonly SensorMatrices _sensor;
+    private readonly int _states;
+    private readonly double[] _lower;
+    private readonly double[] _work;
+
+    public ScalarMeasurements(SensorMatrices sensor, int states)
+    {
+        int m = sensor.Layout.Size;
+        bool correlated = sensor.Layout.IsCorrelated;
+        _sensor = sensor;
+        _states = states;
+        _lower = correlated ? new double[m * m] : [];
+        _work = correlated ? new double[m * m] : [];
+        Rows = new int[m];
+        Residuals = new double[m];
+        Variances = new double[m];
+        H = correlated ? new double[m * states] : sensor.H;
+    }
+
+    public int Count { get; private set; }
+
+    /// <summary>Per scalar measurement, its row of <see cref="H"/>.</summary>
+    public int[] Rows { get; }
+
+    public double[] Residuals { get; }
+
+    public double[] Variances { get; }
+
+    public double[] H { get; }
+
+    public Sparsity Pattern => _sensor.Layout.Decorrelated;
+
+    /// <summary>Takes the components that are present. Returns false when one of them, or their noise, is unusable.</summary>
+    public bool Gather()
+    {
+        int m = Rows.Length, count = 0;
+        bool usable = true;
+        for (int i = 0; i < m; i++)
+        {
+            if (double.IsNaN(_sensor.Reading[i]))
+                continue;
+
+            double residual = _sensor.Residual(i), variance = _sensor.R[i * m + i];
+            usable &= double.IsFinite(residual) && variance is >= 0 and <= double.MaxValue;
+            (Rows[count], Residuals[count], Variances[count]) = (i, residual, variance);
+            count++;
+        }
+
+        Count = count;
+        return usable && (!_sensor.Layout.IsCorrelated || Decorrelate());
+    }
+
+    private bool Decorrelate()
+    {
+        int m = Count, n = _states;
+        double[] l = _lower, d = Variances;
+        for (int i = 0; i < m * m; i++)
+            l[i] = _sensor.R[Rows[i / m] * Rows.Length + Rows[i % m]];
+        if (CovarianceTest.Run(l, m, _work).Fault != CovarianceFault.None)
+            return false;
+
+        for (int i = 0; i < m; i++)
+        {
+            var row = H.AsSpan(Rows[i] * n, n);
+            _sensor.H.AsSpan(Rows[i] * n, n).CopyTo(row);
+            for (int j = 0; j < i; j++)
+            {
+                double sum = l[i * m + j];
+                for (int k = 0; k < j; k++)
+                    sum -= l[i * m + k] * l[j * m + k] * d[k];
+
+                double factor = l[i * m + j] = d[j] > 0 ? sum / d[j] : 0;
+                d[i] -= factor * sum;
+                Residuals[i] -= factor * Residuals[j];
+                for (int k = 0; k < n; k++)
+                    row[k] -= factor * H[Rows[j] * n + k];
+            }
+
+            if (d[i] <= SingularPivot * l[i * m + i])
+                d[i] = 0;
+        }
+
+        return true;
+    }
+}

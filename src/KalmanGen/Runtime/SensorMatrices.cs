@@ -1,0 +1,57 @@
+using System.ComponentModel;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>The numbers of one measurement, which generated code fills in. Matrices are row-major.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed class SensorMatrices
+{
+    internal SensorMatrices(SensorLayout layout, int states)
+    {
+        int m = layout.Size;
+        Layout = layout;
+        Reading = new double[layout.Members.Length];
+        Expected = new double[m];
+        Offset = new double[m];
+        H = new double[m * states];
+        R = new double[m * m];
+        Gate = layout.Gates[m];
+        Scalars = new ScalarMeasurements(this, states);
+    }
+
+    /// <summary>The measured members, then the known members.</summary>
+    public double[] Reading { get; }
+
+    /// <summary>The predicted reading h(x).</summary>
+    public double[] Expected { get; }
+
+    /// <summary>The constant term of a linear sensor.</summary>
+    public double[] Offset { get; }
+
+    /// <summary>∂h/∂x.</summary>
+    public double[] H { get; }
+
+    /// <summary>The covariance of the noise.</summary>
+    public double[] R { get; }
+
+    /// <summary>The largest NIS accepted when no component is missing.</summary>
+    public double Gate { get; }
+
+    internal SensorLayout Layout { get; }
+
+    internal ScalarMeasurements Scalars { get; }
+
+    /// <summary>Sets <see cref="Expected"/> to H x + Offset.</summary>
+    public void Expect(double[] x)
+    {
+        for (int i = 0; i < Expected.Length; i++)
+            Expected[i] = Layout.Observation.Dot(H, i, x) + Offset[i];
+    }
+
+    internal double Residual(int component)
+    {
+        double residual = Reading[component] - Expected[component];
+        double halfTurn = Layout.HalfTurns[component];
+        return halfTurn == 0 ? residual : Scalar.Wrap(residual, halfTurn);
+    }
+}

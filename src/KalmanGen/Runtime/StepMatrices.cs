@@ -1,0 +1,88 @@
+using System.ComponentModel;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>The numbers of one prediction, which generated code fills in. Matrices are row-major.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed class StepMatrices
+{
+    private readonly ModelLayout _layout;
+    private double[] _work = [];
+    private double _filledFor = double.NaN;
+
+    internal StepMatrices(ModelLayout layout)
+    {
+        int n = layout.States.Length;
+        _layout = layout;
+        Input = new double[layout.InputMembers.Length];
+        F = new double[n * n];
+        G = new double[n * layout.InputCount];
+        Q = new double[n * n];
+        Offset = new double[n];
+        Mean = new double[n];
+    }
+
+    /// <summary>The members of u, then the input's known members.</summary>
+    public double[] Input { get; }
+
+    /// <summary>∂x'/∂x.</summary>
+    public double[] F { get; }
+
+    /// <summary>∂x'/∂u.</summary>
+    public double[] G { get; }
+
+    /// <summary>The covariance that the step adds. Only the upper triangle is filled in.</summary>
+    public double[] Q { get; }
+
+    /// <summary>The constant term of a linear step.</summary>
+    public double[] Offset { get; }
+
+    /// <summary>The predicted state x'.</summary>
+    public double[] Mean { get; }
+
+    /// <summary>The process noise as declared, where it changes from step to step and has to be tested whole.</summary>
+    public double[] Noise { get; private set; } = [];
+
+    /// <summary>Why these numbers cannot be used, or null.</summary>
+    internal string? Problem { get; private set; }
+
+    /// <summary>Makes room for <see cref="Noise"/>.</summary>
+    public void ReserveNoise(int size) => (Noise, _work) = (new double[size * size], new double[size * size]);
+
+    /// <summary>Starts filling in a step.</summary>
+    public void Begin() => Problem = null;
+
+    /// <summary>Starts filling in matrices that depend on dt alone, or returns false when those at hand are for this dt.</summary>
+    public bool Begin(double dt)
+    {
+        if (dt == _filledFor)
+            return false;
+
+        _filledFor = dt;
+        Problem = null;
+        return true;
+    }
+
+    /// <summary>Marks the step as unusable unless a condition holds.</summary>
+    public void Require(bool condition, string problem)
+    {
+        if (!condition)
+            Problem ??= problem;
+    }
+
+    /// <summary>Marks the step as unusable unless <see cref="Noise"/> is a covariance.</summary>
+    public void RequireNoise(int size, string problem) => Require(CovarianceTest.Run(Noise, size, _work).Fault == CovarianceFault.None, problem);
+
+    /// <summary>Sets <see cref="Mean"/> to F x + G u + Offset.</summary>
+    public void Advance(double[] x)
+    {
+        int inputs = _layout.InputCount;
+        for (int i = 0; i < x.Length; i++)
+        {
+            double sum = _layout.Transition.Dot(F, i, x);
+            for (int j = 0; j < inputs; j++)
+                sum += G[i * inputs + j] * Input[j];
+            Mean[i] = sum + Offset[i];
+        }
+    }
+}

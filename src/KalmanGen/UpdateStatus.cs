@@ -1,0 +1,20 @@
+namespace KalmanGen;
+
+/// <summary>What became of a measurement. Anything but <see cref="Applied"/> leaves the filter bit for bit as it was.</summary>
+public enum UpdateStatus
+{
+    /// <summary>The components that were present went into the estimate.</summary>
+    Applied,
+
+    /// <summary>The measurement lies outside the sensor's gate.</summary>
+    Rejected,
+
+    /// <summary>Every component was NaN.</summary>
+    Missing,
+
+    /// <summary>
+    /// No update exists: a value is infinite, the noise is no covariance, the innovation covariance is singular,
+    /// or the sensor model is singular at the estimate.
+    /// </summary>
+    Invalid,
+}
