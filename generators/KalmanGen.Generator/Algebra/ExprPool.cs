@@ -1,0 +1,162 @@
+namespace KalmanGen.Generator.Algebra;
+
+/// <summary>Thrown when a computation has used up its <see cref="Budget"/>.</summary>
+internal sealed class BudgetExceededException : Exception;
+
+/// <summary>A bound on work. It counts operations, never time, so that builds repeat.</summary>
+internal sealed class Budget(long limit, CancellationToken cancellation)
+{
+    private long _spent;
+
+    public void Spend(long amount)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        if ((_spent += amount) > limit)
+            throw new BudgetExceededException();
+    }
+
+    /// <summary>A separate budget with the same cancellation.</summary>
+    public Budget Beside(long otherLimit) => new(otherLimit, cancellation);
+}
+
+/// <summary>Owns the expressions of one model and makes equal ones identical.</summary>
+internal sealed class ExprPool
+{
+    // Past this size a fraction is rounded to a double, so that repeated squaring cannot exhaust memory.
+    private const int MaxExactBits = 1400;
+
+    private readonly Dictionary<Key, Expr> _nodes = [];
+    private int _count;
+
+    public ExprPool(Budget budget)
+    {
+        Budget = budget;
+        Zero = Number(0);
+        One = Number(1);
+        Pi = Symbol("pi", Variability.Constant, value: Math.PI);
+        NaN = Symbol("NaN", Variability.Constant, value: double.NaN);
+        Infinity = Symbol("Infinity", Variability.Constant, value: double.PositiveInfinity);
+        True = Symbol("true", Variability.Constant, ValueKind.Boolean, 1);
+        False = Symbol("false", Variability.Constant, ValueKind.Boolean, 0);
+    }
+
+    /// <summary>What new nodes and exact arithmetic are charged to.</summary>
+    public Budget Budget { get; private set; }
+
+    public Expr Zero { get; }
+
+    public Expr One { get; }
+
+    public Expr Pi { get; }
+
+    public Expr NaN { get; }
+
+    public Expr Infinity { get; }
+
+    public Expr True { get; }
+
+    public Expr False { get; }
+
+    public Expr Number(Rational value)
+    {
+        int size = value.AsInteger is null ? value.Size : 0;
+        Budget.Spend(1 + size / 64);
+        if (size > MaxExactBits)
+        {
+            double rounded = value.ToDouble();
+            if (double.IsInfinity(rounded))
+                return Real(rounded);
+            value = Rational.FromDouble(rounded);
+        }
+
+        var key = new Key(Op.Number, value, []);
+        return _nodes.TryGetValue(key, out var node) ? node : Add(key, Variability.Constant, ValueKind.Double, value.ToDouble());
+    }
+
+    /// <summary>Any double, as the decimal that was most likely written for it.</summary>
+    public Expr Real(double value) =>
+        value < 0 ? -Real(-value)
+        : double.IsNaN(value) ? NaN
+        : double.IsInfinity(value) ? Infinity
+        : value == Math.PI ? Pi
+        : Number(Rational.FromDouble(value));
+
+    /// <summary>A new symbol, distinct from every other even when it has the same name.</summary>
+    public Expr Symbol(string name, Variability variability, ValueKind kind = ValueKind.Double, double? value = null) =>
+        new(this, _count++, Op.Symbol, [], name, variability, kind, value);
+
+    /// <summary>The node with exactly these parts. <see cref="Simplifier"/> is the way in for everything else.</summary>
+    public Expr Node(Op op, Function? function, params Expr[] operands)
+    {
+        Budget.Spend(1);
+        var key = new Key(op, function, operands);
+        if (_nodes.TryGetValue(key, out var node))
+            return node;
+        if (op is Op.Add or Op.Multiply && _nodes.TryGetValue(new Key(op, null, [operands[1], operands[0]]), out node))
+            return node;
+
+        var variability = Variability.Constant;
+        bool known = true, single = op != Op.Call, anySingle = false;
+        foreach (var operand in operands)
+        {
+            variability = operand.Variability > variability ? operand.Variability : variability;
+            known &= operand.Value is not null;
+            anySingle |= operand.Kind == ValueKind.Single;
+            single &= operand.Kind != ValueKind.Double || operand.Op == Op.Number;
+        }
+
+        var kind = op >= Op.Less ? ValueKind.Boolean : op == Op.Narrow || (single && anySingle) ? ValueKind.Single : ValueKind.Double;
+        return Add(key, variability, kind, known ? Evaluation.Apply(op, function, Array.ConvertAll(operands, operand => operand.Value!.Value)) : null);
+    }
+
+    /// <summary>Runs optional work on a budget of its own, and gives null when that runs out.</summary>
+    public T? Attempt<T>(long limit, Func<T?> work)
+        where T : class
+    {
+        var outer = Budget;
+        Budget = outer.Beside(limit);
+        try
+        {
+            return work();
+        }
+        catch (BudgetExceededException)
+        {
+            return null;
+        }
+        finally
+        {
+            Budget = outer;
+        }
+    }
+
+    public Expr Sum(IEnumerable<Expr> terms) => terms.Aggregate(Zero, (sum, term) => sum + term);
+
+    public Expr All(IEnumerable<Expr> conditions) => conditions.Aggregate(True, (all, condition) => all & condition);
+
+    private Expr Add(Key key, Variability variability, ValueKind kind, double? value) =>
+        _nodes[key] = new Expr(this, _count++, key.Op, key.Operands, key.Payload, variability, kind, value);
+
+    private readonly record struct Key(Op Op, object? Payload, Expr[] Operands)
+    {
+        public bool Equals(Key other) => Op == other.Op && Equals(Payload, other.Payload) && Operands.Length == other.Operands.Length && SameOperands(other);
+
+        public override int GetHashCode()
+        {
+            int hash = (int)Op ^ (Payload?.GetHashCode() ?? 0);
+            foreach (var operand in Operands)
+                hash = unchecked(hash * 486187739 + operand.Id);
+            return hash;
+        }
+
+        private bool SameOperands(Key other)
+        {
+            for (int i = 0; i < Operands.Length; i++)
+            {
+                if (Operands[i] != other.Operands[i])
+                    return false;
+            }
+
+            return true;
+        }
+    }
+}

@@ -1,0 +1,52 @@
+using KalmanGen.Generator.Algebra;
+using KalmanGen.Generator.Specs;
+
+namespace KalmanGen.Generator.Binding;
+
+/// <summary>A model that has passed its checks, as formulas.</summary>
+internal sealed record BoundModel(
+    ModelSpec Spec,
+    Variables Variables,
+    BoundDynamics Dynamics,
+    BoundNoise? Noise,
+    Expr[] InputDeviations,
+    IReadOnlyList<BoundSensor> Sensors,
+    BoundPrior? Prior,
+    Requirements Requirements)
+{
+    public ExprPool Pool => Variables.Pool;
+
+    public int Size => Variables.State.Vector.Length;
+
+    public bool IsSinglePrecision => Spec.State.Struct.Members.All(member => member.Type == ScalarType.Single);
+}
+
+/// <summary>
+/// A function of the state and the input, with its Jacobians. A linear one is <see cref="Jacobian"/>·x +
+/// <see cref="InputJacobian"/>·u + <see cref="Offset"/>; any other has its <see cref="Nonlinear"/> formulas instead of an offset.
+/// </summary>
+internal sealed record Mapping(Matrix<Expr> Jacobian, Matrix<Expr> InputJacobian, Expr[] Offset, Expr[]? Nonlinear = null)
+{
+    public IEnumerable<Expr> Formulas => Jacobian.Entries.Concat(InputJacobian.Entries).Concat(Nonlinear ?? Offset);
+
+    public Expr[] At(Expr[] x, Expr[] u)
+    {
+        var pool = x[0].Pool;
+        return Nonlinear ?? [.. Offset.Select((offset, i) => pool.Dot(x.Length, j => Jacobian[i, j], j => x[j]) + pool.Dot(u.Length, j => InputJacobian[i, j], j => u[j]) + offset)];
+    }
+}
+
+/// <summary>dx/dt when continuous, and otherwise x'.</summary>
+internal sealed record BoundDynamics(bool IsContinuous, Mapping Mapping);
+
+internal sealed record BoundNoise(NoiseKind Kind, Matrix<Expr> L, Matrix<Expr> Value);
+
+/// <summary>A sensor. <paramref name="R"/> is as written, and can be used where all of <paramref name="Deviations"/> are at least 0.</summary>
+internal sealed record BoundSensor(SensorSpec Spec, StructVariables Variables, Mapping Mapping, Matrix<Expr> R, Expr[] Deviations)
+{
+    public string Name => Spec.Struct.Name;
+
+    public int Size => R.Rows;
+}
+
+internal sealed record BoundPrior(Expr[] Mean, Expr[] Variances);

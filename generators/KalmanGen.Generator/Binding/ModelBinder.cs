@@ -1,0 +1,127 @@
+using KalmanGen.Generator.Algebra;
+using KalmanGen.Generator.Diagnostics;
+using KalmanGen.Generator.Specs;
+using KalmanGen.Generator.Units;
+
+namespace KalmanGen.Generator.Binding;
+
+/// <summary>Gives each part of a spec its meaning as formulas. A fault in one part does not hide those in the others.</summary>
+internal sealed class ModelBinder
+{
+    private const string NotInContinuous = "continuous dynamics do not depend on the step. For a matrix per step, use [Discrete]";
+    private const string NotInSample = "it describes one sample, not a step";
+
+    private readonly ModelSpec _spec;
+    private readonly ExprPool _pool;
+    private readonly Findings _findings;
+    private readonly UnitSolver _units;
+    private readonly Variables _variables;
+    private readonly Requirements _requirements;
+    private readonly TextBinder _text;
+    private readonly Axis _states;
+
+    private ModelBinder(ModelSpec spec, ExprPool pool, Findings findings)
+    {
+        var structs = spec.Sensors.Select(sensor => sensor.Struct).Append(spec.State.Struct).Append(spec.Input?.Struct);
+        bool hasUnits = spec.Parameters.Any(parameter => parameter.Unit is not null) || structs.Any(type => type?.Members.Any(member => member.Unit is not null) == true);
+        (_spec, _pool, _findings) = (spec, pool, findings);
+        _units = new UnitSolver(hasUnits, findings);
+        _variables = new Variables(spec, pool, _units, findings);
+        _requirements = new Requirements(_variables);
+        _text = new TextBinder(spec, _variables, _units, _requirements);
+        _states = Axis.Of(_variables.State.Vector, "state");
+    }
+
+    /// <summary>Gives null when there are errors.</summary>
+    public static BoundModel? Bind(ModelSpec spec, ExprPool pool, Findings findings) => new ModelBinder(spec, pool, findings).Bind();
+
+    private static Expr[] Values(IEnumerable<Quantity> quantities) => [.. quantities.Select(quantity => quantity.Value)];
+
+    private static Matrix<Expr> Values(Matrix<Quantity> matrix) => matrix.Map(quantity => quantity.Value);
+
+    private BoundModel? Bind()
+    {
+        var dynamics = BindDynamics(_spec.Dynamics);
+        var noise = _spec.Noise is null ? null : _findings.Try(() => BindNoise(_spec.Noise));
+        var inputs = Axis.Of(_variables.Input.Vector, "input");
+        var inputDeviations = Deviations(_spec.Input?.StdDev, new($"{_spec.Input?.Struct.Name}.StdDev", _variables.Input.Known, NotInSample, IsNoise: true), inputs);
+        var sensors = _spec.Sensors.Select(BindSensor).ToList();
+        var prior = _spec.State.StdDev is null ? null : BindPrior(_spec.State);
+        return _findings.HasErrors ? null : new(_spec, _variables, dynamics, noise, inputDeviations, sensors, prior, _requirements);
+    }
+
+    private BoundDynamics BindDynamics(DynamicsSpec dynamics)
+    {
+        bool continuous = dynamics.IsContinuous;
+        var rows = continuous ? _states.Map(unit => unit / Unit.Second) : _states;
+        Slot Slot(string name) => new(name, _variables.Input.Known, continuous ? NotInContinuous : null);
+        return new(continuous, new(
+            Matrix(dynamics.Matrix, Slot(continuous ? "A" : "F"), rows, _states),
+            Matrix(dynamics.InputMatrix, Slot(continuous ? "B" : "G"), rows, Axis.Of(_variables.Input.Vector, "input")),
+            Vector(dynamics.Offset, Slot("Offset"), rows)));
+    }
+
+    private BoundNoise BindNoise(NoiseSpec noise)
+    {
+        bool perStep = noise.Kind == NoiseKind.Covariance;
+        var slot = new Slot(noise.Kind.ToString(), _variables.Input.Known, perStep ? null : $"{noise.Kind} is integrated over the step for you. For noise per step, give Covariance", IsNoise: true);
+        var channels = perStep ? _states : _states.Map(unit => unit / Unit.Second);
+        var l = _pool.Identity(_states.Count);
+        if (noise.L is { } text)
+        {
+            // A plain 1 passes a noise on as it is. Other numbers may stand for a quantity with a unit.
+            var entries = _text.Evaluate(text, slot with { Name = "L" }).Map(entry => entry.Value.IsOne ? entry with { IsBare = false } : entry);
+            var columns = new Axis([.. Enumerable.Range(0, Math.Max(1, entries.Columns)).Select(_ => _units.Declared(null))], "noise");
+            l = Values(_text.Check(entries, text, slot with { Name = "L" }, channels, columns));
+            channels = columns with { Per = "column of L" };
+        }
+
+        var rows = noise.Kind == NoiseKind.Density ? channels.Map(unit => unit * Unit.Second) : channels;
+        return new(noise.Kind, l, Covariance(noise.Value, slot, rows, channels));
+    }
+
+    private BoundSensor BindSensor(SensorSpec sensor)
+    {
+        var variables = _variables.Declare(sensor.Struct);
+        var rows = Axis.Of(variables.Vector, "measured member");
+        Slot Slot(string name, bool isNoise = false) => new($"{sensor.Struct.Name}.{name}", variables.Known, NotInSample, isNoise);
+
+        var mapping = new Mapping(Matrix(sensor.C, Slot("C"), rows, _states), _pool.Zeros(rows.Count, 0), Vector(sensor.Offset, Slot("Offset"), rows));
+        var deviations = Deviations(sensor.StdDev, Slot("StdDev", isNoise: true), rows);
+        var r = sensor.Covariance is null ? null : _findings.Try(() => Covariance(sensor.Covariance, Slot("Covariance", isNoise: true), rows, rows));
+        return new(sensor, variables, mapping, r ?? _pool.Diagonal(Array.ConvertAll(deviations, deviation => deviation.Pow(2))), deviations);
+    }
+
+    private BoundPrior BindPrior(StateSpec state)
+    {
+        Slot Slot(string name) => new($"{state.Struct.Name}.{name}", [], "the prior comes before any step", IsNoise: true);
+        return new(Vector(state.Initial, Slot("Initial"), _states), Array.ConvertAll(Deviations(state.StdDev, Slot("StdDev"), _states), deviation => deviation.Pow(2)));
+    }
+
+    // These give zeros for text that is absent or at fault.
+    private Matrix<Expr> Matrix(TextSpec? text, Slot slot, Axis rows, Axis columns) =>
+        (text is null ? null : _findings.Try(() => Values(_text.Matrix(text, slot, rows, columns)))) ?? _pool.Zeros(rows.Count, columns.Count);
+
+    private Expr[] Vector(TextSpec? text, Slot slot, Axis axis, Action<Quantity[]>? check = null) =>
+        (text is null ? null : _findings.Try(() =>
+        {
+            var entries = _text.Vector(text, slot, axis);
+            check?.Invoke(entries);
+            return Values(entries);
+        })) ?? _pool.Zeros(axis.Count, 1).Column(0);
+
+    private Expr[] Deviations(TextSpec? text, Slot slot, Axis axis) => Vector(text, slot, axis, entries =>
+    {
+        var calculator = new Calculator(_pool, _units, NumbersAdapt: true, RequiresFinite: true);
+        var variances = Algebra.Matrix.Column(Array.ConvertAll(entries, entry => calculator.Call(Function.Pow, [entry, calculator.Literal(_pool.Number(2), entry.Place)], entry.Place).Value));
+        _requirements.NoteNonNegative(entries, i => Requirements.EntryName(slot.Name, variances, i, 0), "standard deviation");
+        _requirements.NoteFormulas($"the square of {slot.Name}", variances);
+    });
+
+    private Matrix<Expr> Covariance(TextSpec text, Slot slot, Axis rows, Axis columns)
+    {
+        var matrix = _text.Matrix(text, slot, rows, columns.Map(unit => unit.Pow(-1)));
+        _requirements.NoteCovariance(slot.Name, matrix, text.Place);
+        return Values(matrix);
+    }
+}

@@ -1,0 +1,73 @@
+using KalmanGen.Generator.Algebra;
+using KalmanGen.Generator.Diagnostics;
+using KalmanGen.Generator.Specs;
+using KalmanGen.Generator.Units;
+
+namespace KalmanGen.Generator.Binding;
+
+/// <summary>A name that formulas can use.</summary>
+/// <param name="Symbol">Its symbol.</param>
+/// <param name="Type">Its type in C#.</param>
+/// <param name="Unit">Its unit.</param>
+/// <param name="HalfTurn">π or 180 for an angle, and otherwise 0.</param>
+internal sealed record Variable(Expr Symbol, ScalarType Type, Unit? Unit, double HalfTurn = 0)
+{
+    public string Name => Symbol.Name;
+
+    public Quantity At(Place place) => new(Symbol, Unit, place);
+
+    /// <summary>A value of this variable, or a difference of two, wrapped if it is an angle.</summary>
+    public Expr Wrap(Expr value) => HalfTurn == 0 ? value : Function.Wrap.Of(value, value.Pool.Real(HalfTurn));
+}
+
+/// <summary>The members of one struct.</summary>
+internal sealed record StructVariables(Variable[] Vector, Variable[] Known)
+{
+    public Expr[] Symbols => Array.ConvertAll(Vector, variable => variable.Symbol);
+
+    public string[] Names => Array.ConvertAll(Vector, variable => variable.Name);
+
+    /// <summary>The vector, then the known members: the order of the run-time buffers.</summary>
+    public Variable[] All => [.. Vector, .. Known];
+}
+
+/// <summary>The symbols of a model. Booleans are numbers here, 1 or 0.</summary>
+internal sealed class Variables
+{
+    private readonly UnitSolver _units;
+    private readonly Findings _findings;
+
+    public Variables(ModelSpec spec, ExprPool pool, UnitSolver units, Findings findings)
+    {
+        (Pool, _units, _findings) = (pool, units, findings);
+        Parameters = [.. spec.Parameters.Select(p => new Variable(pool.Symbol(p.Name, Variability.Parameter, value: p.Constant), p.Type, units.Declared(p.Unit)))];
+        Dt = new(pool.Symbol("dt", Variability.Step), ScalarType.Double, units.Exactly(Unit.Second));
+        State = Declare(spec.State.Struct);
+        Input = spec.Input is null ? new([], []) : Declare(spec.Input.Struct);
+    }
+
+    public ExprPool Pool { get; }
+
+    /// <summary>One for each of the spec's parameters.</summary>
+    public Variable[] Parameters { get; }
+
+    public Variable Dt { get; }
+
+    public StructVariables State { get; }
+
+    public StructVariables Input { get; }
+
+    public StructVariables Declare(StructSpec type) => new([.. type.Vector.Select(Declare)], [.. type.Known.Select(Declare)]);
+
+    private Variable Declare(MemberSpec member)
+    {
+        var unit = member is { IsAngle: true, Unit: null } ? _units.Exactly(Unit.Named("rad")) : _units.Declared(member.Unit);
+        bool degrees = unit is not null && UnitCatalogue.AreEqual(unit, Unit.Degree);
+        if (member is { IsAngle: true, Unit: { } written } && !degrees)
+            _units.Require(unit, Unit.One, written.Place, (found, _) => $"'{member.Name}' is in {found}, but an [Angle] must be in 'rad' or 'deg'.");
+        if (member is { IsAngle: true, Type: not (ScalarType.Double or ScalarType.Single) })
+            _findings.Add(Rule.UnsupportedMember, member.Place, $"'{member.Name}' is an [Angle], so it must be float or double.");
+
+        return new(Pool.Symbol(member.Name, Variability.Sample), member.Type, unit, !member.IsAngle ? 0 : degrees ? 180 : Math.PI);
+    }
+}

@@ -1,0 +1,77 @@
+using KalmanGen.Generator.Algebra;
+using KalmanGen.Generator.Arithmetic;
+using KalmanGen.Generator.Binding;
+using KalmanGen.Generator.Discretization;
+
+namespace KalmanGen.Generator.Emitting;
+
+/// <summary>A run-time buffer and the formulas of its entries.</summary>
+/// <param name="Alias">Its name as a local.</param>
+/// <param name="Buffer">Where it is found.</param>
+/// <param name="Entries">Its entries, row by row.</param>
+internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Entries)
+{
+    private const int TableFrom = 12;
+
+    public static List<Fill> ForStep(FilterPlan plan)
+    {
+        List<Fill> fills = plan.Step switch
+        {
+            FormulaStep { Evaluated: var (mapping, q) } =>
+            [
+                mapping.Nonlinear is null ? new("offset", "Step.Offset", mapping.Offset) : new("mean", "Step.Mean", mapping.Nonlinear),
+                new("f", "Step.F", mapping.Jacobian.Entries),
+                new("g", "Step.G", mapping.InputJacobian.Entries),
+                new("q", "Step.Q", new Matrix<Expr>(q.Rows, q.Rows, (i, j) => j >= i ? q[i, j] : plan.Model.Pool.Zero).Entries),
+            ],
+            NumericStep { System: var system } =>
+            [
+                new("a", "_system.A", system.A.Entries),
+                new("b", "_system.B", system.B.Entries),
+                new("density", "_system.Density", system.Density.Entries),
+                new("held", "_system.Held", system.Held.Entries),
+                new("added", "_system.Added", system.Added.Entries),
+            ],
+            _ => [],
+        };
+        return plan.Noise.Whole is { } noise ? [.. fills, new("noise", "Step.Noise", noise.Entries)] : fills;
+    }
+
+    public static List<Fill> ForSensor(BoundSensor sensor, int index)
+    {
+        var (buffers, mapping, pool) = (CSharp.Element("Sensors", index), sensor.Mapping, sensor.R[0, 0].Pool);
+
+        // A standard deviation that turns out negative must not pass as its square.
+        var r = new Matrix<Expr>(sensor.Size, sensor.Size, (i, j) =>
+            i == j && sensor.Deviations[i].Variability > Variability.Parameter ? (sensor.Deviations[i] >= pool.Zero).Select(sensor.R[i, i], pool.NaN) : sensor.R[i, j]);
+        return
+        [
+            mapping.Nonlinear is null ? new("offset", buffers + ".Offset", mapping.Offset) : new("expected", buffers + ".Expected", mapping.Nonlinear),
+            new("h", buffers + ".H", mapping.Jacobian.Entries),
+            new("r", buffers + ".R", r.Entries),
+        ];
+    }
+
+    /// <summary>Writes the entries that stay as they are until the model is set again. Zeros are there already.</summary>
+    public void WriteFixed(Statements body)
+    {
+        var entries = Indexed().Where(entry => entry.Value.Variability <= Variability.Parameter && !entry.Value.IsZero).ToList();
+        if (entries.FindAll(entry => entry.Value.Op == Op.Number) is { Count: >= TableFrom } table)
+        {
+            string indices = CSharp.Array("int", table.Select(entry => Invariant.Text(entry.Index)));
+            body.Add($"Rt::Scalar.Scatter({Buffer}, {indices}, {CSharp.Array("double", table.Select(entry => CSharp.Literal(entry.Value.Value!.Value)))});");
+            entries.RemoveAll(entry => entry.Value.Op == Op.Number);
+        }
+
+        entries.ForEach(entry => body.Assign(CSharp.Element(Buffer, entry.Index), entry.Value));
+    }
+
+    /// <summary>Writes the entries that change from call to call.</summary>
+    public void WriteVarying(Statements body)
+    {
+        foreach (var (index, value) in Indexed().Where(entry => entry.Value.Variability > Variability.Parameter))
+            body.Assign(CSharp.Element(Alias, index), value);
+    }
+
+    private IEnumerable<(int Index, Expr Value)> Indexed() => Entries.Select((value, index) => (index, value));
+}

@@ -1,0 +1,156 @@
+using KalmanGen.Generator.Algebra;
+using KalmanGen.Generator.Arithmetic;
+using KalmanGen.Generator.Binding;
+using KalmanGen.Generator.Specs;
+
+namespace KalmanGen.Generator.Emitting;
+
+/// <summary>Emits the members of <c>ModelFilter</c>, the class that users hold.</summary>
+internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedValues hoisted)
+{
+    private readonly BoundModel _model = plan.Model;
+    private readonly ModelSpec _spec = plan.Model.Spec;
+    private readonly UnrolledEmitter _unrolled = new(plan, hoisted);
+
+    private string Filter => _spec.Type.Name + "Filter";
+
+    private string Model => _spec.Type.FullName;
+
+    private string State => _spec.State.Struct.FullName;
+
+    private string Equations => $"{Model}.{EquationsEmitter.ClassName}";
+
+    public void Emit()
+    {
+        Construction();
+        Properties();
+        Predict();
+        for (int i = 0; i < _model.Sensors.Count; i++)
+            Update(i);
+    }
+
+    private void Construction()
+    {
+        string real = _model.IsSinglePrecision ? "float" : "double";
+        bool hasBlocks = plan.IsUnrolled && plan.Covariance.Blocks.Length > 1;
+        code.Line("private readonly Rt::Estimate _estimate;\nprivate readonly double[] _x;");
+        code.Lines(plan.IsUnrolled ? [$"private readonly {real}[] _p;"] : []);
+        code.Lines(hasBlocks ? ["private readonly bool _isCoupled;"] : []);
+        code.Line($"private {Equations} _equations;\nprivate {Model} _model;");
+
+        const string Throws = """/// <exception cref="Sys::ArgumentException">A parameter or the prior cannot be used. The message says which.</exception>""";
+        code.Paragraph($$"""
+            /// <summary>Starts from a state and the variance of each of its members. A variance may be zero.</summary>
+            {{Throws}}
+            public {{Filter}}({{Model}} model, {{State}} state, {{State}} variance)
+                : this(model, new {{Equations}}(model), {{Equations}}.ToArray(state), Rt::Estimate.Diagonal({{Equations}}.ToArray(variance)), nameof(variance))
+            {
+            }
+            """);
+        if (_model.Prior is not null)
+        {
+            code.Paragraph($$"""
+                /// <summary>Starts from the prior that the model's state declares.</summary>
+                {{Throws}}
+                public {{Filter}}({{Model}} model)
+                    : this(model, new {{Equations}}(model))
+                {
+                }
+
+                private {{Filter}}({{Model}} model, {{Equations}} equations)
+                    : this(model, equations, equations.PriorMean, Rt::Estimate.Diagonal(equations.PriorVariance), nameof(model))
+                {
+                }
+                """);
+        }
+
+        code.Block($"private {Filter}({Model} model, {Equations} equations, double[] state, Sys::ReadOnlySpan<double> covariance, string argument)", () =>
+        {
+            code.Line("_model = model;\n_equations = equations;");
+            code.Line($"_estimate = new Rt::Estimate(equations, state, covariance, argument, singlePrecision: {CSharp.Literal(_model.IsSinglePrecision)}, stride: {Invariant.Text(plan.IsUnrolled ? plan.Covariance.Stride : 0)});");
+            code.Line("_x = _estimate.Mean;");
+            code.Lines(plan.IsUnrolled ? [$"_p = _estimate.Storage<{real}>();"] : []);
+            code.Lines(hasBlocks ? ["_isCoupled = _estimate.IsCoupled;"] : []);
+        });
+        code.Paragraph($"""
+            /// <summary>Starts from a state and its full covariance, given row by row.</summary>
+            {Throws}
+            public static {Filter} FromCovariance({Model} model, {State} state, Sys::ReadOnlySpan<double> covariance) =>
+                new {Filter}(model, new {Equations}(model), {Equations}.ToArray(state), covariance, nameof(covariance));
+            """);
+    }
+
+    private void Properties() => code.Paragraph($$"""
+        /// <summary>The model. Its parameters are read when it is set, so set it again to retune a running filter.</summary>
+        public {{Model}} Model
+        {
+            get => _model;
+            set => (_equations, _model) = (new {{Equations}}(value), value);
+        }
+
+        /// <summary>The estimate of the state.</summary>
+        public {{State}} State => {{CSharp.Create(_spec.State.Struct, i => CSharp.Element("_x", i))}};
+
+        /// <summary>The standard deviation of each member of <see cref="State"/>.</summary>
+        public {{State}} StdDev => {{CSharp.Create(_spec.State.Struct, i => $"_estimate.StdDev({Invariant.Text(i)})")}};
+
+        /// <summary>The covariance of <see cref="State"/>, in the order of its members.</summary>
+        public KG::CovarianceView Covariance => _estimate.Covariance;
+        """);
+
+    private void Predict()
+    {
+        var (parameter, argument, withInput) = _spec.Input is { } input ? ($", in {input.Struct.FullName} u", ", in u", ".SetInput(in u)") : ("", "", "");
+        string held = _spec.Input is null ? "" : ", with the input held over the step";
+        code.Paragraph($$"""
+            /// <summary>Moves the estimate forward by <paramref name="dt"/>{{held}}. When it throws, the filter is unchanged.</summary>
+            /// <exception cref="Sys::ArgumentException">dt is negative, or an argument is not finite.</exception>
+            /// <exception cref="Sys::InvalidOperationException">The result is not finite, or the noise of this step is no covariance.</exception>
+            public void Predict(double dt{{parameter}})
+            {
+                if (!TryPredict(dt{{argument}}))
+                    _equations.ThrowStepFailure(dt);
+            }
+            """);
+
+        const string TrySummary = "/// <summary>Like Predict, but returns false instead of throwing.</summary>";
+        string header = $"{TrySummary}\npublic bool TryPredict(double dt{parameter})", general = $"_estimate.TryPredict(_equations{withInput}, dt)";
+        if (plan.Predict is { } predict)
+            code.Block(header, () => _unrolled.Predict(code, predict, general));
+        else
+            code.Paragraph($"{header} => {general};");
+
+        if (!plan.UsesDt)
+        {
+            code.Paragraph($"""
+                /// <summary>Moves the estimate forward by one step. When it throws, the filter is unchanged.</summary>
+                public void Predict({parameter.TrimStart(',', ' ')}) => Predict(0.0{argument});
+
+                {TrySummary}
+                public bool TryPredict({parameter.TrimStart(',', ' ')}) => TryPredict(0.0{argument});
+                """);
+        }
+    }
+
+    private void Update(int index)
+    {
+        var sensor = _spec.Sensors[index].Struct;
+        var (access, parameter, number) = (CSharp.Access(sensor), $"in {sensor.FullName} z", Invariant.Text(index));
+        code.Paragraph($"""
+            /// <summary>Corrects the estimate with a reading. A NaN component is missing, and the rest are used. It never throws on data.</summary>
+            {access} KG::UpdateResult Update({parameter}) => Correct(in z, apply: true);
+
+            /// <summary>The result that Update would give, without changing the filter.</summary>
+            {access} KG::UpdateResult Score({parameter}) => Correct(in z, apply: false);
+
+            /// <summary>How far a reading is from its prediction, and the covariance of that difference. It allocates.</summary>
+            {access} KG::Innovation Innovation({parameter}) => Rt::Inspection.Innovation(_equations.SetReading(in z), {number}, _estimate);
+            """);
+
+        string header = $"private KG::UpdateResult Correct({parameter}, bool apply)", general = $"_estimate.Update(_equations.SetReading(in z), {number}, apply)";
+        if (plan.Updates[index] is { } update)
+            code.Block(header, () => _unrolled.Update(code, update, index, general));
+        else
+            code.Paragraph($"{header} => {general};");
+    }
+}

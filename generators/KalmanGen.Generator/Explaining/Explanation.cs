@@ -1,0 +1,23 @@
+using KalmanGen.Generator.Algebra;
+
+namespace KalmanGen.Generator.Explaining;
+
+/// <summary>A derivation, before it is set in any format.</summary>
+internal sealed record Explanation(string Title, IReadOnlyList<Section> Sections);
+
+internal sealed record Section(string Title, IReadOnlyList<Item> Items);
+
+internal abstract record Item;
+
+internal sealed record Paragraph(string Text) : Item;
+
+/// <summary>A named matrix with a label for each row and column.</summary>
+/// <param name="Name">Such as <c>F</c>.</param>
+/// <param name="Value">Its entries.</param>
+/// <param name="Rows">The labels of the rows.</param>
+/// <param name="Columns">The labels of the columns; none for a vector.</param>
+/// <param name="IsResult">Whether it is one of the derived matrices that the filter's documentation repeats.</param>
+internal sealed record Equation(string Name, Matrix<Expr> Value, string[] Rows, string[] Columns, bool IsResult = false) : Item;
+
+/// <summary>The meaning of a name that the equations before it use.</summary>
+internal sealed record Abbreviation(Expr Symbol, Expr Value) : Item;

@@ -1,0 +1,79 @@
+using KalmanGen.Generator.Algebra;
+using KalmanGen.Generator.Algebra.Printing;
+
+namespace KalmanGen.Generator.Explaining;
+
+/// <summary>Sets a derivation as plain text. A matrix that fits the page is valid matrix text, with its rows labelled in comments.</summary>
+internal sealed class TextRenderer
+{
+    private const int Width = 110;
+
+    private readonly Func<Expr, string> _print = FormulaPrinter.Create();
+
+    public string Render(Explanation explanation)
+    {
+        List<string> lines = [explanation.Title, new string('=', explanation.Title.Length)];
+        foreach (var section in explanation.Sections)
+        {
+            lines.AddRange(["", section.Title, new string('-', section.Title.Length)]);
+            Item? previous = null;
+            foreach (var item in section.Items)
+            {
+                if (previous is not null && (item is Equation || previous is Equation))
+                    lines.Add("");
+                lines.AddRange(Lines(item));
+                previous = item;
+            }
+        }
+
+        return string.Join("\n", lines) + "\n";
+    }
+
+    /// <summary>Whether a matrix is better listed entry by entry than drawn as a grid.</summary>
+    public bool IsListed(Equation equation) =>
+        equation.Value.Map(_print) is var cells && cells.Columns > 1 && Widths(cells) is var widths && widths.Sum() + 2 * widths.Length > Width && widths.Max() > 24;
+
+    /// <summary>The nonzero entries with their labels. Of a symmetric matrix, only the upper triangle.</summary>
+    public static IEnumerable<(string Row, string Column, Expr Value)> Listing(Equation equation) =>
+        from i in Enumerable.Range(0, equation.Value.Rows)
+        from j in Enumerable.Range(0, equation.Value.Columns)
+        where !equation.Value[i, j].IsZero && (j >= i || equation.Name != "Q")
+        select (equation.Rows[i], equation.Columns[j], equation.Value[i, j]);
+
+    public static string ListingHeading(Equation equation) =>
+        $"{equation.Name} is {equation.Value.Shape}{(equation.Name == "Q" ? " and symmetric" : "")}, with these nonzero entries:";
+
+    public IEnumerable<string> Lines(Item item) => item switch
+    {
+        Paragraph paragraph => Wrap(paragraph.Text),
+        Abbreviation abbreviation => [$"where {abbreviation.Symbol.Name} = {_print(abbreviation.Value)}"],
+        Equation equation when IsListed(equation) =>
+            [ListingHeading(equation), .. Listing(equation).Select(entry => $"  {equation.Name}[{entry.Row}, {entry.Column}] = {_print(entry.Value)}")],
+        _ => Grid((Equation)item),
+    };
+
+    private static int[] Widths(Matrix<string> cells) => [.. Enumerable.Range(0, cells.Columns).Select(j => cells.Column(j).Max(cell => cell.Length))];
+
+    private static IEnumerable<string> Wrap(string text)
+    {
+        while (text.Length > Width && text.LastIndexOf(' ', Width) is > 0 and var space)
+        {
+            yield return text.Substring(0, space);
+            text = text.Substring(space + 1);
+        }
+
+        yield return text;
+    }
+
+    private IEnumerable<string> Grid(Equation equation)
+    {
+        var cells = equation.Value.Map(_print);
+        int[] widths = Widths(cells);
+        string opening = $"{equation.Name} = [ ";
+        for (int i = 0; i < cells.Rows; i++)
+        {
+            string row = string.Join(" ", cells.Row(i).Select((cell, j) => j < cells.Columns - 1 ? (cell + ",").PadRight(widths[j] + 1) : cell.PadRight(widths[j])));
+            yield return $"{(i == 0 ? opening : new string(' ', opening.Length))}{row} {(i < cells.Rows - 1 ? ';' : ']')}  % {equation.Rows[i]}";
+        }
+    }
+}

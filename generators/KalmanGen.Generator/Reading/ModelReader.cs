@@ -1,0 +1,138 @@
+using KalmanGen.Generator.Algebra;
+using KalmanGen.Generator.Diagnostics;
+using KalmanGen.Generator.Specs;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+
+namespace KalmanGen.Generator.Reading;
+
+/// <summary>A model as read, or the reasons why it could not be.</summary>
+internal sealed record ReadResult(ModelSpec? Spec, IReadOnlyList<Finding> Findings, Sites Sites);
+
+/// <summary>Turns an annotated class into a <see cref="ModelSpec"/>, and checks that its attributes fit together.</summary>
+internal static class ModelReader
+{
+    private static readonly string[] Roles = ["State", "Input", "Measurement"];
+
+    public static ReadResult Read(GeneratorAttributeSyntaxContext syntax, CancellationToken cancellation)
+    {
+        var model = (INamedTypeSymbol)syntax.TargetSymbol;
+        var sites = new Sites(((TypeDeclarationSyntax)syntax.TargetNode).Identifier);
+        var context = new ReadContext(model, syntax.SemanticModel.Compilation, sites, new Findings(), cancellation);
+
+        // The compiler reports an attribute that is on a struct, or on two parts of one class.
+        if (model.TypeKind != TypeKind.Class || !syntax.Attributes.Contains(model.Attribute("KalmanModel")!))
+            return new(null, [], sites);
+
+        var spec = context.Findings.Guard(new Place(0), () => Read(context));
+        return new(context.Findings.HasErrors ? null : spec, context.Findings.All, sites);
+    }
+
+    private static ModelSpec? Read(ReadContext context)
+    {
+        var model = context.Model;
+        foreach (var type in model.GetTypeMembers().Where(type => Roles.Count(role => type.Attribute(role) is not null) > 1))
+            throw new FindingException(Rule.Conflict, context.Sites.Note(type), $"'{type.Name}' can be only one of [State], [Input] and [Measurement].");
+
+        var state = Single(context, "State") is { } stateType ? ReadState(context, stateType) : null;
+        if (state is null)
+            context.Report(Rule.Missing, model, $"'{model.Name}' has no state. Add a nested struct such as: [State] public record struct State(double Position, double Velocity);");
+
+        var input = Single(context, "Input") is { } inputType ? ReadInput(context, inputType) : null;
+        var sensors = Marked(model, "Measurement").Select(type => ReadSensor(context, type)).ToList();
+        var dynamics = ReadDynamics(context, input);
+        var noise = ReadNoise(context, dynamics);
+        var declaration = TypeReader.Read(context, new[] { state?.Struct, input?.Struct }.OfType<StructSpec>());
+        return state is null || dynamics is null ? null : new(declaration, TypeReader.ReadParameters(context), dynamics, noise, state, input, [.. sensors]);
+    }
+
+    private static IEnumerable<INamedTypeSymbol> Marked(INamedTypeSymbol model, string role) =>
+        model.GetMembers().OfType<INamedTypeSymbol>().Where(type => type.Attribute(role) is not null);
+
+    private static INamedTypeSymbol? Single(ReadContext context, string role)
+    {
+        var types = Marked(context.Model, role).ToList();
+        foreach (var extra in types.Skip(1))
+            context.Report(Rule.Conflict, extra.Attribute(role)!, $"A model has one [{role}] struct, but both '{types[0].Name}' and '{extra.Name}' are marked.");
+        return types.FirstOrDefault();
+    }
+
+    private static StateSpec ReadState(ReadContext context, INamedTypeSymbol type)
+    {
+        var attribute = type.Attribute("State")!;
+        var state = new StateSpec(StructReader.Read(context, type, "State"), context.Text(attribute, "Initial"), context.Text(attribute, "StdDev"));
+        if (state is { Initial: not null, StdDev: null })
+            context.Report(Rule.Missing, attribute, "Initial is given without StdDev, but a prior needs both. Add StdDev to say how sure it is.");
+        return state;
+    }
+
+    private static InputSpec ReadInput(ReadContext context, INamedTypeSymbol type)
+    {
+        var input = new InputSpec(StructReader.Read(context, type, "Input"), context.Text(type.Attribute("Input"), "StdDev"));
+        if (input is { StdDev: { } stdDev, Struct.Vector: [] })
+            context.Findings.Add(Rule.Conflict, stdDev.Place, $"StdDev describes the members of u, but all members of '{type.Name}' are [Known].");
+        return input;
+    }
+
+    private static SensorSpec ReadSensor(ReadContext context, INamedTypeSymbol type)
+    {
+        var attribute = type.Attribute("Measurement")!;
+        double? gate = attribute.Argument("Gate") as double?;
+        var sensor = new SensorSpec(
+            StructReader.Read(context, type, "Measurement"),
+            context.Text(attribute, "C"),
+            context.Text(attribute, "Offset"),
+            context.Text(attribute, "StdDev"),
+            context.Text(attribute, "Covariance"),
+            gate ?? 1);
+
+        if (gate is { } probability and not (> 0 and < 1))
+            context.Findings.Add(Rule.Setting, context.ArgumentPlace(attribute, "Gate"), $"Gate is {Invariant.Text(probability)}, but it must be a probability between 0 and 1, such as 0.999.");
+        if (sensor is { StdDev: not null, Covariance: { } both })
+            context.Findings.Add(Rule.Conflict, both.Place, $"'{type.Name}' has both StdDev and Covariance. Keep one.");
+        if (sensor is { StdDev: null, Covariance: null })
+            context.Report(Rule.Missing, attribute, $"'{type.Name}' has no noise. Give StdDev or Covariance.");
+        if (sensor.C is null)
+            context.Report(Rule.Missing, attribute, $"'{type.Name}' does not say what it measures. Give C.");
+        return sensor;
+    }
+
+    private static DynamicsSpec? ReadDynamics(ReadContext context, InputSpec? input)
+    {
+        var (continuous, discrete) = (context.Model.Attribute("Continuous"), context.Model.Attribute("Discrete"));
+        if (continuous is not null && discrete is not null)
+            context.Report(Rule.Conflict, discrete, "A model has one kind of dynamics, but this one has both [Continuous] and [Discrete].");
+        if ((continuous ?? discrete) is not { } attribute)
+        {
+            context.Report(Rule.Missing, context.Model, $"'{context.Model.Name}' has no dynamics. Add [Continuous(A = …)] or [Discrete(F = …)].");
+            return null;
+        }
+
+        var (matrix, inputMatrix) = continuous is not null ? ("A", "B") : ("F", "G");
+        var dynamics = new DynamicsSpec(continuous is not null, context.Text(attribute, matrix), context.Text(attribute, inputMatrix), context.Text(attribute, "Offset"));
+        bool hasInputs = input?.Struct.Vector.Length > 0;
+        if (dynamics.Matrix is null)
+            context.Report(Rule.Missing, attribute, $"The dynamics need {matrix}.");
+        if (dynamics.InputMatrix is null && hasInputs)
+            context.Report(Rule.Missing, attribute, $"The dynamics need {inputMatrix} to say how '{input!.Struct.Name}' acts on the state. Data that the matrices use by name is marked [Known].");
+        if (dynamics.InputMatrix is { } unused && !hasInputs)
+            context.Findings.Add(Rule.Missing, unused.Place, $"{inputMatrix} is given, but there is no u. Add an [Input] struct with a member for each column.");
+        return dynamics;
+    }
+
+    private static NoiseSpec? ReadNoise(ReadContext context, DynamicsSpec? dynamics)
+    {
+        if (context.Model.Attribute("ProcessNoise") is not { } attribute)
+            return null;
+
+        NoiseKind[] kinds = [NoiseKind.Density, NoiseKind.Held, NoiseKind.Covariance];
+        var given = kinds.Select(kind => context.Text(attribute, kind.ToString()) is { } text ? new NoiseSpec(kind, text, context.Text(attribute, "L")) : null).OfType<NoiseSpec>().ToList();
+        if (given.Count == 0)
+            context.Report(Rule.Missing, attribute, "[ProcessNoise] needs one of Density, Held and Covariance.");
+        else if (given.Count > 1)
+            context.Findings.Add(Rule.Conflict, given[1].Value.Place, $"[ProcessNoise] has both {given[0].Kind} and {given[1].Kind}. Keep one.");
+        else if (given[0].Kind != NoiseKind.Covariance && dynamics is { IsContinuous: false })
+            context.Findings.Add(Rule.Conflict, given[0].Value.Place, $"{given[0].Kind} is integrated through continuous dynamics, but these are discrete. Give Covariance, which may use dt.");
+        return given.FirstOrDefault();
+    }
+}

@@ -1,0 +1,81 @@
+using KalmanGen.Generator.Specs;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+
+namespace KalmanGen.Generator.Reading;
+
+/// <summary>Small questions about symbols.</summary>
+internal static class Symbols
+{
+    /// <summary>One of this library's attributes, by its name without the suffix.</summary>
+    public static AttributeData? Attribute(this ISymbol symbol, string name) =>
+        symbol.GetAttributes().FirstOrDefault(attribute => attribute.AttributeClass.IsLibraryType(name + "Attribute"));
+
+    public static bool IsLibraryType(this ITypeSymbol? type, string name) =>
+        type is { ContainingType: null, ContainingNamespace: { Name: "KalmanGen", ContainingNamespace.IsGlobalNamespace: true } } && type.Name == name;
+
+    public static object? Argument(this AttributeData attribute, string name) =>
+        attribute.NamedArguments.FirstOrDefault(argument => argument.Key == name).Value is { Kind: not TypedConstantKind.Array } constant ? constant.Value : null;
+
+    public static bool Is(this ISymbol? a, ISymbol? b) => SymbolEqualityComparer.Default.Equals(a, b);
+
+    public static string FullName(this ITypeSymbol type) => type.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat);
+
+    public static string Display(this ISymbol symbol) => symbol.ToDisplayString(SymbolDisplayFormat.CSharpShortErrorMessageFormat);
+
+    public static bool IsVisibleInAssembly(this ISymbol symbol) =>
+        symbol.DeclaredAccessibility is Accessibility.Public or Accessibility.Internal or Accessibility.ProtectedOrInternal;
+
+    public static IEnumerable<TypeDeclarationSyntax> Declarations(this INamedTypeSymbol type) =>
+        type.DeclaringSyntaxReferences.Select(reference => reference.GetSyntax()).OfType<TypeDeclarationSyntax>();
+
+    public static bool HasModifier(this TypeDeclarationSyntax declaration, string keyword) => declaration.Modifiers.Any(modifier => modifier.Text == keyword);
+
+    public static IEnumerable<INamedTypeSymbol> SelfAndBases(this INamedTypeSymbol type)
+    {
+        for (var current = type; current is { SpecialType: not SpecialType.System_Object }; current = current.BaseType)
+            yield return current;
+    }
+
+    /// <summary>How a value of this type is read as a number, or null when it is not one.</summary>
+    public static ScalarType? AsScalar(this ITypeSymbol? type) => type switch
+    {
+        { SpecialType: SpecialType.System_Double } => ScalarType.Double,
+        { SpecialType: SpecialType.System_Single } => ScalarType.Single,
+        { SpecialType: SpecialType.System_Boolean } => ScalarType.Boolean,
+        { SpecialType: >= SpecialType.System_SByte and <= SpecialType.System_Decimal } or { TypeKind: TypeKind.Enum } => ScalarType.Other,
+        _ => null,
+    };
+
+    /// <summary>The type of a field or a property.</summary>
+    public static ITypeSymbol? ValueType(this ISymbol member) => (member as IFieldSymbol)?.Type ?? (member as IPropertySymbol)?.Type;
+
+    /// <summary>The constructor that a positional record's header declares.</summary>
+    public static IMethodSymbol? PrimaryConstructor(this INamedTypeSymbol type) =>
+        type.InstanceConstructors.FirstOrDefault(constructor => constructor.DeclaringSyntaxReferences.Any(reference => reference.GetSyntax() is TypeDeclarationSyntax));
+
+    /// <summary>The fields and auto-properties that hold a value's data, in order.</summary>
+    public static List<ISymbol> DataMembers(this INamedTypeSymbol type)
+    {
+        var header = type.IsRecord ? type.PrimaryConstructor()?.Parameters.Select(parameter => parameter.Name).ToList() ?? [] : [];
+        return [.. type.GetMembers().OfType<IFieldSymbol>()
+            .Where(field => !field.IsStatic)
+            .Select(field => field.AssociatedSymbol ?? field)
+            .OrderBy(member => (uint)header.IndexOf(member.Name))];
+    }
+
+    /// <summary>The symbols whose attributes describe a member: itself, its backing field and its parameter in the type's header.</summary>
+    public static IEnumerable<ISymbol> Aliases(this ISymbol member) =>
+    [
+        member,
+        .. member.ContainingType.GetMembers().OfType<IFieldSymbol>().Where(field => field.AssociatedSymbol.Is(member)),
+        .. member.ContainingType.PrimaryConstructor()?.Parameters.Where(parameter => SameIgnoringCase(parameter, member, member.ContainingType.IsRecord)) ?? [],
+    ];
+
+    public static string Escape(string identifier) =>
+        SyntaxFacts.GetKeywordKind(identifier) != SyntaxKind.None || identifier is "record" or "file" or "required" or "scoped" ? "@" + identifier : identifier;
+
+    private static bool SameIgnoringCase(ISymbol a, ISymbol b, bool exact) =>
+        string.Equals(a.Name, b.Name, exact ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase);
+}

@@ -1,0 +1,102 @@
+using KalmanGen.Generator.Diagnostics;
+using KalmanGen.Generator.Specs;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+
+namespace KalmanGen.Generator.Reading;
+
+/// <summary>Reads the model's class: where it stands, whether code can be generated beside it, and its parameters.</summary>
+internal static class TypeReader
+{
+    private static readonly string[] GeneratedMembers = ["Derivation", "KalmanEquations"];
+    private static readonly string[] GeneratedMethods = ["Discretize", "Linearize", "Jacobian"];
+
+    public static TypeSpec Read(ReadContext context, IEnumerable<StructSpec> exposed)
+    {
+        var model = context.Model;
+        var containers = new List<string>();
+        for (var type = model; type is not null; type = type.ContainingType)
+        {
+            CheckExtensible(context, type);
+            if (!type.Is(model))
+                containers.Insert(0, $"partial {Keyword(type)} {Symbols.Escape(type.Name)}");
+        }
+
+        CheckNames(context);
+        var access = model.DeclaredAccessibility == Accessibility.Public && !exposed.All(type => type.IsPublic) ? Accessibility.Internal : model.DeclaredAccessibility;
+        return new(
+            model.Name,
+            Keyword(model),
+            model.ContainingNamespace.IsGlobalNamespace ? null : model.ContainingNamespace.ToDisplayString(),
+            [.. containers],
+            model.FullName(),
+            SyntaxFacts.GetText(access),
+            context.Sites.Note(model));
+    }
+
+    /// <summary>The numeric members that the model can read, its own first.</summary>
+    public static EquatableArray<ParameterSpec> ReadParameters(ReadContext context) =>
+    [
+        .. context.Model.SelfAndBases().SelectMany(type => type.GetMembers())
+            .Where(member => member.CanBeReferencedByName && context.Compilation.IsSymbolAccessibleWithin(member, context.Model))
+            .GroupBy(member => member.Name, (_, members) => members.First())
+            .Where(member => member.ValueType().AsScalar() is not null && member is not IPropertySymbol { GetMethod: null })
+            .Select(member => new ParameterSpec(
+                member.Name,
+                member.ValueType().AsScalar()!.Value,
+                member.IsStatic,
+                member is IFieldSymbol { HasConstantValue: true, ConstantValue: IConvertible constant } ? constant.ToDouble(null) : null,
+                context.Unit(member.Aliases()))),
+    ];
+
+    private static string Keyword(INamedTypeSymbol type) => (type.TypeKind, type.IsRecord) switch
+    {
+        (TypeKind.Interface, _) => "interface",
+        (TypeKind.Struct, true) => "record struct",
+        (TypeKind.Struct, false) => "struct",
+        (_, true) => "record",
+        _ => "class",
+    };
+
+    private static void CheckExtensible(ReadContext context, INamedTypeSymbol type)
+    {
+        bool isModel = type.Is(context.Model);
+        string role = isModel ? $"The model '{type.Name}'" : $"'{type.Name}', which contains the model '{context.Model.Name}',";
+        string? unsupported = type.Arity > 0 ? "generic"
+            : type.Declarations().Any(declaration => declaration.HasModifier("file")) ? "file-local"
+            : isModel && type.IsStatic ? "static"
+            : null;
+        if (unsupported is not null)
+            context.Report(Rule.UnsupportedType, type, $"{role} is {unsupported}, but a filter can only be generated for an ordinary partial class.");
+        else if (!type.Declarations().All(declaration => declaration.HasModifier("partial")))
+            context.Report(Rule.NotPartial, type, $"{role} must be declared partial, so that generated members can be added to it.");
+    }
+
+    private static void CheckNames(ReadContext context)
+    {
+        var model = context.Model;
+        foreach (var member in model.GetMembers().Append(model))
+        {
+            if (GeneratedMembers.Contains(member.Name) || (GeneratedMethods.Contains(member.Name) && !IsDistinctOverload(member, model)))
+                context.Report(Rule.NameTaken, member, $"'{member.Name}' is the name of a member that is generated for every model. Rename it.");
+        }
+
+        // A partial class of the filter's name extends the filter.
+        var siblings = ((INamespaceOrTypeSymbol)model.ContainingSymbol).GetMembers(model.Name + "Filter").Where(sibling => sibling.Locations.Any(at => at.IsInSource));
+        foreach (var sibling in siblings.Where(sibling => sibling is not INamedTypeSymbol { Arity: > 0 } && !ExtendsFilter(sibling)))
+            context.Report(Rule.NameTaken, sibling, $"'{sibling.Name}' is the name of the filter generated for '{model.Name}'. Rename one of them, or make it a partial class to extend the filter.");
+        if (model.ContainingType?.Name == model.Name + "Filter")
+            context.Report(Rule.NameTaken, model.ContainingType, $"'{model.ContainingType.Name}' is the name of the filter generated for '{model.Name}', which it contains. Rename one of them.");
+    }
+
+    // Generated methods return library types and take only dt and the model's own structs.
+    private static bool IsDistinctOverload(ISymbol member, INamedTypeSymbol model) =>
+        member is IMethodSymbol method && (method.Name == "Jacobian"
+            ? method.Parameters is not [var state, var sensor] || state.Type.Attribute("State") is null || sensor.Type.Attribute("Measurement") is null
+            : method.Parameters.Any(parameter => parameter.Type.SpecialType != SpecialType.System_Double && !parameter.Type.ContainingType.Is(model)));
+
+    private static bool ExtendsFilter(ISymbol sibling) =>
+        sibling is INamedTypeSymbol { TypeKind: TypeKind.Class, IsRecord: false, IsStatic: false, IsAbstract: false } type
+        && type.Attribute("KalmanModel") is null
+        && type.Declarations().All(declaration => declaration.HasModifier("partial"));
+}

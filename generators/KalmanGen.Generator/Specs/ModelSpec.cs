@@ -1,0 +1,82 @@
+using KalmanGen.Generator.Diagnostics;
+
+namespace KalmanGen.Generator.Specs;
+
+/// <summary>
+/// All that the user declared about one model. It holds no compiler objects and no positions, so it stays equal while
+/// other code is edited, and then nothing after the reader runs.
+/// </summary>
+internal sealed record ModelSpec(
+    TypeSpec Type,
+    EquatableArray<ParameterSpec> Parameters,
+    DynamicsSpec Dynamics,
+    NoiseSpec? Noise,
+    StateSpec State,
+    InputSpec? Input,
+    EquatableArray<SensorSpec> Sensors);
+
+/// <summary>The model's class and where it is declared.</summary>
+/// <param name="Name">Its plain name.</param>
+/// <param name="Keyword"><c>class</c> or <c>record</c>.</param>
+/// <param name="Namespace">Its namespace as C#, or null for the global one.</param>
+/// <param name="Containers">The declarations of the types around it, outermost first, such as <c>partial class Outer</c>.</param>
+/// <param name="FullName">Its name as C#, from <c>global::</c> on.</param>
+/// <param name="Access">The accessibility of its filter.</param>
+/// <param name="Place">Its name in the source.</param>
+internal sealed record TypeSpec(
+    string Name, string Keyword, string? Namespace, EquatableArray<string> Containers, string FullName, string Access, Place Place);
+
+/// <summary>A string argument of an attribute.</summary>
+internal sealed record TextSpec(string Text, int Site)
+{
+    public Place Place => new(Site);
+}
+
+internal enum ScalarType
+{
+    Double,
+    Single,
+
+    /// <summary>An integer, an enum or a decimal.</summary>
+    Other,
+    Boolean,
+}
+
+/// <summary>A numeric property, field or constant of the model.</summary>
+internal sealed record ParameterSpec(string Name, ScalarType Type, bool IsStatic, double? Constant, TextSpec? Unit);
+
+internal sealed record MemberSpec(string Name, ScalarType Type, bool IsKnown, bool IsAngle, TextSpec? Unit, Place Place);
+
+/// <summary>A state, input or measurement struct.</summary>
+/// <param name="Name">Its plain name.</param>
+/// <param name="FullName">Its name as C#, from <c>global::</c> on.</param>
+/// <param name="IsPublic">Whether it is declared public.</param>
+/// <param name="Members">Its data, in order.</param>
+/// <param name="Constructor">The members that its constructor takes, in that order; empty when an initialiser sets them.</param>
+/// <param name="Place">Its attribute in the source.</param>
+internal sealed record StructSpec(string Name, string FullName, bool IsPublic, EquatableArray<MemberSpec> Members, EquatableArray<string> Constructor, Place Place)
+{
+    /// <summary>The members that make up x, u or z.</summary>
+    public MemberSpec[] Vector => [.. Members.Where(member => !member.IsKnown)];
+
+    public MemberSpec[] Known => [.. Members.Where(member => member.IsKnown)];
+}
+
+internal sealed record StateSpec(StructSpec Struct, TextSpec? Initial, TextSpec? StdDev);
+
+internal sealed record InputSpec(StructSpec Struct, TextSpec? StdDev);
+
+/// <summary>A sensor. A <paramref name="Gate"/> of 1 accepts everything.</summary>
+internal sealed record SensorSpec(StructSpec Struct, TextSpec? C, TextSpec? Offset, TextSpec? StdDev, TextSpec? Covariance, double Gate);
+
+/// <summary>The dynamics: A, B and Offset when continuous, and F, G and Offset when not.</summary>
+internal sealed record DynamicsSpec(bool IsContinuous, TextSpec? Matrix, TextSpec? InputMatrix, TextSpec? Offset);
+
+internal enum NoiseKind
+{
+    Density,
+    Held,
+    Covariance,
+}
+
+internal sealed record NoiseSpec(NoiseKind Kind, TextSpec Value, TextSpec? L);

@@ -1,0 +1,116 @@
+using System.Globalization;
+using System.Numerics;
+using System.Text.RegularExpressions;
+using KalmanGen.Generator.Algebra;
+using KalmanGen.Generator.Diagnostics;
+using KalmanGen.Generator.Specs;
+
+namespace KalmanGen.Generator.Units;
+
+/// <summary>Parses units such as <c>m/s^2</c>, <c>kg m²</c>, <c>1/s</c> and <c>rad/s/sqrt(Hz)</c>.</summary>
+internal sealed class UnitParser
+{
+    private const string Superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+    private const int MaxLength = 200;
+
+    private readonly TextSpec _source;
+    private readonly Match[] _tokens;
+    private int _position;
+
+    private UnitParser(TextSpec source)
+    {
+        _source = source;
+        _tokens = [.. Regex.Matches(source.Text, $@"[\p{{L}}_°%$€£][\p{{L}}_]*|[0-9]{{1,6}}(\.[0-9]{{1,6}})?|⁻?[{Superscripts}]{{1,6}}|\S").Cast<Match>()];
+    }
+
+    private string Next => _position < _tokens.Length ? _tokens[_position].Value : "";
+
+    private bool AtName => Next.Length > 0 && (char.IsLetter(Next[0]) || "_°%$€£".Contains(Next[0]));
+
+    public static Unit Parse(TextSpec text)
+    {
+        if (text.Text.Length > MaxLength)
+            throw new FindingException(Rule.UnitSyntax, text.Place, $"A unit can have at most {Invariant.Text(MaxLength)} characters.");
+
+        var parser = new UnitParser(text);
+        var unit = parser.Quotient();
+        return parser.Next.Length == 0 ? unit : throw parser.Unexpected("*, / or ^");
+    }
+
+    private Unit Quotient()
+    {
+        var unit = Power();
+        for (bool divided = false; ;)
+        {
+            if (Take("/"))
+            {
+                (unit, divided) = (unit / Power(), true);
+                continue;
+            }
+
+            // "J/kg K" is J/(kg K) to most readers, and "m/s*kg" is (m/s)*kg.
+            bool adjacent = AtName || Next == "(";
+            if (!adjacent && !Take("*", "·", "⋅", "."))
+                return unit;
+            unit = adjacent && divided ? unit / Power() : unit * Power();
+            divided &= adjacent;
+        }
+    }
+
+    private Unit Power()
+    {
+        var unit = Primary();
+        if (Take("^"))
+            return unit.Pow(Exponent());
+        if (Next.Length == 0 || !Superscripts.Contains(Next[Next.Length - 1]))
+            return unit;
+
+        string raised = _tokens[_position++].Value;
+        return unit.Pow((raised[0] == '⁻' ? -1 : 1) * raised.TrimStart('⁻').Aggregate(0, (value, digit) => 10 * value + Superscripts.IndexOf(digit)));
+    }
+
+    private Unit Primary()
+    {
+        if (Take("1"))
+            return Unit.One;
+        if (Take("sqrt", "√"))
+            return Primary().Pow(Rational.Of(1, 2));
+        if (Take("("))
+            return Closed(Quotient());
+        return AtName ? Unit.Named(_tokens[_position++].Value) : throw Unexpected("the name of a unit, or 1");
+    }
+
+    private Rational Exponent()
+    {
+        if (!Take("("))
+            return Number();
+
+        var above = Number();
+        var below = Take("/") ? Number() : 1;
+        return below.IsZero ? throw Unexpected("a divisor other than 0 before it") : Closed(above / below);
+    }
+
+    private Rational Number()
+    {
+        int sign = Take("-", "−") ? -1 : 1;
+        if (Next.Length == 0 || Next[0] is < '0' or > '9')
+            throw Unexpected("an exponent");
+
+        string[] parts = _tokens[_position++].Value.Split('.');
+        return Rational.Decimal(sign * BigInteger.Parse(string.Concat(parts), CultureInfo.InvariantCulture), parts.Length > 1 ? -parts[1].Length : 0);
+    }
+
+    private T Closed<T>(T value) => Take(")") ? value : throw Unexpected("')'");
+
+    private bool Take(params string[] any)
+    {
+        bool found = any.Contains(Next);
+        _position += found ? 1 : 0;
+        return found;
+    }
+
+    private FindingException Unexpected(string expected) => new(
+        Rule.UnitSyntax,
+        new(_source.Site, Next.Length == 0 ? _source.Text.Length : _tokens[_position].Index, Next.Length),
+        $"Found {(Next.Length == 0 ? "the end of the unit" : $"'{Next}'")}, but expected {expected}.");
+}
