@@ -1,7 +1,7 @@
 namespace KalmanGen.Models;
 
 /// <summary>A target in space whose acceleration wanders: three chains of three integrators.</summary>
-[KalmanModel]
+[KalmanModel(Bank = true)]
 [Continuous(A = "kron([0 1 0; 0 0 1; 0 0 0], eye(3))")]
 [ProcessNoise(Density = "Jerk * eye(3)", L = "zeros(6, 3); eye(3)")]
 public partial class ConstantAcceleration

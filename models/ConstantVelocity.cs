@@ -1,7 +1,7 @@
 namespace KalmanGen.Models;
 
 /// <summary>A target in the plane whose velocity wanders, seen by a position sensor.</summary>
-[KalmanModel]
+[KalmanModel(Bank = true)]
 [Continuous(A = "zeros(2), eye(2); zeros(2, 4)")]
 [ProcessNoise(Density = "diag(0, 0, Agility, Agility)")]
 public partial class ConstantVelocity

@@ -36,6 +36,22 @@ internal sealed class Function(string name, int arity, string code, Func<double[
     public static readonly Function Min = new("min", 2, "Sys::Math.Min", x => Math.Min(x[0], x[1]), isCostly: false);
     public static readonly Function Max = new("max", 2, "Sys::Math.Max", x => Math.Max(x[0], x[1]), isCostly: false);
 
+    public static readonly Function Truncate = Unary("trunc", "Sys::Math.Truncate", Math.Truncate, isCostly: false);
+    public static readonly Function RoundEven = Unary("roundeven", "Sys::Math.Round", Math.Round, isCostly: false);
+    public static readonly Function RoundAway = Unary("round", "Rt::Elementary.RoundAway", x => Math.Round(x, MidpointRounding.AwayFromZero), isCostly: false);
+    public static readonly Function SignBit = Unary("signbit", "Rt::Elementary.SignBit", x => BitConverter.DoubleToInt64Bits(x) < 0 ? -1 : 1, isCostly: false);
+    public static readonly Function Remainder = new("rem", 2, "Rt::Elementary.Remainder", x => x[0] % x[1]);
+    public static readonly Function NearestRemainder = new("ieeerem", 2, "Sys::Math.IEEERemainder", x => Math.IEEERemainder(x[0], x[1]));
+
+    // These need care near zero, which the library takes at run time.
+    public static readonly Function Log1P = new("log1p", 1, "Rt::Elementary.Log1P", null);
+    public static readonly Function Sinc = new("sinc", 1, "KG::KalmanMath.Sinc", null);
+    public static readonly Function Cosc = new("cosc", 1, "KG::KalmanMath.Cosc", null);
+    public static readonly Function Exprel = new("exprel", 1, "KG::KalmanMath.Exprel", null);
+    public static readonly Function SincSlope = new("dsinc", 1, "Rt::Elementary.SincSlope", null);
+    public static readonly Function CoscSlope = new("dcosc", 1, "Rt::Elementary.CoscSlope", null);
+    public static readonly Function ExprelSlope = new("dexprel", 1, "Rt::Elementary.ExprelSlope", null);
+
     /// <summary>A float as a double, so that arithmetic on it is done in double.</summary>
     public static readonly Function Widen = Unary("double", "(double)", x => x, isCostly: false);
 
@@ -54,6 +70,9 @@ internal sealed class Function(string name, int arity, string code, Func<double[
     public static readonly Function Frequency = new("frequency", 4, "Rt::BlockRates.Frequency", null);
     public static readonly Function AboveLowerRate = new("abovelower", 4, "Rt::BlockRates.AboveLower", null);
 
+    private static readonly Dictionary<string, Function> ByName =
+        typeof(Function).GetFields().Select(field => (Function)field.GetValue(null)).ToDictionary(function => function.Name);
+
     public string Name { get; } = name;
 
     public int Arity { get; } = arity;
@@ -63,6 +82,8 @@ internal sealed class Function(string name, int arity, string code, Func<double[
     public Func<double[], double>? Evaluate { get; } = evaluate;
 
     public bool IsCostly { get; } = isCostly;
+
+    public static Function? Find(string name) => ByName.TryGetValue(name, out var function) ? function : null;
 
     public Expr Of(params Expr[] arguments) => Simplifier.Call(this, arguments);
 

@@ -1,7 +1,8 @@
 namespace KalmanGen.Generator.Algebra;
 
 /// <summary>
-/// Builds nodes while folding numbers, zeros and ones, and moving signs outward. No rule regroups a sum or a product.
+/// Builds nodes while folding numbers, zeros and ones, and moving signs outward. No rule regroups a sum or a product,
+/// except that a factor of 2 cancels one of 1/2, which is exact.
 /// </summary>
 internal static class Simplifier
 {
@@ -32,6 +33,7 @@ internal static class Simplifier
         ({ IsZero: true }, _) or (_, { IsOne: true }) => a,
         (_, { IsZero: true }) or ({ IsOne: true }, _) => b,
         ({ Number: { } x }, { Number: { } y }) => a.Pool.Number(x * y),
+        ({ Op: Op.Multiply, Operands: [{ Number: { } x }, var p] }, { Op: Op.Multiply, Operands: [{ Number: { } y }, var q] }) when (x * y).IsOne && x.Size == 3 => p * q,
         _ when IsNegative(a) => -(-a * b),
         _ when IsNegative(b) => -(a * -b),
         _ => a.Pool.Node(Op.Multiply, null, a, b),
@@ -79,6 +81,7 @@ internal static class Simplifier
     {
         { Value: { } known } => known != 0 ? a : b,
         _ when a == b => a,
+        _ when a.Op == Op.Select && a[0] == condition => Select(condition, a[1], b),
         _ when a.Kind == ValueKind.Boolean => condition & a | !condition & b,
         { Op: Op.Not } => Select(condition[0], b, a),
         _ => condition.Pool.Node(Op.Select, null, condition, a, b),

@@ -31,6 +31,10 @@ internal sealed class CovarianceSymbols
 
     public Matrix<Expr> P { get; }
 
+    /// <summary>The entries that are kept, row by row.</summary>
+    public IEnumerable<(int Row, int Column)> Triangle =>
+        from i in Enumerable.Range(0, P.Rows) from j in Enumerable.Range(i, P.Rows - i) where BlockOf[i] == BlockOf[j] select (i, j);
+
     /// <summary>The row length of P in memory: whole tiles of four, as the kernels need.</summary>
     public int Stride => (_model.Size + 3) / 4 * 4;
 

@@ -12,7 +12,8 @@ internal sealed record BoundModel(
     Expr[] InputDeviations,
     IReadOnlyList<BoundSensor> Sensors,
     BoundPrior? Prior,
-    Requirements Requirements)
+    Requirements Requirements,
+    int[] Unobservable)
 {
     public ExprPool Pool => Variables.Pool;
 

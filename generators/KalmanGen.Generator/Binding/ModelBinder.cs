@@ -18,17 +18,20 @@ internal sealed class ModelBinder
     private readonly Variables _variables;
     private readonly Requirements _requirements;
     private readonly TextBinder _text;
+    private readonly MethodBinder _methods;
     private readonly Axis _states;
 
     private ModelBinder(ModelSpec spec, ExprPool pool, Findings findings)
     {
         var structs = spec.Sensors.Select(sensor => sensor.Struct).Append(spec.State.Struct).Append(spec.Input?.Struct);
-        bool hasUnits = spec.Parameters.Any(parameter => parameter.Unit is not null) || structs.Any(type => type?.Members.Any(member => member.Unit is not null) == true);
+        bool hasUnits = spec.Parameters.Any(parameter => parameter.Unit is not null) || structs.Any(type => type?.Members.Any(member => member.Unit is not null) == true)
+            || spec.Sensors.Select(sensor => sensor.Method).Append(spec.Dynamics.Method).Any(method => method?.Instructions.Any(step => step.Unit is not null) == true);
         (_spec, _pool, _findings) = (spec, pool, findings);
         _units = new UnitSolver(hasUnits, findings);
         _variables = new Variables(spec, pool, _units, findings);
         _requirements = new Requirements(_variables);
         _text = new TextBinder(spec, _variables, _units, _requirements);
+        _methods = new MethodBinder(_variables, _units, _requirements);
         _states = Axis.Of(_variables.State.Vector, "state");
     }
 
@@ -47,7 +50,20 @@ internal sealed class ModelBinder
         var inputDeviations = Deviations(_spec.Input?.StdDev, new($"{_spec.Input?.Struct.Name}.StdDev", _variables.Input.Known, NotInSample, IsNoise: true), inputs);
         var sensors = _spec.Sensors.Select(BindSensor).ToList();
         var prior = _spec.State.StdDev is null ? null : BindPrior(_spec.State);
-        return _findings.HasErrors ? null : new(_spec, _variables, dynamics, noise, inputDeviations, sensors, prior, _requirements);
+        if (_findings.HasErrors)
+            return null;
+
+        int[] unobservable = sensors.Count == 0 ? [] : Observability.UnobservableStates(dynamics.Mapping.Jacobian, sensors.ConvertAll(sensor => sensor.Mapping.Jacobian));
+        if (unobservable is [var first, ..])
+        {
+            string names = string.Join(", ", unobservable.Select(i => $"'{_variables.State.Names[i]}'"));
+            _findings.Add(
+                Rule.Unobservable,
+                _spec.State.Struct.Vector[first].Place,
+                $"No sensor can observe {names}, directly or through the dynamics, so the data cannot pin {(unobservable.Length > 1 ? "them" : "it")} down. Add a sensor, or suppress this warning if that is intended.");
+        }
+
+        return new(_spec, _variables, dynamics, noise, inputDeviations, sensors, prior, _requirements, unobservable);
     }
 
     private BoundDynamics BindDynamics(DynamicsSpec dynamics)
@@ -55,7 +71,8 @@ internal sealed class ModelBinder
         bool continuous = dynamics.IsContinuous;
         var rows = continuous ? _states.Map(unit => unit / Unit.Second) : _states;
         Slot Slot(string name) => new(name, _variables.Input.Known, continuous ? NotInContinuous : null);
-        return new(continuous, new(
+        var method = Method(dynamics.Method, _variables.Input, isSensor: false, rows, name => continuous ? $"the rate of '{name}'" : $"'{name}'");
+        return new(continuous, method ?? new(
             Matrix(dynamics.Matrix, Slot(continuous ? "A" : "F"), rows, _states),
             Matrix(dynamics.InputMatrix, Slot(continuous ? "B" : "G"), rows, Axis.Of(_variables.Input.Vector, "input")),
             Vector(dynamics.Offset, Slot("Offset"), rows)));
@@ -86,7 +103,7 @@ internal sealed class ModelBinder
         var rows = Axis.Of(variables.Vector, "measured member");
         Slot Slot(string name, bool isNoise = false) => new($"{sensor.Struct.Name}.{name}", variables.Known, NotInSample, isNoise);
 
-        var mapping = new Mapping(Matrix(sensor.C, Slot("C"), rows, _states), _pool.Zeros(rows.Count, 0), Vector(sensor.Offset, Slot("Offset"), rows));
+        var mapping = Method(sensor.Method, variables, isSensor: true, rows, name => $"'{name}'") ?? new(Matrix(sensor.C, Slot("C"), rows, _states), _pool.Zeros(rows.Count, 0), Vector(sensor.Offset, Slot("Offset"), rows));
         var deviations = Deviations(sensor.StdDev, Slot("StdDev", isNoise: true), rows);
         var r = sensor.Covariance is null ? null : _findings.Try(() => Covariance(sensor.Covariance, Slot("Covariance", isNoise: true), rows, rows));
         return new(sensor, variables, mapping, r ?? _pool.Diagonal(Array.ConvertAll(deviations, deviation => deviation.Pow(2))), deviations);
@@ -97,6 +114,9 @@ internal sealed class ModelBinder
         Slot Slot(string name) => new($"{state.Struct.Name}.{name}", [], "the prior comes before any step", IsNoise: true);
         return new(Vector(state.Initial, Slot("Initial"), _states), Array.ConvertAll(Deviations(state.StdDev, Slot("StdDev"), _states), deviation => deviation.Pow(2)));
     }
+
+    private Mapping? Method(MethodSpec? method, StructVariables sample, bool isSensor, Axis rows, Func<string, string> describe) =>
+        method is null ? null : _findings.Try(() => _methods.Bind(method, sample, isSensor, rows, describe));
 
     // These give zeros for text that is absent or at fault.
     private Matrix<Expr> Matrix(TextSpec? text, Slot slot, Axis rows, Axis columns) =>

@@ -23,7 +23,8 @@ internal static class Discretizer
             mapping.InputJacobian.Beside(Matrix.Column(mapping.Offset)).Beside(held.L),
             Spread(model, NoiseKind.Density),
             pool.BlockDiagonal(pool.BlockDiagonal(inputNoise, pool.Zeros(1, 1)), Upper(held.Value)),
-            Spread(model, NoiseKind.Covariance));
+            Spread(model, NoiseKind.Covariance),
+            mapping.Nonlinear);
 
         if (mapping.Nonlinear is not null || ClosedForm.Find(system.A, system.B, system.Density, model.Variables.Dt.Symbol) is not { } closed)
             return Numeric(system);

@@ -51,11 +51,13 @@ internal static class CSharp
     public static string Element(string array, int index) => $"{array}[{Invariant.Text(index)}]";
 
     /// <summary>A member read as a double.</summary>
-    public static string Read(string owner, string name, ScalarType type) => type switch
+    public static string Read(string owner, string name, ScalarType type) => AsDouble($"{owner}.{Identifier(name)}", type);
+
+    public static string AsDouble(string code, ScalarType type) => type switch
     {
-        ScalarType.Double => $"{owner}.{Identifier(name)}",
-        ScalarType.Boolean => $"({owner}.{Identifier(name)} ? 1.0 : 0.0)",
-        _ => $"(double){owner}.{Identifier(name)}",
+        ScalarType.Double => code,
+        ScalarType.Boolean => $"({code} ? 1.0 : 0.0)",
+        _ => $"(double){code}",
     };
 
     /// <summary>A new struct whose i-th member is the double <paramref name="value"/>(i).</summary>

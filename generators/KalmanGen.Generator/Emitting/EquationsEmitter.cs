@@ -22,13 +22,14 @@ internal sealed class EquationsEmitter
     private readonly HoistedValues _hoisted;
     private readonly MethodWriter _methods = new();
     private readonly List<Fill> _stepFills;
+    private readonly List<Fill> _rateFills;
     private readonly List<List<Fill>> _sensorFills;
     private readonly List<int> _parameters = [];
 
     private EquationsEmitter(FilterPlan plan, HoistedValues hoisted)
     {
         (_plan, _model, _hoisted) = (plan, plan.Model, hoisted);
-        _stepFills = Fill.ForStep(plan);
+        (_stepFills, _rateFills) = (Fill.ForStep(plan), Fill.ForRates(plan));
         _sensorFills = [.. _model.Sensors.Select(Fill.ForSensor)];
     }
 
@@ -40,6 +41,7 @@ internal sealed class EquationsEmitter
         // Each of these can ask for fields that the one after it has to set.
         CodeWriter evaluation = new(), setStep = new(), constructor = new();
         EvaluateStep(evaluation);
+        EvaluateRates(evaluation);
         EvaluateSensors(evaluation);
         SetStep(setStep);
         Constructor(constructor);
@@ -63,10 +65,11 @@ internal sealed class EquationsEmitter
             code.Line($"internal {ScalarPrinter.Instance.TypeOf(value)} {field};{(print(value) is { Length: < 120 } formula && formula != field ? " // " + formula : "")}");
 
         string size = Invariant.Text(_model.Size);
+        string system = $"{size}, {Invariant.Text((_plan.Step as NumericStep)?.System.B.Columns ?? 0)}, linear: {CSharp.Literal(_rateFills.Count == 0)}, steps: {Invariant.Text(_model.Spec.Dynamics.Steps)}";
         (bool Needed, string Declaration)[] others =
         [
             (_model.Prior is not null, $"internal readonly double[] PriorMean = new double[{size}], PriorVariance = new double[{size}];"),
-            (_plan.Step is NumericStep, $"private readonly Rt::ContinuousSystem _system = new Rt::ContinuousSystem({size}, {Invariant.Text((_plan.Step as NumericStep)?.System.B.Columns ?? 0)});"),
+            (_plan.Step is NumericStep, $"private readonly Rt::ContinuousSystem _system = new Rt::ContinuousSystem({system});"),
             (_hoisted.All.Exists(field => field.Value.Variability == Variability.Step), "private double _dt = double.NaN;"),
             (_model.Requirements.Covariances.Count > 0, "private double[] _tested = null!;"),
             (_methods.SpilledNumbers > 0, $"private readonly double[] _numbers = new double[{Invariant.Text(_methods.SpilledNumbers)}];"),
@@ -82,6 +85,7 @@ internal sealed class EquationsEmitter
         List<Fill> fills =
         [
             .. _stepFills,
+            .. _rateFills,
             .. _sensorFills.SelectMany(sensor => sensor),
             .. _model.Prior is { } prior ? [new("", "PriorMean", prior.Mean), new Fill("", "PriorVariance", prior.Variances)] : Array.Empty<Fill>(),
         ];
@@ -101,7 +105,7 @@ internal sealed class EquationsEmitter
         foreach (int i in _parameters)
         {
             var parameter = spec.Parameters[i];
-            body.Add($"{places[_model.Variables.Parameters[i].Symbol]} = {CSharp.Read(parameter.IsStatic ? spec.Type.FullName : "model", parameter.Name, parameter.Type)};");
+            body.Add($"{places[_model.Variables.Parameters[i].Symbol]} = {CSharp.AsDouble(parameter.Code, parameter.Type)};");
         }
 
         if (_parameters.Count > 0)
@@ -169,23 +173,35 @@ internal sealed class EquationsEmitter
     {
         var formulas = _stepFills.SelectMany(fill => fill.Entries).Concat(_plan.Noise.Formulas).ToList();
         var body = Body(_model.Variables.Input);
-        if (HoistedValues.DependOnStep(formulas))
+        if (HoistedValues.StepValuesIn(formulas).Count > 0)
             body.Add("SetStep(dt);");
         _stepFills.ForEach(fill => fill.WriteVarying(body));
         foreach (var (holds, problem) in _plan.Noise.Conditions)
             body.Add(x => $"Step.Require({x[0]}, {CSharp.Literal(problem)});", holds);
         if (_plan.Noise.Whole is { } noise)
             body.Add($"Step.RequireNoise({Invariant.Text(noise.Rows)}, {CSharp.Literal(_plan.Noise.Problem)});");
-        if (_plan.Step is NumericStep)
+        if (_plan.Step is NumericStep { System.Rates: null })
             body.Add("_system.Discretize(dt, Step);");
 
         code.Block("protected override void EvaluateStep(double dt, double[] x, Rt::Estimate? prior)", () =>
         {
-            code.Line(formulas.MostVariable() <= Variability.Step ? "if (Step.Begin(dt))\n    FillStep(dt, x);" : "Step.Begin();\nFillStep(dt, x);");
+            code.Line(formulas.MostVariable() <= Variability.Step && _rateFills.Count == 0 ? "if (Step.Begin(dt))\n    FillStep(dt, x);" : "Step.Begin();\nFillStep(dt, x);");
             if (_model.Dynamics.Mapping.Nonlinear is null)
                 code.Line("Step.Advance(x);");
+            if (_rateFills.Count > 0)
+                code.Line("_system.Integrate(this, dt, x, prior);");
         });
         _methods.Write(code, "private void FillStep(double dt, double[] x)", [Dt, State], Aliases(_stepFills, "Step.Input"), body);
+    }
+
+    private void EvaluateRates(CodeWriter code)
+    {
+        if (_rateFills.Count == 0)
+            return;
+
+        var body = Body(_model.Variables.Input);
+        _rateFills.ForEach(fill => fill.WriteVarying(body));
+        _methods.Write(code, "protected override void EvaluateRates(double[] x)", [State], Aliases(_rateFills, "Step.Input"), body);
     }
 
     private void EvaluateSensors(CodeWriter code)

@@ -26,8 +26,7 @@ internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Ent
             ],
             NumericStep { System: var system } =>
             [
-                new("a", "_system.A", system.A.Entries),
-                new("b", "_system.B", system.B.Entries),
+                .. system.Rates is null ? Jacobians(system) : [],
                 new("density", "_system.Density", system.Density.Entries),
                 new("held", "_system.Held", system.Held.Entries),
                 new("added", "_system.Added", system.Added.Entries),
@@ -36,6 +35,10 @@ internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Ent
         };
         return plan.Noise.Whole is { } noise ? [.. fills, new("noise", "Step.Noise", noise.Entries)] : fills;
     }
+
+    /// <summary>What an integrator asks for at each of its stages.</summary>
+    public static List<Fill> ForRates(FilterPlan plan) =>
+        plan.Step is NumericStep { System: { Rates: { } rates } system } ? [new("rates", "_system.Rates", rates), .. Jacobians(system)] : [];
 
     public static List<Fill> ForSensor(BoundSensor sensor, int index)
     {
@@ -72,6 +75,8 @@ internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Ent
         foreach (var (index, value) in Indexed().Where(entry => entry.Value.Variability > Variability.Parameter))
             body.Assign(CSharp.Element(Alias, index), value);
     }
+
+    private static Fill[] Jacobians(ContinuousSystem system) => [new("a", "_system.A", system.A.Entries), new("b", "_system.B", system.B.Entries)];
 
     private IEnumerable<(int Index, Expr Value)> Indexed() => Entries.Select((value, index) => (index, value));
 }

@@ -67,7 +67,7 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
         code.Block($"private {Filter}({Model} model, {Equations} equations, double[] state, Sys::ReadOnlySpan<double> covariance, string argument)", () =>
         {
             code.Line("_model = model;\n_equations = equations;");
-            code.Line($"_estimate = new Rt::Estimate(equations, state, covariance, argument, singlePrecision: {CSharp.Literal(_model.IsSinglePrecision)}, stride: {Invariant.Text(plan.IsUnrolled ? plan.Covariance.Stride : 0)});");
+            code.Line($"_estimate = new Rt::Estimate(equations, state, covariance, argument, stride: {Invariant.Text(plan.IsUnrolled ? plan.Covariance.Stride : 0)});");
             code.Line("_x = _estimate.Mean;");
             code.Lines(plan.IsUnrolled ? [$"_p = _estimate.Storage<{real}>();"] : []);
             code.Lines(hasBlocks ? ["_isCoupled = _estimate.IsCoupled;"] : []);
@@ -109,7 +109,7 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
             public void Predict(double dt{{parameter}})
             {
                 if (!TryPredict(dt{{argument}}))
-                    _equations.ThrowStepFailure(dt);
+                    throw _equations.StepFailure(dt);
             }
             """);
 

@@ -11,16 +11,16 @@ internal sealed class HoistedValues
 {
     private readonly Dictionary<Expr, string> _fields = [];
     private readonly Namer _namer = new(
-        "KalmanEquations", "Step", "Sensors", "Layout", "Parameters", "Propagate", "Observe", "ThrowStepFailure", "EvaluateStep", "EvaluateSensor", "Shape", "SetStep",
+        "KalmanEquations", "Step", "Sensors", "Layout", "Parameters", "Propagate", "Observe", "StepFailure", "Differentiate", "Shape", "SetStep",
         "SetInput", "SetReading", "ToArray", "PriorMean", "PriorVariance", "Equals", "GetHashCode", "GetType", "ToString", "MemberwiseClone", "Finalize", "ReferenceEquals");
 
     /// <summary>The fields, in the order in which they were asked for.</summary>
     public List<(Expr Value, string Field)> All { get; } = [];
 
-    /// <summary>Whether evaluating these needs the fields that depend on dt.</summary>
-    public static bool DependOnStep(IEnumerable<Expr> formulas) =>
+    /// <summary>The hoisted values that depend on dt, and that evaluating these needs.</summary>
+    public static List<Expr> StepValuesIn(IEnumerable<Expr> formulas) =>
         Traversal.PostOrder(formulas.Where(formula => formula.CallVariability >= Variability.Step).Select(Powers.Expander()), IsHoisted)
-            .Exists(node => IsHoisted(node) && node.Variability == Variability.Step);
+            .FindAll(node => IsHoisted(node) && node.Variability == Variability.Step);
 
     /// <summary>The field that holds a value, or null when it is not hoisted.</summary>
     public string? Field(Expr node)
@@ -30,7 +30,7 @@ internal sealed class HoistedValues
 
         if (!_fields.TryGetValue(node, out string? field))
         {
-            bool plain = node.Op == Op.Symbol && !Regex.IsMatch(node.Name, "^(_|Require|Fill|Compute|Part[0-9])");
+            bool plain = node.Op == Op.Symbol && !Regex.IsMatch(node.Name, "^(_|Require|Evaluate|Fill|Compute|Part[0-9])");
             _fields[node] = field = plain ? _namer.Unique(node.Name) : _namer.Numbered(node.Variability == Variability.Step ? "d" : "c");
             All.Add((node, field));
         }

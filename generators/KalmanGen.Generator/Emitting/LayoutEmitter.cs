@@ -14,6 +14,7 @@ internal static class LayoutEmitter
         code.Paragraph($$"""
             private static readonly Rt::ModelLayout Shape = new Rt::ModelLayout(
                 name: {{CSharp.Literal(model.Spec.Type.Name)}},
+                singlePrecision: {{CSharp.Literal(model.IsSinglePrecision)}},
                 states: {{CSharp.Strings(state.Names)}},
                 halfTurns: {{HalfTurns(state)}},
                 blocks: {{CSharp.Array("int", plan.Covariance.BlockOf.Select(Invariant.Text))}},

@@ -25,10 +25,18 @@ internal static class SourceEmitter
         void Within(IEnumerable<string> scopes, Action body) => scopes.Reverse().Aggregate(body, (inner, scope) => () => code.Block(scope, inner))();
 
         code.Line(Preamble);
+        if (plan.Model.Spec.Options.Bank)
+            code.Line("#if NET8_0_OR_GREATER\nusing Interop = global::System.Runtime.InteropServices;\nusing Num = global::System.Numerics;\nusing Simd = global::System.Runtime.Intrinsics;\n#endif");
         Within(type.Namespace is null ? type.Containers : type.Containers.Prepend("namespace " + type.Namespace), () =>
         {
             string header = $"{Documentation(plan, explanation, text)}\n{type.Access} sealed partial class {type.Name}Filter";
             code.Block(header, new FilterEmitter(code, plan, hoisted).Emit);
+            if (plan.Model.Spec.Options.Bank)
+            {
+                string summary = $"/// <summary>Many filters of <see cref=\"{type.FullName}\"/>, stepped together. One thread at a time may use it.</summary>";
+                code.Block($"{summary}\n{type.Access} sealed partial class {type.Name}Bank", new BankEmitter(code, plan, hoisted).Emit);
+            }
+
             code.Block($"partial {type.Keyword} {CSharp.Identifier(type.Name)}", () =>
             {
                 ModelEmitter.Emit(code, plan, text.Render(explanation), new LatexRenderer(text).Render(explanation));

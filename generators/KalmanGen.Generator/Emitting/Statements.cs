@@ -40,6 +40,17 @@ internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printe
         _items.Add((null, [value], false));
     }
 
+    /// <summary>Puts each equation of a step above the values that carry it out.</summary>
+    public void AddStages(IEnumerable<Arithmetic.Stage> stages)
+    {
+        foreach (var stage in stages)
+        {
+            Comment(stage.Equation);
+            foreach (var (name, value) in stage.Values.Where(named => named.Value.Op != Op.Symbol))
+                Let(name, value);
+        }
+    }
+
     /// <summary>The lines. With <paramref name="spill"/>, which gives a place outside the method for a value, they declare no locals.</summary>
     public List<CodeLine> Write(Namer locals, Func<Expr, string>? spill = null)
     {
@@ -66,7 +77,7 @@ internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printe
         {
             foreach (var node in Traversal.PostOrder(values.Where(uses.ContainsKey), IsLeaf, seen).Where(node => node.Op != Op.Number))
             {
-                bool isLeaf = IsLeaf(node), isNamed = _names.TryGetValue(node, out string? name) && (!isLeaf || node is { Op: Op.Symbol, Variability: Variability.Sample });
+                bool isLeaf = IsLeaf(node), isNamed = _names.TryGetValue(node, out string? name) && (!isLeaf || node is { Op: Op.Symbol, Variability: > Variability.Parameter });
                 var (code, cost) = printed[node] = isLeaf
                     ? (Leaf(node), 1)
                     : (printer.Operation(node, Array.ConvertAll(node.Operands, operand => Operand(operand, node))), Cost(node.Operands));

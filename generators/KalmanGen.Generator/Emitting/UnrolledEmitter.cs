@@ -38,7 +38,7 @@ internal sealed class UnrolledEmitter(FilterPlan plan, HoistedValues hoisted)
             code.Line($"if ({refusals[0]})\n    return {general};");
         code.Line(predict.Buffered is null ? $"if ({string.Join(" || ", refusals)})\n    return {general};" : $"if ({refusals[refusals.Count - 1]})\n    return false;");
         code.Gap();
-        if (HoistedValues.DependOnStep(predict.Results.Append(predict.Holds)))
+        if (HoistedValues.StepValuesIn(predict.Results.Append(predict.Holds)).Count > 0)
             code.Line("m.SetStep(dt);");
 
         var body = Begin(predict, places, "u", _model.Variables.Input, general);
@@ -66,10 +66,7 @@ internal sealed class UnrolledEmitter(FilterPlan plan, HoistedValues hoisted)
     private string[] Coupled() => plan.Covariance.Blocks.Length > 1 ? ["_isCoupled"] : [];
 
     private IEnumerable<(int Row, int Column, string Place)> Triangle() =>
-        from i in Enumerable.Range(0, _model.Size)
-        from j in Enumerable.Range(i, _model.Size - i)
-        where !plan.Covariance.P[i, j].IsZero
-        select (i, j, CSharp.Element("p", i * plan.Covariance.Stride + j));
+        plan.Covariance.Triangle.Select(at => (at.Row, at.Column, CSharp.Element("p", at.Row * plan.Covariance.Stride + at.Column)));
 
     private Statements Begin(Unrolled step, Dictionary<Expr, string> places, string argument, StructVariables sample, string general)
     {
@@ -93,13 +90,7 @@ internal sealed class UnrolledEmitter(FilterPlan plan, HoistedValues hoisted)
             body.Let(plan.Covariance.P[i, j].Name, plan.Covariance.P[i, j]);
         }
 
-        foreach (var stage in step.Stages)
-        {
-            body.Comment(stage.Equation);
-            foreach (var (name, value) in stage.Values.Where(named => named.Value.Op != Op.Symbol))
-                body.Let(name, value);
-        }
-
+        body.AddStages(step.Stages);
         body.Comment("Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.");
         if (step.Holds != _model.Pool.True)
             body.Add(x => $"if (!({x[0]}))\n    return {general};", step.Holds);

@@ -90,9 +90,8 @@ internal sealed class Explainer
             return method;
 
         // Noise that was multiplied through L or G is collected into plain terms.
-        var read = Poly.Reader();
         bool collects = _model.Noise?.Kind == NoiseKind.Held || _model.Spec.Noise is { Kind: NoiseKind.Covariance, L: not null } || !_model.InputDeviations.All(deviation => deviation.IsZero);
-        var q = (collects ? _model.Pool.Attempt(100_000, () => shown.Q.Map(entry => read(entry).ToExpr())) : null) ?? shown.Q;
+        var q = collects ? Collected(shown.Q) : shown.Q;
         return
         [
             .. method,
@@ -117,11 +116,19 @@ internal sealed class Explainer
         ];
     }
 
+    // Derivatives come out of the chain rule with like terms and factors apart.
+    private Matrix<Expr> Collected(Matrix<Expr> matrix)
+    {
+        var read = Poly.Reader();
+        var collect = Traversal.Fold<Expr>((node, operands) => node.Op == Op.Select ? node[0].Select(operands[1], operands[2]) : read(node).ToExpr());
+        return _model.Pool.Attempt(100_000, () => matrix.Map(entry => entry.Op == Op.Select ? collect(entry) : read(entry).ToExpr())) ?? matrix;
+    }
+
     private IEnumerable<Item> Matrices(Mapping mapping, string jacobian, string inputJacobian, string[] rows, bool isResult) =>
     [
         .. mapping.Nonlinear is null ? [] : new[] { new Equation(jacobian == "H" ? "h" : "f", Matrix.Column(mapping.Nonlinear), rows, [], isResult) },
-        new Equation(jacobian, mapping.Jacobian, rows, _states, isResult),
-        .. mapping.InputJacobian.Columns == 0 ? [] : new[] { new Equation(inputJacobian, mapping.InputJacobian, rows, _inputs, isResult) },
+        new Equation(jacobian, mapping.Nonlinear is null ? mapping.Jacobian : Collected(mapping.Jacobian), rows, _states, isResult),
+        .. mapping.InputJacobian.Columns == 0 ? [] : new[] { new Equation(inputJacobian, mapping.Nonlinear is null ? mapping.InputJacobian : Collected(mapping.InputJacobian), rows, _inputs, isResult) },
         .. UnlessZero(new("Offset", Matrix.Column(mapping.Offset), rows, [], isResult)),
     ];
 }

@@ -36,6 +36,13 @@ internal static class StructureNotes
         yield return plan.Covariance.Blocks.Length > 1
             ? $"Nothing in the model correlates the blocks {string.Join(", ", plan.Covariance.Blocks.Select(Group))}, so P stays block-diagonal if it starts so."
             : "The states form one block of P.";
+
+        if (plan.Model.Sensors.Count > 0)
+        {
+            yield return plan.Model.Unobservable is [_, ..] hidden
+                ? $"No sensor can observe {string.Join(", ", hidden.Select(i => states[i]))}."
+                : "Every state is within reach of the sensors, for all but special values of the parameters and the state.";
+        }
     }
 
     public static IEnumerable<string> Method(FilterPlan plan)
@@ -64,6 +71,9 @@ internal static class StructureNotes
         else if (!linear)
         {
             yield return $"The state is integrated together with dF/dt = A F{(hasInputs ? " and dG/dt = A G + B" : "")}, where A is ∂f/∂x along the way. Q is {q}.";
+            yield return model.Spec.Dynamics.Steps is > 0 and var steps
+                ? $"Method: {Invariant.Count(steps, "classical Runge-Kutta step")} per prediction, without error control."
+                : "Method: Dormand-Prince steps, chosen to keep the relative error near 1e-6.";
         }
         else
         {

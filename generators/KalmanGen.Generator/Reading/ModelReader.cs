@@ -13,6 +13,7 @@ internal sealed record ReadResult(ModelSpec? Spec, IReadOnlyList<Finding> Findin
 internal static class ModelReader
 {
     private static readonly string[] Roles = ["State", "Input", "Measurement"];
+    private static readonly string[] DynamicsRoles = ["Continuous", "Discrete", "Derivative", "Transition"];
 
     public static ReadResult Read(GeneratorAttributeSyntaxContext syntax, CancellationToken cancellation)
     {
@@ -40,10 +41,16 @@ internal static class ModelReader
 
         var input = Single(context, "Input") is { } inputType ? ReadInput(context, inputType) : null;
         var sensors = Marked(model, "Measurement").Select(type => ReadSensor(context, type)).ToList();
-        var dynamics = ReadDynamics(context, input);
+        var parameters = TypeReader.ReadParameters(context);
+
+        // Methods are read only against structs that are sound.
+        var methods = state is null || context.Findings.HasErrors ? null : new MethodReader(context, parameters, state.Struct);
+        var dynamics = ReadDynamics(context, input, methods);
+        sensors = ReadObservations(context, sensors, methods);
         var noise = ReadNoise(context, dynamics);
-        var declaration = TypeReader.Read(context, new[] { state?.Struct, input?.Struct }.OfType<StructSpec>());
-        return state is null || dynamics is null ? null : new(declaration, TypeReader.ReadParameters(context), dynamics, noise, state, input, [.. sensors]);
+        var options = new OptionsSpec(model.Attribute("KalmanModel")!.Argument("Bank") is true);
+        var declaration = TypeReader.Read(context, options, new[] { state?.Struct, input?.Struct }.OfType<StructSpec>());
+        return state is null || dynamics is null ? null : new(declaration, options, [.. parameters], dynamics, noise, state, input, [.. sensors]);
     }
 
     private static IEnumerable<INamedTypeSymbol> Marked(INamedTypeSymbol model, string role) =>
@@ -92,24 +99,57 @@ internal static class ModelReader
             context.Findings.Add(Rule.Conflict, both.Place, $"'{type.Name}' has both StdDev and Covariance. Keep one.");
         if (sensor is { StdDev: null, Covariance: null })
             context.Report(Rule.Missing, attribute, $"'{type.Name}' has no noise. Give StdDev or Covariance.");
-        if (sensor.C is null)
-            context.Report(Rule.Missing, attribute, $"'{type.Name}' does not say what it measures. Give C.");
         return sensor;
     }
 
-    private static DynamicsSpec? ReadDynamics(ReadContext context, InputSpec? input)
+    private static List<SensorSpec> ReadObservations(ReadContext context, List<SensorSpec> sensors, MethodReader? methods)
     {
-        var (continuous, discrete) = (context.Model.Attribute("Continuous"), context.Model.Attribute("Discrete"));
-        if (continuous is not null && discrete is not null)
-            context.Report(Rule.Conflict, discrete, "A model has one kind of dynamics, but this one has both [Continuous] and [Discrete].");
-        if ((continuous ?? discrete) is not { } attribute)
+        var marked = MethodReader.Marked(context.Model, "Observation").ToLookup(method => method.ReturnType.FullName());
+        var strays = marked.Where(group => !sensors.Exists(sensor => sensor.Struct.FullName == group.Key)).SelectMany(group => group).ToList();
+        foreach (var stray in strays)
+            context.Report(Rule.Signature, stray, $"'{stray.Name}' returns {stray.ReturnType.Display()}, but an [Observation] returns one of the model's [Measurement] structs.");
+
+        return sensors.ConvertAll(sensor =>
         {
-            context.Report(Rule.Missing, context.Model, $"'{context.Model.Name}' has no dynamics. Add [Continuous(A = …)] or [Discrete(F = …)].");
+            var (name, own) = (sensor.Struct.Name, marked[sensor.Struct.FullName].ToList());
+            if (own.Count == 0 && sensor.C is null && strays.Count == 0)
+                context.Findings.Add(Rule.Missing, sensor.Struct.Place, $"'{name}' does not say what it measures. Give C, or add an [Observation] method that returns it.");
+            if (own.Count > 1)
+                context.Report(Rule.Conflict, own[1], $"'{name}' has two [Observation] methods, '{own[0].Name}' and '{own[1].Name}'. Keep one.");
+            if (own.Count > 0 && (sensor.C ?? sensor.Offset) is { } both)
+                context.Findings.Add(Rule.Conflict, both.Place, $"'{name}' has both {(sensor.C is null ? "Offset" : "C")} and the [Observation] method '{own[0].Name}'. Keep one.");
+            return own.Count == 0 ? sensor : sensor with { Method = methods?.ReadObservation(own[0], sensor.Struct) };
+        });
+    }
+
+    private static DynamicsSpec? ReadDynamics(ReadContext context, InputSpec? input, MethodReader? methods)
+    {
+        var given = DynamicsRoles
+            .SelectMany(role => context.Model.GetMembers().Prepend(context.Model).Select(owner => (Role: role, Method: owner as IMethodSymbol, Attribute: owner.Attribute(role)))
+                .Where(found => found.Attribute is not null && found.Method is null != Placement.MethodRoles.Contains(role)))
+            .ToList();
+        if (given.Count > 1)
+            context.Report(Rule.Conflict, given[1].Attribute!, $"A model has one definition of its dynamics, but this one has both [{given[0].Role}] and [{given[1].Role}].");
+        if (given.Count == 0)
+        {
+            context.Report(Rule.Missing, context.Model, $"'{context.Model.Name}' has no dynamics. Add [Continuous(A = …)], [Discrete(F = …)], or a [Derivative] or [Transition] method.");
             return null;
         }
 
-        var (matrix, inputMatrix) = continuous is not null ? ("A", "B") : ("F", "G");
-        var dynamics = new DynamicsSpec(continuous is not null, context.Text(attribute, matrix), context.Text(attribute, inputMatrix), context.Text(attribute, "Offset"));
+        var (role, method, attribute) = given[0];
+        if (method is null)
+            return ReadMatrices(context, attribute!, role == "Continuous", input);
+
+        int? steps = attribute!.Argument("Steps") as int?;
+        if (steps is < 1 or > Limits.Steps)
+            context.Findings.Add(Rule.Setting, context.ArgumentPlace(attribute!, "Steps"), $"Steps is {Invariant.Text(steps.Value)}, but it must be from 1 to {Invariant.Text(Limits.Steps)}.");
+        return new(role == "Derivative", null, null, null, methods?.ReadDynamics(method, input?.Struct, takesDt: role == "Transition"), steps ?? 0);
+    }
+
+    private static DynamicsSpec ReadMatrices(ReadContext context, AttributeData attribute, bool continuous, InputSpec? input)
+    {
+        var (matrix, inputMatrix) = continuous ? ("A", "B") : ("F", "G");
+        var dynamics = new DynamicsSpec(continuous, context.Text(attribute, matrix), context.Text(attribute, inputMatrix), context.Text(attribute, "Offset"));
         bool hasInputs = input?.Struct.Vector.Length > 0;
         if (dynamics.Matrix is null)
             context.Report(Rule.Missing, attribute, $"The dynamics need {matrix}.");

@@ -6,7 +6,8 @@ namespace KalmanGen.Generator.Reading;
 /// <summary>Finds attributes that stand where no model would read them, and so would be ignored in silence.</summary>
 internal static class Placement
 {
-    public static readonly string[] Attributes = ["Continuous", "Discrete", "ProcessNoise", "State", "Input", "Measurement", "Known", "Angle"];
+    public static readonly string[] MethodRoles = ["Derivative", "Transition", "Observation"];
+    public static readonly string[] Attributes = ["Continuous", "Discrete", "ProcessNoise", "State", "Input", "Measurement", "Known", "Angle", .. MethodRoles];
 
     public static Diagnostic? Check(GeneratorAttributeSyntaxContext syntax, string name)
     {
@@ -15,6 +16,7 @@ internal static class Placement
         {
             "Continuous" or "Discrete" or "ProcessNoise" => IsModel(target) ? null : "a class marked [KalmanModel]",
             "State" or "Input" or "Measurement" => IsModel(target.ContainingType) ? null : "a struct nested in a class marked [KalmanModel]",
+            _ when MethodRoles.Contains(name) => IsModel(target.ContainingSymbol) && target is IMethodSymbol { MethodKind: MethodKind.Ordinary } ? null : "a method of a class marked [KalmanModel]",
             "Known" => IsData(target, "State", "Input", "Measurement") ? null : "a data member of an [Input] or [Measurement] struct",
             _ => IsData(target, "State", "Input", "Measurement") ? null : "a data member of a [State], [Input] or [Measurement] struct",
         };

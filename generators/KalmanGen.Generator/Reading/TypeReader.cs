@@ -11,7 +11,7 @@ internal static class TypeReader
     private static readonly string[] GeneratedMembers = ["Derivation", "KalmanEquations"];
     private static readonly string[] GeneratedMethods = ["Discretize", "Linearize", "Jacobian"];
 
-    public static TypeSpec Read(ReadContext context, IEnumerable<StructSpec> exposed)
+    public static TypeSpec Read(ReadContext context, OptionsSpec options, IEnumerable<StructSpec> exposed)
     {
         var model = context.Model;
         var containers = new List<string>();
@@ -22,7 +22,10 @@ internal static class TypeReader
                 containers.Insert(0, $"partial {Keyword(type)} {Symbols.Escape(type.Name)}");
         }
 
-        CheckNames(context);
+        CheckMembers(context);
+        CheckSibling(context, "Filter");
+        if (options.Bank)
+            CheckSibling(context, "Bank");
         var access = model.DeclaredAccessibility == Accessibility.Public && !exposed.All(type => type.IsPublic) ? Accessibility.Internal : model.DeclaredAccessibility;
         return new(
             model.Name,
@@ -35,7 +38,7 @@ internal static class TypeReader
     }
 
     /// <summary>The numeric members that the model can read, its own first.</summary>
-    public static EquatableArray<ParameterSpec> ReadParameters(ReadContext context) =>
+    public static List<ParameterSpec> ReadParameters(ReadContext context) =>
     [
         .. context.Model.SelfAndBases().SelectMany(type => type.GetMembers())
             .Where(member => member.CanBeReferencedByName && context.Compilation.IsSymbolAccessibleWithin(member, context.Model))
@@ -44,7 +47,7 @@ internal static class TypeReader
             .Select(member => new ParameterSpec(
                 member.Name,
                 member.ValueType().AsScalar()!.Value,
-                member.IsStatic,
+                $"{(member.IsStatic ? context.Model.FullName() : "model")}.{Symbols.Escape(member.Name)}",
                 member is IFieldSymbol { HasConstantValue: true, ConstantValue: IConvertible constant } ? constant.ToDouble(null) : null,
                 context.Unit(member.Aliases()))),
     ];
@@ -72,7 +75,7 @@ internal static class TypeReader
             context.Report(Rule.NotPartial, type, $"{role} must be declared partial, so that generated members can be added to it.");
     }
 
-    private static void CheckNames(ReadContext context)
+    private static void CheckMembers(ReadContext context)
     {
         var model = context.Model;
         foreach (var member in model.GetMembers().Append(model))
@@ -80,13 +83,17 @@ internal static class TypeReader
             if (GeneratedMembers.Contains(member.Name) || (GeneratedMethods.Contains(member.Name) && !IsDistinctOverload(member, model)))
                 context.Report(Rule.NameTaken, member, $"'{member.Name}' is the name of a member that is generated for every model. Rename it.");
         }
+    }
 
-        // A partial class of the filter's name extends the filter.
-        var siblings = ((INamespaceOrTypeSymbol)model.ContainingSymbol).GetMembers(model.Name + "Filter").Where(sibling => sibling.Locations.Any(at => at.IsInSource));
+    // A partial class of a generated class's name extends it.
+    private static void CheckSibling(ReadContext context, string suffix)
+    {
+        var (model, noun) = (context.Model, suffix.ToLowerInvariant());
+        var siblings = ((INamespaceOrTypeSymbol)model.ContainingSymbol).GetMembers(model.Name + suffix).Where(sibling => sibling.Locations.Any(at => at.IsInSource));
         foreach (var sibling in siblings.Where(sibling => sibling is not INamedTypeSymbol { Arity: > 0 } && !ExtendsFilter(sibling)))
-            context.Report(Rule.NameTaken, sibling, $"'{sibling.Name}' is the name of the filter generated for '{model.Name}'. Rename one of them, or make it a partial class to extend the filter.");
-        if (model.ContainingType?.Name == model.Name + "Filter")
-            context.Report(Rule.NameTaken, model.ContainingType, $"'{model.ContainingType.Name}' is the name of the filter generated for '{model.Name}', which it contains. Rename one of them.");
+            context.Report(Rule.NameTaken, sibling, $"'{sibling.Name}' is the name of the {noun} generated for '{model.Name}'. Rename one of them, or make it a partial class to extend the {noun}.");
+        if (model.ContainingType?.Name == model.Name + suffix)
+            context.Report(Rule.NameTaken, model.ContainingType, $"'{model.ContainingType.Name}' is the name of the {noun} generated for '{model.Name}', which it contains. Rename one of them.");
     }
 
     // Generated methods return library types and take only dt and the model's own structs.

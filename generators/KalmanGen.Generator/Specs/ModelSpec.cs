@@ -8,12 +8,16 @@ namespace KalmanGen.Generator.Specs;
 /// </summary>
 internal sealed record ModelSpec(
     TypeSpec Type,
+    OptionsSpec Options,
     EquatableArray<ParameterSpec> Parameters,
     DynamicsSpec Dynamics,
     NoiseSpec? Noise,
     StateSpec State,
     InputSpec? Input,
     EquatableArray<SensorSpec> Sensors);
+
+/// <summary>The arguments of <c>[KalmanModel]</c>.</summary>
+internal sealed record OptionsSpec(bool Bank);
 
 /// <summary>The model's class and where it is declared.</summary>
 /// <param name="Name">Its plain name.</param>
@@ -42,8 +46,8 @@ internal enum ScalarType
     Boolean,
 }
 
-/// <summary>A numeric property, field or constant of the model.</summary>
-internal sealed record ParameterSpec(string Name, ScalarType Type, bool IsStatic, double? Constant, TextSpec? Unit);
+/// <summary>A number that is read when the model is set, by the C# <paramref name="Code"/> in which the model is <c>model</c>.</summary>
+internal sealed record ParameterSpec(string Name, ScalarType Type, string Code, double? Constant, TextSpec? Unit);
 
 internal sealed record MemberSpec(string Name, ScalarType Type, bool IsKnown, bool IsAngle, TextSpec? Unit, Place Place);
 
@@ -67,10 +71,13 @@ internal sealed record StateSpec(StructSpec Struct, TextSpec? Initial, TextSpec?
 internal sealed record InputSpec(StructSpec Struct, TextSpec? StdDev);
 
 /// <summary>A sensor. A <paramref name="Gate"/> of 1 accepts everything.</summary>
-internal sealed record SensorSpec(StructSpec Struct, TextSpec? C, TextSpec? Offset, TextSpec? StdDev, TextSpec? Covariance, double Gate);
+internal sealed record SensorSpec(StructSpec Struct, TextSpec? C, TextSpec? Offset, TextSpec? StdDev, TextSpec? Covariance, double Gate, MethodSpec? Method = null);
 
-/// <summary>The dynamics: A, B and Offset when continuous, and F, G and Offset when not.</summary>
-internal sealed record DynamicsSpec(bool IsContinuous, TextSpec? Matrix, TextSpec? InputMatrix, TextSpec? Offset);
+/// <summary>
+/// The dynamics: a method, or A, B and Offset when continuous and F, G and Offset when not. <paramref name="Steps"/> is the
+/// fixed number of integration steps, or 0.
+/// </summary>
+internal sealed record DynamicsSpec(bool IsContinuous, TextSpec? Matrix, TextSpec? InputMatrix, TextSpec? Offset, MethodSpec? Method = null, int Steps = 0);
 
 internal enum NoiseKind
 {

@@ -18,7 +18,11 @@ internal readonly record struct Quantity(Expr Value, Unit? Unit, Place Place, bo
 /// <param name="RequiresFinite">Whether a constant that is not finite is an error.</param>
 internal sealed record Calculator(ExprPool Pool, UnitSolver Units, bool NumbersAdapt, bool RequiresFinite)
 {
-    private static readonly Function[] KeepUnit = [Function.Abs, Function.Floor, Function.Ceiling, Function.Min, Function.Max, Function.Hypot];
+    private static readonly Function[] KeepUnit =
+    [
+        Function.Abs, Function.Floor, Function.Ceiling, Function.Truncate, Function.RoundEven, Function.RoundAway,
+        Function.Min, Function.Max, Function.Hypot, Function.Remainder, Function.NearestRemainder,
+    ];
 
     public static Quantity Negate(Quantity a, Place place) => a with { Value = -a.Value, Place = place };
 
@@ -54,7 +58,7 @@ internal sealed record Calculator(ExprPool Pool, UnitSolver Units, bool NumbersA
     {
         var factor = toRadians ? Pool.Pi / Pool.Number(180) : Pool.Number(180) / Pool.Pi;
         var unit = angle.Unit is null || angle.IsBare ? null : toRadians ? angle.Unit / Unit.Degree : angle.Unit * Unit.Degree;
-        return Result(angle.Value * factor, angle.Value.Variability == Variability.Constant && toRadians ? Units.Exactly(Unit.One) : unit, place, angle.IsBare);
+        return Result(angle.Value * factor, angle.Unit == Unit.One && angle.Value.Variability == Variability.Constant && toRadians ? Unit.One : unit, place, angle.IsBare);
     }
 
     private Unit? UnitOfCall(Function function, Quantity[] x, Place place)
@@ -73,7 +77,7 @@ internal sealed record Calculator(ExprPool Pool, UnitSolver Units, bool NumbersA
         if (power is not null)
             return x[0].Unit?.Pow(power);
 
-        foreach (var argument in x.Where(argument => function != Function.Sign && !argument.IsBare))
+        foreach (var argument in x.Where(argument => function != Function.Sign && function != Function.SignBit && !argument.IsBare))
         {
             Units.Require(argument.Unit, Unit.One, argument.Place, (found, expected) =>
                 $"The argument of {function.Name} is in {found}, but it must be in {expected}.{(found.Contains("deg") ? " Convert it to radians." : "")}");

@@ -4,4 +4,6 @@ namespace KalmanGen;
 [AttributeUsage(AttributeTargets.Class, Inherited = false)]
 public sealed class KalmanModelAttribute : Attribute
 {
+    /// <summary>Also generates <c>&lt;Name&gt;Bank</c>, which steps many filters of this model at once across SIMD lanes.</summary>
+    public bool Bank { get; set; }
 }

@@ -15,8 +15,8 @@ internal abstract class CovarianceKernel
     public static CovarianceKernel Create(int n, bool singlePrecision, int sharedStride) =>
         singlePrecision ? Create<float>(n, sharedStride) : Create<double>(n, sharedStride);
 
-    /// <summary>Takes a checked, row-major covariance.</summary>
-    public abstract void Load(double[] covariance);
+    /// <summary>Takes the upper triangle of a sound, row-major covariance, or only the variances of a diagonal one.</summary>
+    public abstract void Load(ReadOnlySpan<double> covariance);
 
     /// <summary>An entry on or above the diagonal.</summary>
     public abstract double Upper(int row, int column);

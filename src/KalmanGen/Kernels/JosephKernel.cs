@@ -9,8 +9,6 @@ internal sealed unsafe class JosephKernel<T, TVector, TLanes> : CovarianceKernel
     where TVector : struct
     where TLanes : struct, ILanes<T, TVector>
 {
-    private const int CacheLine = 64;
-
     private readonly int _n;
     private readonly int _stride;
     private readonly bool _isShared;
@@ -29,7 +27,7 @@ internal sealed unsafe class JosephKernel<T, TVector, TLanes> : CovarianceKernel
         _isShared = sharedStride > 0;
         _stride = _isShared ? sharedStride : RoundUp(n, Math.Max(Tiles.Size, default(TLanes).Count));
         int matrix = RoundUp(n, Tiles.Size) * _stride;
-        (_memory, _current) = Allocate(3 * matrix + 3 * _stride, aligned: !_isShared);
+        (_memory, _current) = _isShared ? (new T[3 * matrix + 3 * _stride], 0) : Aligned.Allocate<T>(3 * matrix + 3 * _stride);
         (_next, _work, _rows) = (_current + matrix, _current + 2 * matrix, _current + 3 * matrix);
     }
 
@@ -37,12 +35,12 @@ internal sealed unsafe class JosephKernel<T, TVector, TLanes> : CovarianceKernel
 
     private static double Epsilon => sizeof(T) == sizeof(float) ? 6e-8 : 1.1e-16;
 
-    public override void Load(double[] covariance)
+    public override void Load(ReadOnlySpan<double> covariance)
     {
         for (int i = 0; i < _n; i++)
         {
             for (int j = 0; j < _n; j++)
-                _memory[_current + i * _stride + j] = Narrow<T>(covariance[Math.Min(i, j) * _n + Math.Max(i, j)]);
+                _memory[_current + i * _stride + j] = Narrow<T>(covariance.Length > _n ? covariance[Math.Min(i, j) * _n + Math.Max(i, j)] : i == j ? covariance[i] : 0);
         }
     }
 
@@ -130,19 +128,6 @@ internal sealed unsafe class JosephKernel<T, TVector, TLanes> : CovarianceKernel
     }
 
     private static int RoundUp(int value, int multiple) => (value + multiple - 1) / multiple * multiple;
-
-    private static (T[] Memory, int Start) Allocate(int length, bool aligned)
-    {
-#if NET
-        if (aligned)
-        {
-            T[] memory = GC.AllocateArray<T>(length + CacheLine / sizeof(T), pinned: true);
-            fixed (T* start = memory)
-                return (memory, (int)(-(nint)start & (CacheLine - 1)) / sizeof(T));
-        }
-#endif
-        return (new T[length], 0);
-    }
 
     // P in full. Unrolled steps keep only its upper triangle.
     private T* Current(T* memory)

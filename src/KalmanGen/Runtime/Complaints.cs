@@ -23,10 +23,12 @@ internal static class Complaints
     }
 
     /// <summary>Throws unless every value is finite.</summary>
-    public static void RequireFinite(double[] values, string[] names, string owner, string argument)
+    public static void RequireFinite(ReadOnlySpan<double> values, string[] names, string owner, string argument)
     {
-        int i = Scalar.IndexOfNonFinite(values);
-        if (i >= 0)
-            throw new ArgumentException(Invariant($"{owner} {names[i]} is {values[i]}, but it must be finite."), argument);
+        if (AboutNonFinite(values, names, owner, argument) is { } complaint)
+            throw complaint;
     }
+
+    public static ArgumentException? AboutNonFinite(ReadOnlySpan<double> values, string[] names, string owner, string argument) =>
+        Scalar.IndexOfNonFinite(values) is >= 0 and var i ? new(Invariant($"{owner} {names[i]} is {values[i]}, but it must be finite."), argument) : null;
 }

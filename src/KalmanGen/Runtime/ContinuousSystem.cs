@@ -10,10 +10,15 @@ namespace KalmanGen.Runtime;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class ContinuousSystem
 {
-    private readonly ExactStep _exact;
+    private readonly ExactStep? _exact;
+    private readonly Integrator? _integrator;
 
     /// <summary>Makes the buffers.</summary>
-    public ContinuousSystem(int states, int drives)
+    /// <param name="states">The number of states.</param>
+    /// <param name="drives">The number of drives.</param>
+    /// <param name="linear">Whether steps are taken by <see cref="Discretize"/> rather than by <see cref="Integrate"/>.</param>
+    /// <param name="steps">The fixed number of integration steps, or 0 to control the error.</param>
+    public ContinuousSystem(int states, int drives, bool linear, int steps)
     {
         States = states;
         Drives = drives;
@@ -22,8 +27,13 @@ public sealed class ContinuousSystem
         Density = new double[states * states];
         Held = new double[drives * drives];
         Added = new double[states * states];
-        _exact = new ExactStep(states, drives);
+        Rates = new double[states];
+        _exact = linear ? new(states, drives) : null;
+        _integrator = linear ? null : new(this, steps);
     }
+
+    /// <summary>dx/dt, for dynamics that are not linear.</summary>
+    public double[] Rates { get; }
 
     /// <summary>∂(dx/dt)/∂x.</summary>
     public double[] A { get; }
@@ -47,12 +57,27 @@ public sealed class ContinuousSystem
     /// <summary>Fills in the matrices of a step of linear dynamics.</summary>
     public void Discretize(double dt, StepMatrices step)
     {
-        step.Require(_exact.Compute(A, B, Density, dt), "A·dt is not finite");
+        step.Require(_exact!.Compute(A, B, Density, dt), "A·dt is not finite");
         Finish(_exact.F, _exact.G, _exact.Q, step);
     }
 
-    /// <summary>Fills in a step from the responses to the state, to the drives and to the white noise.</summary>
-    internal void Finish(ReadOnlySpan<double> f, ReadOnlySpan<double> g, ReadOnlySpan<double> q, StepMatrices step)
+    /// <summary>Fills in a step of nonlinear dynamics from <paramref name="x"/>.</summary>
+    public void Integrate(Equations equations, double dt, double[] x, Estimate? prior)
+    {
+        var step = equations.Step;
+        if ((step.Problem ?? _integrator!.Run(equations, dt, x, prior)) is { } problem)
+        {
+            step.Require(false, problem);
+            return;
+        }
+
+        var result = _integrator!.Result;
+        result.X.CopyTo(step.Mean);
+        Finish(result.F, result.G, result.Q, step);
+    }
+
+    // Fills in a step from the responses to the state, to the drives and to the white noise.
+    private void Finish(ReadOnlySpan<double> f, ReadOnlySpan<double> g, ReadOnlySpan<double> q, StepMatrices step)
     {
         int n = States, drives = Drives, inputs = step.G.Length / n;
         f.CopyTo(step.F);

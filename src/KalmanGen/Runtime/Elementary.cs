@@ -2,12 +2,34 @@ using System.ComponentModel;
 
 namespace KalmanGen.Runtime;
 
-/// <summary>Elementary functions that netstandard2.1 lacks.</summary>
+/// <summary>Elementary functions that netstandard2.1 lacks, and the derivatives of <see cref="KalmanMath"/>.</summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public static class Elementary
 {
     /// <summary>−1, 0 or 1, and NaN for NaN.</summary>
     public static double Sign(double x) => x > 0 ? 1 : x < 0 ? -1 : x;
+
+    /// <summary>x % y.</summary>
+    public static double Remainder(double x, double y) => x % y;
+
+    /// <summary>The nearest whole number, with halves rounded away from zero.</summary>
+    public static double RoundAway(double x) => Math.Round(x, MidpointRounding.AwayFromZero);
+
+    /// <summary>1 with the sign bit of x.</summary>
+    public static double SignBit(double x) => double.IsNegative(x) ? -1 : 1;
+
+    /// <summary>log(1 + x), accurate for small x.</summary>
+    public static double Log1P(double x) => 1 + x == 1 ? x : x > 1e15 ? Math.Log(x) : Math.Log(1 + x) * x / (1 + x - 1);
+
+    /// <summary>The derivative of <see cref="KalmanMath.Sinc"/>.</summary>
+    public static double SincSlope(double x) => Math.Abs(x) < Series.Radius ? x * (Series.Odd3(x * x) - Series.Even2(x * x)) : (Math.Cos(x) - Math.Sin(x) / x) / x;
+
+    /// <summary>The derivative of <see cref="KalmanMath.Cosc"/>.</summary>
+    public static double CoscSlope(double x) => Math.Abs(x) < Series.Radius ? Series.Odd1(x * x) - Series.Even2(x * x) : (Math.Sin(x) - KalmanMath.Cosc(x)) / x;
+
+    /// <summary>The derivative of <see cref="KalmanMath.Exprel"/>.</summary>
+    public static double ExprelSlope(double x) =>
+        Math.Abs(x) < Series.Radius ? 1 + (x - 1) * (Series.Even2(-x * x) + x * Series.Odd3(-x * x)) : (Math.Exp(x) - KalmanMath.Exprel(x)) / x;
 
     /// <summary>The logarithm to base 2.</summary>
     public static double Log2(double x) =>

@@ -45,17 +45,18 @@ public abstract class Equations
         return Step.Problem is null;
     }
 
-    /// <summary>Throws the exception that explains why the last step failed.</summary>
-    public void ThrowStepFailure(double dt)
+    /// <summary>The exception that explains why the last step failed.</summary>
+    public Exception StepFailure(double dt)
     {
         if (dt is not (>= 0 and <= double.MaxValue))
-            throw new ArgumentOutOfRangeException(nameof(dt), Invariant($"dt is {dt}, but it must be finite and not negative."));
+            return new ArgumentOutOfRangeException(nameof(dt), Invariant($"dt is {dt}, but it must be finite and not negative."));
+        if (Complaints.AboutNonFinite(Step.Input, Layout.InputMembers, "The input", "u") is { } badInput)
+            return badInput;
 
-        Complaints.RequireFinite(Step.Input, Layout.InputMembers, "The input", "u");
         string problem = Step.Problem ?? NonFinite("F", Step.F) ?? NonFinite("Q", Step.Q) ?? NonFinite("G", Step.G)
             ?? NonFinite("the predicted state", Step.Mean) ?? "the predicted state or its covariance overflows";
         string input = string.Concat(Layout.InputMembers.Select((name, i) => Invariant($", {name} = {Step.Input[i]}")));
-        throw new InvalidOperationException(Invariant($"{Layout.Name} cannot take a step with dt = {dt}{input}: {problem}.{ValuesIn(problem)}"));
+        return new InvalidOperationException(Invariant($"{Layout.Name} cannot take a step with dt = {dt}{input}: {problem}.{ValuesIn(problem)}"));
     }
 
     /// <summary>Evaluates a sensor at <paramref name="x"/>, for the reading that it holds.</summary>
@@ -64,6 +65,11 @@ public abstract class Equations
         EvaluateSensor(sensor, x);
         return Sensors[sensor];
     }
+
+    internal void Differentiate(double[] x) => EvaluateRates(x);
+
+    /// <summary>Fills in dx/dt and its Jacobians. Only nonlinear continuous dynamics have this.</summary>
+    protected virtual void EvaluateRates(double[] x) => throw new InvalidOperationException($"{Layout.Name} is not integrated.");
 
     /// <summary>Fills in <see cref="Step"/>.</summary>
     protected abstract void EvaluateStep(double dt, double[] x, Estimate? prior);

@@ -22,19 +22,18 @@ public sealed class Estimate
     /// <param name="state">The mean, which the estimate takes over.</param>
     /// <param name="covariance">The covariance, row-major.</param>
     /// <param name="argument">The caller's name for the covariance.</param>
-    /// <param name="singlePrecision">Whether to keep floats.</param>
     /// <param name="stride">The row length that unrolled steps expect of <see cref="Storage{T}"/>, or 0 when there are none.</param>
-    public Estimate(Equations equations, double[] state, ReadOnlySpan<double> covariance, string argument, bool singlePrecision, int stride)
+    public Estimate(Equations equations, double[] state, ReadOnlySpan<double> covariance, string argument, int stride)
     {
         int n = state.Length;
         _layout = equations.Layout;
-        _singlePrecision = singlePrecision;
+        _singlePrecision = _layout.IsSinglePrecision;
         _next = new double[n];
         Mean = state;
         Normalize(state);
         Complaints.RequireFinite(state, _layout.States, "The prior of", nameof(state));
         double[] prior = Checked(covariance, argument);
-        _covariance = CovarianceKernel.Create(n, singlePrecision, stride);
+        _covariance = CovarianceKernel.Create(n, _singlePrecision, stride);
         _covariance.Load(prior);
         for (int i = 0; i < n * n; i++)
             IsCoupled |= prior[i] != 0 && _layout.Blocks[i / n] != _layout.Blocks[i % n];
@@ -104,6 +103,24 @@ public sealed class Estimate
             Commit();
         return determinant.Result(UpdateStatus.Applied, scalars.Count, nis);
     }
+
+    /// <summary>Starts again from a diagonal prior, after checking it. It allocates only to complain.</summary>
+    internal void Restart(ReadOnlySpan<double> state, ReadOnlySpan<double> variance)
+    {
+        Complaints.RequireFinite(state, _layout.States, "The prior of", nameof(state));
+        foreach (double entry in variance)
+        {
+            if (entry is not (>= 0 and <= double.MaxValue))
+                Checked(Diagonal(variance.ToArray()), nameof(variance));
+        }
+
+        state.CopyTo(Mean);
+        Normalize(Mean);
+        _covariance.Load(variance);
+    }
+
+    /// <summary>Takes the upper triangle of a covariance that is known to be sound.</summary>
+    internal void LoadCovariance(ReadOnlySpan<double> covariance) => _covariance.Load(covariance);
 
     // Rounding can leave a variance that is exactly 0 a hair below it.
     internal double CovarianceAt(int row, int column) =>

@@ -54,7 +54,7 @@ public static class Inspection
     {
         var step = equations.Step;
         if (!equations.Propagate(dt, state, prior: null) || new[] { step.F, step.G, step.Q, step.Mean }.Any(m => Scalar.IndexOfNonFinite(m) >= 0))
-            equations.ThrowStepFailure(dt);
+            throw equations.StepFailure(dt);
         return step;
     }
 

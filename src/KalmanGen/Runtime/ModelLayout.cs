@@ -8,6 +8,7 @@ public sealed class ModelLayout
 {
     /// <summary>Describes a model.</summary>
     /// <param name="name">The model's class.</param>
+    /// <param name="singlePrecision">Whether its filters keep floats.</param>
     /// <param name="states">The members of the state.</param>
     /// <param name="halfTurns">Per state, π or 180 for an angle and otherwise 0.</param>
     /// <param name="blocks">Per state, a label shared by the states that the model can correlate.</param>
@@ -18,10 +19,11 @@ public sealed class ModelLayout
     /// <param name="noise">A picture of the upper triangle of Q.</param>
     /// <param name="sensors">The sensors.</param>
     public ModelLayout(
-        string name, string[] states, double[] halfTurns, int[] blocks, string[] inputs, string[] known, string[] parameters,
+        string name, bool singlePrecision, string[] states, double[] halfTurns, int[] blocks, string[] inputs, string[] known, string[] parameters,
         string transition, string noise, SensorLayout[] sensors)
     {
         Name = name;
+        IsSinglePrecision = singlePrecision;
         States = states;
         HalfTurns = halfTurns;
         Blocks = blocks;
@@ -34,6 +36,8 @@ public sealed class ModelLayout
     }
 
     internal string Name { get; }
+
+    internal bool IsSinglePrecision { get; }
 
     internal string[] States { get; }
 

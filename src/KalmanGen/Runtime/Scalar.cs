@@ -23,7 +23,7 @@ public static class Scalar
             matrix[indices[i]] = values[i];
     }
 
-    internal static int IndexOfNonFinite(double[] values)
+    internal static int IndexOfNonFinite(ReadOnlySpan<double> values)
     {
         for (int i = 0; i < values.Length; i++)
         {

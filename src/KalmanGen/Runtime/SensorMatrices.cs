@@ -41,6 +41,18 @@ public sealed class SensorMatrices
 
     internal ScalarMeasurements Scalars { get; }
 
+    /// <summary>Whether every measured member of the reading is NaN.</summary>
+    internal bool IsMissing
+    {
+        get
+        {
+            int missing = 0;
+            while (missing < Expected.Length && double.IsNaN(Reading[missing]))
+                missing++;
+            return missing == Expected.Length;
+        }
+    }
+
     /// <summary>Sets <see cref="Expected"/> to H x + Offset.</summary>
     public void Expect(double[] x)
     {

@@ -66,7 +66,7 @@ internal sealed class Build
     /// <summary>A new instance of a compiled model, with parameters set.</summary>
     public AnyModel Model(string name = "M", params IEnumerable<KeyValuePair<string, double>> parameters) => new(Assembly.GetType(name, throwOnError: true)!, parameters);
 
-    private static CSharpParseOptions Options(LanguageVersion version) => new(version, DocumentationMode.Diagnose);
+    private static CSharpParseOptions Options(LanguageVersion version) => new(version, DocumentationMode.Diagnose, preprocessorSymbols: ["NET8_0_OR_GREATER"]);
 
     private Assembly Emit()
     {

@@ -1,0 +1,107 @@
+using KalmanGen.Generator.Algebra;
+using KalmanGen.Generator.Diagnostics;
+using KalmanGen.Generator.Specs;
+using KalmanGen.Generator.Units;
+
+namespace KalmanGen.Generator.Binding;
+
+/// <summary>Turns a method's instructions into formulas, checks their units, and differentiates them.</summary>
+internal sealed class MethodBinder(Variables variables, UnitSolver units, Requirements requirements)
+{
+    private readonly ExprPool _pool = variables.Pool;
+    private readonly Calculator _calculator = new(variables.Pool, units, NumbersAdapt: false, RequiresFinite: false);
+    private readonly Dictionary<string, Unit?> _constants = [];
+
+    /// <summary>Binds one method.</summary>
+    /// <param name="method">The method.</param>
+    /// <param name="sample">The members of its input or its reading.</param>
+    /// <param name="isSensor">Whether the sample is a reading.</param>
+    /// <param name="rows">The units of its results.</param>
+    /// <param name="describe">What messages call the result for a member.</param>
+    public Mapping Bind(MethodSpec method, StructVariables sample, bool isSensor, Axis rows, Func<string, string> describe)
+    {
+        var values = new List<Quantity>();
+        foreach (var instruction in method.Instructions)
+        {
+            if (isSensor && instruction.Code == Code.Sample && sample.Names.Contains(instruction.Name))
+            {
+                throw new FindingException(
+                    Rule.UnsupportedCode,
+                    instruction.Place,
+                    $"The prediction depends on the measured member '{instruction.Name}' of the reading itself. Compute each measured member from the state, or mark it [Known].");
+            }
+
+            values.Add(AsInCSharp(Evaluate(instruction, [.. instruction.Operands.Select(operand => values[operand])], sample), instruction.Value));
+        }
+
+        string[] names = isSensor ? sample.Names : variables.State.Names;
+        var results = method.Results.Select(result => values[result]).ToArray();
+        for (int i = 0; i < results.Length; i++)
+        {
+            units.Require(results[i].Unit, rows.Units[i], results[i].Place, (found, expected) => $"This is in {found}, but {describe(names[i])} must be in {expected}.");
+            if (results[i].Value.Value is { } constant && !Evaluation.IsFinite(constant))
+                throw new FindingException(Rule.NotFinite, results[i].Place, $"This makes {describe(names[i])} always {Invariant.Text(constant)}.");
+        }
+
+        var f = Array.ConvertAll(results, result => result.Value);
+        requirements.NoteFormulas(method.Name, Matrix.Column(f));
+        return Differentiate(f, variables.State.Symbols, isSensor ? [] : sample.Symbols);
+    }
+
+    private Mapping Differentiate(Expr[] f, Expr[] x, Expr[] u)
+    {
+        Expr[] both = [.. x, .. u];
+        var jacobian = Differentiator.Jacobian(f, both);
+        var (zeros, byState, byInput) = (_pool.Zeros(f.Length, 1).Column(0), jacobian.Slice(0, x.Length), jacobian.Slice(x.Length, u.Length));
+        return Differentiator.AreAffine(f, both)
+            ? new(byState, byInput, [.. f.Select(Traversal.Substitution(both, both.Select(_ => _pool.Zero)))])
+            : new(byState, byInput, zeros, f);
+    }
+
+    // Constants are folded exactly here and in floating point by C#. Where that differs by more than rounding, C# is right.
+    private Quantity AsInCSharp(Quantity quantity, double? known) =>
+        known is { } expected && quantity.Value.Kind != ValueKind.Boolean && !(Math.Abs(expected - (quantity.Value.Value ?? double.NaN)) <= 1e-15 * Math.Abs(expected))
+            ? quantity with { Value = _pool.Real(expected) }
+            : quantity;
+
+    private Quantity Evaluate(Instruction instruction, Quantity[] x, StructVariables sample)
+    {
+        var (name, place) = (instruction.Name, instruction.Place);
+        Quantity Named(IEnumerable<Variable> among) => among.First(variable => variable.Name == name).At(place);
+        Quantity Plain(Expr value) => new(value, null, place);
+
+        return instruction.Code switch
+        {
+            Code.Literal => _calculator.Literal(_pool.Real(instruction.Value!.Value), place),
+            Code.Truth => Plain(instruction.Value != 0 ? _pool.True : _pool.False),
+            Code.Constant => new(_pool.Real(instruction.Value!.Value), _constants.TryGetValue(name, out var unit) ? unit : _constants[name] = units.Declared(instruction.Unit), place),
+            Code.Parameter => Named(variables.Parameters),
+            Code.State => Named(variables.State.Vector),
+            Code.Sample => Named(sample.All),
+            Code.Dt => variables.Dt.At(place),
+            Code.Add => _calculator.Add(x[0], x[1], place),
+            Code.Subtract => _calculator.Subtract(x[0], x[1], place),
+            Code.Multiply => _calculator.Multiply(x[0], x[1], place),
+            Code.Divide => _calculator.Divide(x[0], x[1], place),
+            Code.Negate => Calculator.Negate(x[0], place),
+            Code.Less => _calculator.Compare(Op.Less, x[0], x[1], place),
+            Code.LessOrEqual => _calculator.Compare(Op.LessOrEqual, x[0], x[1], place),
+            Code.Equal => _calculator.Compare(Op.Equal, x[0], x[1], place),
+            Code.And => Plain(x[0].Value & x[1].Value),
+            Code.Or => Plain(x[0].Value | x[1].Value),
+            Code.Not => Plain(!x[0].Value),
+            Code.Select => _calculator.Select(x[0], x[1], x[2], place),
+            Code.Call => _calculator.Call(Function.Find(name)!, x, place),
+            Code.ToRadians or Code.ToDegrees => _calculator.ConvertAngle(x[0], instruction.Code == Code.ToRadians, place),
+            Code.RoundToSingle => x[0] with { Value = x[0].Value.Narrow().Widen(), Place = place },
+            _ => Annotate(x[0], instruction),
+        };
+    }
+
+    private Quantity Annotate(Quantity argument, Instruction parameter)
+    {
+        var unit = units.Declared(parameter.Unit);
+        units.Require(argument.Unit, unit, argument.Place, (found, expected) => $"This is in {found}, but the parameter '{parameter.Name}' is in {expected}.");
+        return argument with { Unit = unit };
+    }
+}

@@ -1,0 +1,62 @@
+using KalmanGen.Generator.Diagnostics;
+using KalmanGen.Generator.Reading.Methods;
+using KalmanGen.Generator.Specs;
+using Microsoft.CodeAnalysis;
+
+namespace KalmanGen.Generator.Reading;
+
+/// <summary>Checks the signature of a Derivative, Transition or Observation method, and reads its body.</summary>
+internal sealed class MethodReader(ReadContext context, List<ParameterSpec> parameters, StructSpec state)
+{
+    public static IEnumerable<IMethodSymbol> Marked(INamedTypeSymbol model, string role) =>
+        model.GetMembers().OfType<IMethodSymbol>().Where(method => method.Attribute(role) is not null);
+
+    public MethodSpec? ReadDynamics(IMethodSymbol method, StructSpec? input, bool takesDt)
+    {
+        string[] parts = [$"{state.Name} x", .. input is null ? Array.Empty<string>() : [$"{input.Name} u"], .. takesDt ? ["double dt"] : Array.Empty<string>()];
+        string expected = $"{state.Name} {method.Name}({string.Join(", ", parts)}){(takesDt ? ", where dt is optional" : "")}";
+        return context.Findings.Try(() => input?.Vector.Length > 0 && !method.Parameters.Any(parameter => Is(parameter.Type, input))
+            ? throw Signature(method, method, $"does not take the input '{input.Name}', which would then have no effect", expected)
+            : Read(method, state, input, takesDt, expected));
+    }
+
+    public MethodSpec? ReadObservation(IMethodSymbol method, StructSpec sensor) =>
+        context.Findings.Try(() => Read(method, sensor, sensor, takesDt: false, $"{sensor.Name} {method.Name}({state.Name} x, {sensor.Name} z), where z is optional"));
+
+    private static bool Is(ITypeSymbol type, StructSpec? spec) => type.FullName() == spec?.FullName;
+
+    private static Composite Members(Tape tape, StructSpec type, Code code) => Composite.Of(type.Members.Select(member =>
+        (member.Name, (Value)(member.Type == ScalarType.Boolean ? !tape.Leaf(code, member.Name).EqualTo(tape.Number(0)) : tape.Leaf(code, member.Name)))));
+
+    private FindingException Signature(IMethodSymbol method, ISymbol at, string fault, string expected) =>
+        new(Rule.Signature, context.Sites.Note(at), $"'{method.Name}' {fault}. Expected: {expected}.");
+
+    private MethodSpec Read(IMethodSymbol method, StructSpec result, StructSpec? sample, bool takesDt, string expected)
+    {
+        if (!Is(method.ReturnType, result) || method.RefKind != RefKind.None || method.IsGenericMethod)
+            throw Signature(method, method, method.IsGenericMethod ? "is generic" : $"returns {method.ReturnType.Display()}", expected);
+        if (!method.Parameters.Any(parameter => Is(parameter.Type, state)))
+            throw Signature(method, method, "does not take the state", expected);
+        if ((method.IsVirtual || method.IsOverride) && !method.IsSealed && !context.Model.IsSealed)
+            throw Signature(method, method, "could be overridden, and the filter would not notice", "a method that is sealed or not virtual");
+
+        var tape = new Tape { Place = context.Sites.Note(method) };
+        var taken = new HashSet<Code>();
+        Value Argument(IParameterSymbol parameter)
+        {
+            Code? code = Is(parameter.Type, state) ? Code.State
+                : Is(parameter.Type, sample) ? Code.Sample
+                : takesDt && parameter.Type.AsScalar() is ScalarType.Double or ScalarType.Single ? Code.Dt
+                : null;
+            return code is not { } role || !taken.Add(role) || parameter.RefKind is RefKind.Ref or RefKind.Out
+                ? throw Signature(method, parameter, $"has the parameter '{parameter.Name}', which a filter cannot supply", expected)
+                : role == Code.Dt ? tape.Leaf(role, "dt") : Members(tape, role == Code.State ? state : sample!, role);
+        }
+
+        var returned = new Interpreter(context, tape, new(context, tape, parameters)).RunModelMethod(method, [.. method.Parameters.Select(Argument)]);
+        var entries = result.Vector.Select(member =>
+            (returned is Composite composite && composite.Parts.TryGetValue(member.Name, out var part) ? part : null) as Scalar
+            ?? throw new FindingException(Rule.UnsupportedCode, context.Sites.Note(method), $"'{method.Name}' does not return a '{result.Name}' that it has built from numbers on every path."));
+        return Tape.Finish(method.Name, [.. entries], context.Sites.Note(method));
+    }
+}

@@ -1,0 +1,101 @@
+using KalmanGen.Generator.Algebra;
+using KalmanGen.Generator.Specs;
+using Microsoft.CodeAnalysis;
+
+namespace KalmanGen.Generator.Reading.Methods;
+
+/// <summary>The meaning of the functions of Math, MathF, double, float, int and KalmanMath.</summary>
+internal static class LibraryFunctions
+{
+    private static readonly Dictionary<string, Function> Aliases = new()
+    {
+        ["Ceiling"] = Function.Ceiling,
+        ["Truncate"] = Function.Truncate,
+        ["LogP1"] = Function.Log1P,
+        ["IEEERemainder"] = Function.NearestRemainder,
+        ["Ieee754Remainder"] = Function.NearestRemainder,
+        ["MinNative"] = Function.Min,
+        ["MaxNative"] = Function.Max,
+    };
+
+    public static bool Covers(IMethodSymbol method) =>
+        method.ContainingType is { Name: "Math" or "MathF", ContainingNamespace: { Name: "System", ContainingNamespace.IsGlobalNamespace: true } }
+        || method.ContainingType.AsScalar() is not null
+        || method.ContainingType.IsLibraryType("KalmanMath");
+
+    /// <summary>Null for a function that is not known.</summary>
+    public static Value? Apply(IMethodSymbol method, Value[] arguments)
+    {
+        var x = arguments.OfType<Scalar>().ToArray();
+        if (x.Length == 0 || x.Length != arguments.Length)
+            return null;
+
+        string name = method.Name;
+        return name == "Round" ? Round(method, x)
+            : (Aliases.TryGetValue(name, out var alias) ? alias : Function.Find(name.ToLowerInvariant())) is { } function && function.Arity == x.Length ? x[0].Tape.Call(function, x)
+            : Composed(name, x);
+    }
+
+    private static Value? Composed(string name, Scalar[] arguments)
+    {
+        var tape = arguments[0].Tape;
+        Scalar pi = tape.Number(Math.PI), zero = tape.Number(0), one = tape.Number(1), infinity = tape.Number(double.PositiveInfinity);
+        Scalar Abs(Scalar x) => x.Apply(Function.Abs);
+        Scalar Log(double x) => tape.Number(x).Apply(Function.Log);
+        Scalar ExpM1(Scalar x) => x * x.Apply(Function.Exprel);
+        Scalar Skipping(Scalar a, Scalar b, Scalar result) => a.EqualTo(a).Select(b.EqualTo(b).Select(result, a), b);
+
+        return (name, arguments) switch
+        {
+            ("Log", [var x, var radix]) => x.Apply(Function.Log) / radix.Apply(Function.Log),
+            ("Log2P1", [var x]) => x.Apply(Function.Log1P) / Log(2),
+            ("Log10P1", [var x]) => x.Apply(Function.Log1P) / Log(10),
+            ("Exp2", [var x]) => tape.Call(Function.Pow, tape.Number(2), x),
+            ("Exp10", [var x]) => tape.Call(Function.Pow, tape.Number(10), x),
+            ("ExpM1", [var x]) => ExpM1(x),
+            ("Exp2M1", [var x]) => ExpM1(Log(2) * x),
+            ("Exp10M1", [var x]) => ExpM1(Log(10) * x),
+            ("RootN", [var x, { Known: { } n } order]) when n % 2 == 0 => tape.Call(Function.Pow, x, one / order),
+            ("RootN", [var x, { Known: not null } order]) => x.Apply(Function.SignBit) * tape.Call(Function.Pow, Abs(x), one / order),
+            ("ScaleB", [var x, var n]) => x * tape.Call(Function.Pow, tape.Number(2), n),
+            ("SinCos", [var x]) => Composite.Tuple([x.Apply(Function.Sin), x.Apply(Function.Cos)]),
+            ("SinPi" or "CosPi" or "TanPi", [var x]) => (pi * x).Apply(Function.Find(name.Substring(0, 3).ToLowerInvariant())!),
+            ("SinCosPi", [var x]) => Composed("SinCos", [pi * x]),
+            ("AsinPi" or "AcosPi" or "AtanPi" or "Atan2Pi", _) => tape.Call(Function.Find(name.Substring(0, name.Length - 2).ToLowerInvariant())!, arguments) / pi,
+            ("DegreesToRadians", [var x]) => tape.Record(Code.ToRadians, [x], x.Known * Math.PI / 180),
+            ("RadiansToDegrees", [var x]) => tape.Record(Code.ToDegrees, [x], x.Known * 180 / Math.PI),
+            ("WrapAngle", [var x]) => tape.Call(Function.Wrap, x, pi),
+            ("Clamp" or "ClampNative", [var x, var low, var high]) => tape.Call(Function.Min, tape.Call(Function.Max, x, low), high),
+            ("MinNumber", [var a, var b]) => Skipping(a, b, tape.Call(Function.Min, a, b)),
+            ("MaxNumber", [var a, var b]) => Skipping(a, b, tape.Call(Function.Max, a, b)),
+            ("MinMagnitude", [var a, var b]) => (Abs(a) < Abs(b)).Select(a, (Abs(b) < Abs(a)).Select(b, tape.Call(Function.Min, a, b))),
+            ("MaxMagnitude", [var a, var b]) => (Abs(a) > Abs(b)).Select(a, (Abs(b) > Abs(a)).Select(b, tape.Call(Function.Max, a, b))),
+            ("MinMagnitudeNumber" or "MaxMagnitudeNumber", [var a, var b]) => Skipping(a, b, (Scalar)Composed(name.Substring(0, 12), arguments)!),
+            ("CopySign", [var x, var sign]) => Abs(x) * sign.Apply(Function.SignBit),
+            ("FusedMultiplyAdd" or "MultiplyAddEstimate", [var a, var b, var c]) => a * b + c,
+            ("Lerp", [var a, var b, var t]) => a * (one - t) + b * t,
+            ("ReciprocalEstimate", [var x]) => one / x,
+            ("ReciprocalSqrtEstimate", [var x]) => one / x.Apply(Function.Sqrt),
+            ("IsNaN", [var x]) => !x.EqualTo(x),
+            ("IsFinite", [var x]) => Abs(x) < infinity,
+            ("IsInfinity", [var x]) => Abs(x).EqualTo(infinity),
+            ("IsPositiveInfinity", [var x]) => x.EqualTo(infinity),
+            ("IsNegativeInfinity", [var x]) => x.EqualTo(-infinity),
+            ("IsNegative", [var x]) => x.Apply(Function.SignBit) < zero,
+            ("IsPositive", [var x]) => x.Apply(Function.SignBit) > zero,
+            _ => null,
+        };
+    }
+
+    private static Scalar? Round(IMethodSymbol method, Scalar[] x)
+    {
+        // The modes, in the order of MidpointRounding.
+        Function[] modes = [Function.RoundEven, Function.RoundAway, Function.Truncate, Function.Floor, Function.Ceiling];
+        bool hasMode = method.Parameters[x.Length - 1].Type.TypeKind == TypeKind.Enum;
+        if ((hasMode ? x[x.Length - 1].Known : 0) is not (>= 0 and <= 4 and var mode))
+            return null;
+
+        var scale = x.Length > (hasMode ? 2 : 1) ? x[0].Tape.Call(Function.Pow, x[0].Tape.Number(10), x[1]) : x[0].Tape.Number(1);
+        return (x[0] * scale).Apply(modes[(int)mode]) / scale;
+    }
+}

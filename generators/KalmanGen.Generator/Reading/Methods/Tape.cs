@@ -1,0 +1,51 @@
+using KalmanGen.Generator.Algebra;
+using KalmanGen.Generator.Diagnostics;
+using KalmanGen.Generator.Specs;
+
+namespace KalmanGen.Generator.Reading.Methods;
+
+/// <summary>Records scalar operations, and works out those whose operands are known as C# would.</summary>
+internal sealed class Tape
+{
+    /// <summary>The place that new operations are attributed to.</summary>
+    public Place Place { get; set; }
+
+    public Scalar Number(double value) => Leaf(Code.Literal, "", value);
+
+    public Scalar Truth(bool value) => Leaf(Code.Truth, "", value ? 1 : 0);
+
+    public Scalar Leaf(Code code, string name, double? value = null, TextSpec? unit = null) => new(this, new(code, [], name, value, unit, Place), []);
+
+    public Scalar Call(Function function, params Scalar[] x) => Record(Code.Call, x, Known(x) is { } values ? function.Evaluate?.Invoke(values) : null, function.Name);
+
+    public Scalar Apply(Code code, Op op, params Scalar[] x)
+    {
+        double? value = Known(x) is { } values ? Evaluation.Apply(op, null, values) : null;
+        return value is not null && op >= Op.Less ? Truth(value != 0) : Record(code, x, value);
+    }
+
+    public Scalar Record(Code code, Scalar[] operands, double? value, string name = "", TextSpec? unit = null) => new(this, new(code, [], name, value, unit, Place), operands);
+
+    /// <summary>The operations that the results need, numbered in an order that depends only on the results.</summary>
+    public static MethodSpec Finish(string name, IReadOnlyList<Scalar> results, Place place)
+    {
+        var (numbers, instructions) = (new Dictionary<Scalar, int>(), new List<Instruction>());
+        for (var pending = new Stack<Scalar>(results.Reverse()); pending.Count > 0;)
+        {
+            var next = pending.Peek();
+            if (Array.Find(next.Operands, operand => !numbers.ContainsKey(operand)) is { } missing)
+            {
+                pending.Push(missing);
+            }
+            else if (!numbers.ContainsKey(pending.Pop()))
+            {
+                numbers[next] = instructions.Count;
+                instructions.Add(next.Instruction with { Operands = [.. next.Operands.Select(operand => numbers[operand])] });
+            }
+        }
+
+        return new(name, [.. instructions], [.. results.Select(result => numbers[result])], place);
+    }
+
+    private static double[]? Known(Scalar[] x) => x.All(operand => operand.Known is not null) ? Array.ConvertAll(x, operand => operand.Known!.Value) : null;
+}

@@ -1,0 +1,22 @@
+using KalmanGen.Runtime;
+
+namespace KalmanGen;
+
+/// <summary>
+/// Functions for model methods. The quotients here are 0/0 at zero when written out; these are accurate there and nearby,
+/// in value and in the derivative that the generator uses.
+/// </summary>
+public static class KalmanMath
+{
+    /// <summary>sin(x)/x, which is 1 at 0.</summary>
+    public static double Sinc(double x) => Math.Abs(x) < Series.Radius ? Series.Odd1(x * x) : Math.Sin(x) / x;
+
+    /// <summary>(1 − cos x)/x, which is 0 at 0.</summary>
+    public static double Cosc(double x) => Math.Abs(x) < Series.Radius ? x * Series.Even2(x * x) : Math.Sin(x / 2) * Sinc(x / 2);
+
+    /// <summary>(eˣ − 1)/x, which is 1 at 0.</summary>
+    public static double Exprel(double x) => Math.Abs(x) < Series.Radius ? Series.Odd1(-x * x) + x * Series.Even2(-x * x) : (Math.Exp(x) - 1) / x;
+
+    /// <summary>An angle in radians, wrapped to (−π, π]. Its derivative is 1.</summary>
+    public static double WrapAngle(double radians) => Scalar.Wrap(radians, Math.PI);
+}

@@ -1,0 +1,74 @@
+#if NET
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace KalmanGen.Kernels;
+
+/// <summary>
+/// A <see cref="Vector512{T}"/> or a <see cref="Vector{T}"/> with operators, so that the elementary functions of a bank are
+/// written once for both. The JIT keeps one branch of each member. A comparison gives a mask.
+/// </summary>
+internal readonly struct Pack<T, TVector>(TVector value)
+    where T : unmanaged
+    where TVector : struct
+{
+    private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
+    public TVector Value { get; } = value;
+
+    private Vector512<T> Wide => (Vector512<T>)(object)Value;
+
+    private Vector<T> Native => (Vector<T>)(object)Value;
+
+    [MethodImpl(Inline)]
+    public static implicit operator Pack<T, TVector>(double x) =>
+        typeof(TVector) == typeof(Vector<T>) ? Of(new Vector<T>(Precision.Narrow<T>(x))) : Of(Vector512.Create(Precision.Narrow<T>(x)));
+
+    [MethodImpl(Inline)]
+    public static Pack<T, TVector> operator +(Pack<T, TVector> a, Pack<T, TVector> b) => typeof(TVector) == typeof(Vector<T>) ? Of(a.Native + b.Native) : Of(a.Wide + b.Wide);
+
+    [MethodImpl(Inline)]
+    public static Pack<T, TVector> operator -(Pack<T, TVector> a, Pack<T, TVector> b) => typeof(TVector) == typeof(Vector<T>) ? Of(a.Native - b.Native) : Of(a.Wide - b.Wide);
+
+    [MethodImpl(Inline)]
+    public static Pack<T, TVector> operator *(Pack<T, TVector> a, Pack<T, TVector> b) => typeof(TVector) == typeof(Vector<T>) ? Of(a.Native * b.Native) : Of(a.Wide * b.Wide);
+
+    [MethodImpl(Inline)]
+    public static Pack<T, TVector> operator /(Pack<T, TVector> a, Pack<T, TVector> b) => typeof(TVector) == typeof(Vector<T>) ? Of(a.Native / b.Native) : Of(a.Wide / b.Wide);
+
+    [MethodImpl(Inline)]
+    public static Pack<T, TVector> operator &(Pack<T, TVector> a, Pack<T, TVector> b) => typeof(TVector) == typeof(Vector<T>) ? Of(a.Native & b.Native) : Of(a.Wide & b.Wide);
+
+    [MethodImpl(Inline)]
+    public static Pack<T, TVector> operator ^(Pack<T, TVector> a, Pack<T, TVector> b) => typeof(TVector) == typeof(Vector<T>) ? Of(a.Native ^ b.Native) : Of(a.Wide ^ b.Wide);
+
+    [MethodImpl(Inline)]
+    public static Pack<T, TVector> operator <(Pack<T, TVector> a, Pack<T, TVector> b) =>
+        typeof(TVector) == typeof(Vector<T>) ? Of(Vector.LessThan(a.Native, b.Native)) : Of(Vector512.LessThan(a.Wide, b.Wide));
+
+    [MethodImpl(Inline)]
+    public static Pack<T, TVector> operator >(Pack<T, TVector> a, Pack<T, TVector> b) => b < a;
+
+    [MethodImpl(Inline)]
+    public Pack<T, TVector> Select(Pack<T, TVector> whenSet, Pack<T, TVector> whenClear) => typeof(TVector) == typeof(Vector<T>)
+        ? Of(Vector.ConditionalSelect(Native, whenSet.Native, whenClear.Native))
+        : Of(Vector512.ConditionalSelect(Wide, whenSet.Wide, whenClear.Wide));
+
+    [MethodImpl(Inline)]
+    public Pack<T, TVector> Abs() => typeof(TVector) == typeof(Vector<T>) ? Of(Vector.Abs(Native)) : Of(Vector512.Abs(Wide));
+
+    [MethodImpl(Inline)]
+    public Pack<T, TVector> Sqrt() => typeof(TVector) == typeof(Vector<T>) ? Of(Vector.SquareRoot(Native)) : Of(Vector512.Sqrt(Wide));
+
+    /// <summary>Whether every lane of a mask is set.</summary>
+    [MethodImpl(Inline)]
+    public bool All() => typeof(TVector) == typeof(Vector<T>) ? Vector.AsVectorInt32(Native) == Vector<int>.AllBitsSet : Wide.AsInt32() == Vector512<int>.AllBitsSet;
+
+    [MethodImpl(Inline)]
+    private static Pack<T, TVector> Of(Vector<T> x) => new((TVector)(object)x);
+
+    [MethodImpl(Inline)]
+    private static Pack<T, TVector> Of(Vector512<T> x) => new((TVector)(object)x);
+}
+#endif

@@ -1,0 +1,125 @@
+using System.ComponentModel;
+using KalmanGen.Kernels;
+using static KalmanGen.Kernels.Precision;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>
+/// The tracks of a bank. They are stored in groups of one track per vector lane: a vector for each state, then one for each
+/// entry of the upper triangle of P that can be nonzero.
+/// </summary>
+/// <typeparam name="T">float or double.</typeparam>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed partial class TrackBank<T>
+    where T : unmanaged
+{
+    private readonly BankKernels<T> _kernels;
+    private readonly ModelLayout _layout;
+    private readonly (int Row, int Column)[] _triangle;
+    private readonly T[] _memory;
+    private readonly int _start;
+    private readonly bool[] _alive;
+    private readonly BankWorker<T>[] _workers;
+    private int _firstFree;
+
+    /// <summary>Makes an empty bank.</summary>
+    /// <param name="equations">Makes the model's equations, once for each thread.</param>
+    /// <param name="kernels">The generated steps.</param>
+    /// <param name="capacity">The most tracks that it can hold.</param>
+    /// <param name="threads">The most threads that a step may use.</param>
+    public TrackBank(Func<Equations> equations, BankKernels<T> kernels, int capacity, int threads)
+    {
+        if (threads is < 1 or > 1024)
+            throw new ArgumentOutOfRangeException(nameof(threads), threads, "A bank uses from 1 to 1024 threads.");
+
+        _kernels = kernels;
+        _workers = [.. Enumerable.Range(0, threads).Select(_ => new BankWorker<T>(this, equations(), kernels))];
+        _layout = _workers[0].Equations.Layout;
+        int n = _layout.States.Length;
+        _triangle = [.. from i in Enumerable.Range(0, n) from j in Enumerable.Range(i, n - i) where _layout.Blocks[i] == _layout.Blocks[j] select (i, j)];
+        Slots = n + _triangle.Length;
+
+        int most = 2_000_000_000 / Slots;
+        if (capacity < 0 || capacity > most)
+            throw new ArgumentOutOfRangeException(nameof(capacity), capacity, $"A bank of {_layout.Name} holds from 0 to {most} tracks.");
+        (_memory, _start) = Aligned.Allocate<T>(Groups(capacity) * kernels.Width * Slots);
+        _alive = new bool[capacity];
+    }
+
+    /// <summary>The number of tracks.</summary>
+    public int Count { get; private set; }
+
+    /// <summary>The most tracks that it can hold.</summary>
+    public int Capacity => _alive.Length;
+
+    /// <summary>One more than the largest handle given out so far.</summary>
+    public int Length { get; private set; }
+
+    /// <summary>The numbers kept per track.</summary>
+    internal int Slots { get; }
+
+    /// <summary>Replaces the model. When the new one is refused, the old one stays.</summary>
+    public void Retune(Func<Equations> equations)
+    {
+        var fresh = Array.ConvertAll(_workers, _ => equations());
+        for (int i = 0; i < fresh.Length; i++)
+            _workers[i].Equations = fresh[i];
+    }
+
+    /// <summary>Adds a track under the lowest free handle.</summary>
+    public int Add(ReadOnlySpan<double> state, ReadOnlySpan<double> variance)
+    {
+        if (Count == Capacity)
+            throw new InvalidOperationException($"The bank is full: its capacity is {Capacity}.");
+
+        var estimate = _workers[0].Estimate;
+        estimate.Restart(state, variance);
+        while (_alive[_firstFree])
+            _firstFree++;
+        Store(_firstFree, estimate);
+        (_alive[_firstFree], Count, Length) = (true, Count + 1, Math.Max(Length, _firstFree + 1));
+        return _firstFree;
+    }
+
+    /// <summary>Removes a track.</summary>
+    public void Remove(int track) => (_alive[Checked(track)], Count, _firstFree) = (false, Count - 1, Math.Min(_firstFree, track));
+
+    /// <summary>Whether a handle belongs to a track.</summary>
+    public bool Contains(int track) => (uint)track < (uint)_alive.Length && _alive[track];
+
+    /// <summary>One entry of a track's mean.</summary>
+    public double Mean(int track, int state) => Widen(At(Checked(track), state));
+
+    /// <summary>A track's estimate, in a scratch object that the next call overwrites.</summary>
+    public Estimate Peek(int track) => Load(Checked(track), _workers[0]);
+
+    internal int Groups(int tracks) => (tracks + _kernels.Width - 1) / _kernels.Width;
+
+    /// <summary>The whole groups that hold <paramref name="count"/> tracks from the start of a group.</summary>
+    internal Span<T> Lanes(int first, int count) => _memory.AsSpan(_start + first * Slots, Groups(count) * _kernels.Width * Slots);
+
+    internal Estimate Load(int track, BankWorker<T> worker)
+    {
+        var (estimate, p, n) = (worker.Estimate, worker.Matrix, _layout.States.Length);
+        for (int i = 0; i < n; i++)
+            estimate.Mean[i] = Widen(At(track, i));
+        for (int k = 0; k < _triangle.Length; k++)
+            p[_triangle[k].Row * n + _triangle[k].Column] = Widen(At(track, n + k));
+        estimate.LoadCovariance(p);
+        return estimate;
+    }
+
+    internal void Store(int track, Estimate estimate)
+    {
+        int n = estimate.Size;
+        for (int i = 0; i < n; i++)
+            At(track, i) = Narrow<T>(estimate.Mean[i]);
+        for (int k = 0; k < _triangle.Length; k++)
+            At(track, n + k) = Narrow<T>(estimate.CovarianceAt(_triangle[k].Row, _triangle[k].Column));
+    }
+
+    // The width is a power of two.
+    private ref T At(int track, int slot) => ref _memory[_start + (track & -_kernels.Width) * Slots + slot * _kernels.Width + (track & (_kernels.Width - 1))];
+
+    private int Checked(int track) => Contains(track) ? track : throw new ArgumentOutOfRangeException(nameof(track), track, "No track has this handle.");
+}

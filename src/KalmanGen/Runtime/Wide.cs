@@ -1,0 +1,164 @@
+#if NET
+using System.ComponentModel;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using KalmanGen.Kernels;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>A scalar function of its arguments, in order.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public delegate double LaneFunction(ReadOnlySpan<double> x);
+
+/// <summary>
+/// Functions across the lanes of a bank. Each has a polynomial for ordinary arguments. A lane with any other argument
+/// gets the scalar function, so what one lane holds never changes the result in another.
+/// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public static class Wide<T, TVector>
+    where T : unmanaged
+    where TVector : unmanaged
+{
+    private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
+#pragma warning disable CA1000 // Generated code names the type arguments once, in an alias.
+
+    /// <summary>Any function, lane by lane.</summary>
+    public static TVector Each(ReadOnlySpan<TVector> arguments, LaneFunction function)
+    {
+        TVector result = default;
+        int lanes = Unsafe.SizeOf<TVector>() / Unsafe.SizeOf<T>();
+        var source = MemoryMarshal.Cast<TVector, T>(arguments);
+        Span<double> x = stackalloc double[arguments.Length];
+        for (int lane = 0; lane < lanes; lane++)
+        {
+            for (int k = 0; k < x.Length; k++)
+                x[k] = Precision.Widen(source[k * lanes + lane]);
+            Unsafe.Add(ref Unsafe.As<TVector, T>(ref result), lane) = Precision.Narrow<T>(function(x));
+        }
+
+        return result;
+    }
+
+    /// <summary>Wraps angles to (−halfTurn, halfTurn].</summary>
+    public static TVector Wrap(TVector angle, TVector halfTurn)
+    {
+        Pack<T, TVector> x = new(angle), half = new(halfTurn), turn = half + half;
+        var wrapped = (x > half).Select(x - turn, (x + half > 0).Select(x, x + turn));
+        return Patch(x.Abs() < turn, wrapped, angle, halfTurn, static x => Scalar.Wrap(x[0], x[1]));
+    }
+
+    /// <summary>sin x.</summary>
+    public static TVector Sin(TVector x) => Patch(new Pack<T, TVector>(x).Abs() < 100, Sine(new(x), quarters: 0), x, x, static x => Math.Sin(x[0]));
+
+    /// <summary>cos x.</summary>
+    public static TVector Cos(TVector x) => Patch(new Pack<T, TVector>(x).Abs() < 100, Sine(new(x), quarters: 1), x, x, static x => Math.Cos(x[0]));
+
+    /// <summary>The angle of the point (x, y).</summary>
+    public static TVector Atan2(TVector y, TVector x)
+    {
+        Pack<T, TVector> up = new Pack<T, TVector>(y).Abs(), along = new Pack<T, TVector>(x).Abs(), steep = up > along;
+        Pack<T, TVector> small = steep.Select(along, up), large = steep.Select(up, along);
+
+        // Turning by the nearest of three angles leaves a tangent below 1/6, where the series is short.
+        Pack<T, TVector> beyondFirst = small > 0.16 * large, beyondSecond = small > 0.52 * large;
+        Pack<T, TVector> tangent = beyondSecond.Select(0.75, beyondFirst & 0.328125), angle = beyondSecond.Select(0.6435011087932844, beyondFirst & 0.31705575320914703);
+        var t = (small - tangent * large) / (large + tangent * small);
+        angle += t * ArcSeries(t * t);
+        angle = steep.Select(Math.PI / 2 - angle, angle);
+        angle = (new Pack<T, TVector>(x) < 0).Select(Math.PI - angle, angle);
+        return Patch(large > 1e-30 & up + along < 1e30, angle ^ (new Pack<T, TVector>(y) & -0.0), y, x, static x => Math.Atan2(x[0], x[1]));
+    }
+
+    /// <summary>√(x² + y²).</summary>
+    public static TVector Hypot(TVector x, TVector y)
+    {
+        var square = Square(x) + Square(y);
+        return Patch(square > 1e-30 & square < 1e30, square.Sqrt(), x, y, static x => Elementary.Hypot(x[0], x[1]));
+    }
+
+    /// <summary>The smaller, or NaN if either is.</summary>
+    public static TVector Min(TVector a, TVector b) => Extreme(new(a), new(b), new Pack<T, TVector>(a) < new Pack<T, TVector>(b));
+
+    /// <summary>The larger, or NaN if either is.</summary>
+    public static TVector Max(TVector a, TVector b) => Extreme(new(a), new(b), new Pack<T, TVector>(a) > new Pack<T, TVector>(b));
+
+    /// <summary>Whether every lane of some masks is set.</summary>
+    public static bool All(ReadOnlySpan<TVector> masks) => !MemoryMarshal.Cast<TVector, int>(masks).Contains(0);
+
+    /// <summary><see cref="KalmanMath.Sinc"/>.</summary>
+    public static TVector Sinc(TVector x) => NearZero(x, 1 - Square(x) * Tail(Square(x), 3), static x => KalmanMath.Sinc(x[0]));
+
+    /// <summary><see cref="KalmanMath.Cosc"/>.</summary>
+    public static TVector Cosc(TVector x) => NearZero(x, new Pack<T, TVector>(x) * Tail(Square(x), 2), static x => KalmanMath.Cosc(x[0]));
+
+    /// <summary><see cref="Elementary.SincSlope"/>.</summary>
+    public static TVector SincSlope(TVector x) => NearZero(x, new Pack<T, TVector>(x) * (Tail(Square(x), 3) - Tail(Square(x), 2)), static x => Elementary.SincSlope(x[0]));
+
+    /// <summary><see cref="Elementary.CoscSlope"/>.</summary>
+    public static TVector CoscSlope(TVector x) => NearZero(x, 1 - Square(x) * Tail(Square(x), 3) - Tail(Square(x), 2), static x => Elementary.CoscSlope(x[0]));
+
+#pragma warning restore CA1000
+
+    [MethodImpl(Inline)]
+    private static TVector Extreme(Pack<T, TVector> a, Pack<T, TVector> b, Pack<T, TVector> firstWins) => (a.Abs() > -1).Select(firstWins.Select(a, b), a).Value;
+
+    [MethodImpl(Inline)]
+    private static Pack<T, TVector> Square(TVector x) => new Pack<T, TVector>(x) * new Pack<T, TVector>(x);
+
+    [MethodImpl(Inline)]
+    private static TVector NearZero(TVector x, Pack<T, TVector> series, LaneFunction scalar) => Patch(new Pack<T, TVector>(x).Abs() < Math.PI / 4, series, x, x, scalar);
+
+    [MethodImpl(Inline)]
+    private static TVector Patch(Pack<T, TVector> ordinary, Pack<T, TVector> value, TVector a, TVector b, LaneFunction scalar) =>
+        ordinary.All() ? value.Value : PatchLanes(ordinary.Value, value.Value, a, b, scalar);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static TVector PatchLanes(TVector ordinary, TVector value, TVector a, TVector b, LaneFunction scalar) =>
+        new Pack<T, TVector>(ordinary).Select(new(value), new(Each([a, b], scalar))).Value;
+
+    // sin(x + quarters·π/2). π/2 is split in four, so that its multiples are taken from x without rounding.
+    private static Pack<T, TVector> Sine(Pack<T, TVector> x, double quarters)
+    {
+        double rounder = typeof(T) == typeof(float) ? 12582912 : 6755399441055744;
+        var turns = x * (2 / Math.PI) + rounder - rounder;
+        var r = x - turns * 1.5703125 - turns * 4.837512969970703125e-4 - turns * 7.549789948768648e-8 - turns * 6.123233995736766e-17;
+        var s = r * r;
+
+        // The quadrant, from −2 to 2.
+        var quadrant = turns + quarters;
+        quadrant -= 4 * (quadrant * 0.25 + rounder - rounder);
+        var value = ((quadrant.Abs() - 1).Abs() < 0.5).Select(1 - s * Tail(s, 2), r - r * s * Tail(s, 3));
+        return ((quadrant - 0.5).Abs() > 1).Select(0 - value, value);
+    }
+
+    // The sum of (−s)^k/(2k + first)!, to full precision for s up to (π/4)².
+    [MethodImpl(Inline)]
+    private static Pack<T, TVector> Tail(Pack<T, TVector> s, int first) => Polynomial(s, first == 2 ? EvenTerms : OddTerms);
+
+    // atan(t)/t.
+    [MethodImpl(Inline)]
+    private static Pack<T, TVector> ArcSeries(Pack<T, TVector> s) =>
+        Polynomial(s, [1, -1.0 / 3, 1.0 / 5, -1.0 / 7, 1.0 / 9, -1.0 / 11, 1.0 / 13, -1.0 / 15, 1.0 / 17, -1.0 / 19]);
+
+    private static ReadOnlySpan<double> EvenTerms =>
+        [1.0 / 2, -1.0 / 24, 1.0 / 720, -1.0 / 40320, 1.0 / 3628800, -1.0 / 479001600, 1.0 / 87178291200, -1.0 / 20922789888000];
+
+    private static ReadOnlySpan<double> OddTerms =>
+        [1.0 / 6, -1.0 / 120, 1.0 / 5040, -1.0 / 362880, 1.0 / 39916800, -1.0 / 6227020800, 1.0 / 1307674368000, -1.0 / 355687428096000];
+
+    // Even and odd powers are summed side by side, so that they do not wait for each other.
+    [MethodImpl(Inline)]
+    private static Pack<T, TVector> Polynomial(Pack<T, TVector> x, ReadOnlySpan<double> coefficients)
+    {
+        Pack<T, TVector> square = x * x, even = coefficients[^2], odd = coefficients[^1];
+        for (int k = coefficients.Length - 4; k >= 0; k -= 2)
+        {
+            even = even * square + coefficients[k];
+            odd = odd * square + coefficients[k + 1];
+        }
+
+        return even + x * odd;
+    }
+}
+#endif
