@@ -21,7 +21,7 @@ internal static class Tables
         foreach (var (name, problem, filter, bank) in rows.Where(row => keys.Length == 0 || keys.Contains(row.Problem.Key)))
         {
             double[] expected = problem.Solve(), solved = [];
-            double plain = Clock.Time(() => new(() => solved = problem.Solve(), () => solved), Problem.Steps, expected);
+            double plain = keys.Length > 0 ? double.NaN : Clock.Time(() => new(() => solved = problem.Solve(), () => solved), Problem.Steps, expected);
             double eigen = Eigen.Time(problem, expected), ours = Clock.Time(filter, Problem.Steps, expected);
             double? lanes = bank is null ? null : Clock.Time(() => bank(Tracks, BankSteps), Tracks * BankSteps, problem.Solve(BankSteps));
             Console.WriteLine($"| {name} | {plain:N0} | {eigen:N1} | {ours:N1} | {eigen / ours:F2} | {lanes:F2} | {eigen / lanes:F1} |");

@@ -31,7 +31,7 @@ internal sealed class Function(string name, int arity, string code, Func<double[
     public static readonly Function Floor = Unary("floor", "Sys::Math.Floor", Math.Floor, isCostly: false);
     public static readonly Function Ceiling = Unary("ceil", "Sys::Math.Ceiling", Math.Ceiling, isCostly: false);
     public static readonly Function Pow = new("pow", 2, "Sys::Math.Pow", x => Math.Pow(x[0], x[1]));
-    public static readonly Function Atan2 = new("atan2", 2, "Sys::Math.Atan2", x => Math.Atan2(x[0], x[1]));
+    public static readonly Function Atan2 = new("atan2", 2, "Rt::Trigonometry.Atan2", x => Math.Atan2(x[0], x[1]));
     public static readonly Function Hypot = new("hypot", 2, "Rt::Elementary.Hypot", x => Hypotenuse(x[0], x[1]));
     public static readonly Function Min = new("min", 2, "Sys::Math.Min", x => Math.Min(x[0], x[1]), isCostly: false);
     public static readonly Function Max = new("max", 2, "Sys::Math.Max", x => Math.Max(x[0], x[1]), isCostly: false);
@@ -55,7 +55,7 @@ internal sealed class Function(string name, int arity, string code, Func<double[
     /// <summary>A float as a double, so that arithmetic on it is done in double.</summary>
     public static readonly Function Widen = Unary("double", "(double)", x => x, isCostly: false);
 
-    /// <summary>wrap(angle, halfTurn).</summary>
+    /// <summary>wrap(angle, halfTurn), for any angle.</summary>
     public static readonly Function Wrap = new("wrap", 2, "Rt::Scalar.Wrap", null, isCostly: false);
 
     /// <summary>A divided difference of exp(λ·t): t, then the real rates.</summary>

@@ -56,8 +56,8 @@ internal sealed class CovarianceSymbols
     public Expr Rounded(Expr value) => _model.IsSinglePrecision ? value.Narrow() : value;
 
     /// <summary>A new mean as it is stored: wrapped and rounded.</summary>
-    public Expr[] Stored(IEnumerable<Expr> mean) =>
-        [.. mean.Zip(_model.Variables.State.Vector, (value, state) => value == state.Symbol ? value : Rounded(state.Wrap(value)))];
+    public Expr[] Stored(IEnumerable<Expr> mean, List<Expr> conditions) =>
+        [.. mean.Zip(_model.Variables.State.Vector, (value, state) => value == state.Symbol ? value : Rounded(state.Wrap(value, conditions)))];
 
     /// <summary>
     /// True when the new mean and variances are far from overflow. One sum tests them all, since it is NaN or infinite when any

@@ -19,6 +19,21 @@ internal static class FilterPlanner
 
         var predict = Unroll(() => PredictArithmetic.Unroll(model, step, noise, symbols));
         var updates = model.Sensors.Select(sensor => Unroll(() => UpdateArithmetic.Unroll(model, sensor, symbols))).ToList();
-        return new(model, step, noise, symbols, predict, updates);
+
+        // Mixing the two costs a copy of P in each call, so the choice is made for a prediction and an average update together.
+        double unrolled = Cost(predict) + updates.Select(Cost).DefaultIfEmpty().Average();
+        double kernels = PredictKernelCost(model, step) + model.Sensors.Select(sensor => UpdateKernelCost(model, sensor)).DefaultIfEmpty().Average();
+        bool unrolls = unrolled < kernels || model.Spec.Options.Bank;
+        return new(model, step, noise, symbols, unrolls ? predict : null, unrolls ? updates : updates.ConvertAll(_ => (UnrolledUpdate?)null));
     }
+
+    // Costs are in scalar operations, fitted to measurements with 512-bit vectors.
+    private static double Cost(Unrolled? step) => step is null ? 2 * MaxNodes : OperationCount.Nodes(step.Results).Count;
+
+    private static double PredictKernelCost(BoundModel model, StepModel step) =>
+        300 + 25 * model.Size + (6 + 4 * Vectors(model)) * step.Transition.Entries.Count(set => set);
+
+    private static double UpdateKernelCost(BoundModel model, BoundSensor sensor) => 300 + 25 * model.Size + sensor.Size * (200 + 10 * model.Size * Vectors(model));
+
+    private static int Vectors(BoundModel model) => (model.Size + 7) / 8;
 }

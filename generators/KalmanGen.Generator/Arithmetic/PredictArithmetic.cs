@@ -16,7 +16,8 @@ internal static class PredictArithmetic
             : new(formulas.Mapping.At(variables.State.Symbols, variables.Input.Symbols), formulas.Mapping.Jacobian, formulas.Q);
 
         var (f, q) = (source.F.Map(symbols.Rounded), source.Q.Map(symbols.Rounded));
-        var mean = symbols.Stored(source.Mean);
+        var conditions = new List<Expr>();
+        var mean = symbols.Stored(source.Mean, conditions);
         var covariance = pool.Congruence(f, symbols.P).Plus(q);
 
         // Arguments are tested even when the result does not depend on them.
@@ -30,7 +31,7 @@ internal static class PredictArithmetic
             new("F and Q", [.. symbols.Named("f", f), .. symbols.Named("q", q, upper: true)]),
             new("P ← F P Fᵀ + Q", [.. symbols.Named("next", covariance, upper: true)]),
         ];
-        return new(stages, holds, mean, covariance, formulas is null ? source : null);
+        return new(stages, holds & pool.All(conditions), mean, covariance, formulas is null ? source : null);
     }
 
     private static StepSymbols Buffered(BoundModel model, StepModel step, CovarianceSymbols symbols)

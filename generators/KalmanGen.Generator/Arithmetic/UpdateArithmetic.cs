@@ -28,7 +28,7 @@ internal sealed class UpdateArithmetic
     {
         var x = model.Variables.State.Symbols;
         string[] names = Array.ConvertAll(sensor.Variables.Names, CovarianceSymbols.Capitalized);
-        Expr[] residuals = [.. sensor.Mapping.At(x, []).Zip(sensor.Variables.Vector, (expected, z) => z.Wrap(z.Symbol - expected))];
+        Expr[] residuals = [.. sensor.Mapping.At(x, []).Zip(sensor.Variables.Vector, (expected, z) => z.Wrap(z.Symbol - expected, _conditions))];
         _stages.Add(new(sensor.Mapping.Nonlinear is null ? "y = z − (H x + Offset)" : "y = z − h(x)", [.. residuals.Select((y, i) => ("y" + names[i], y))]));
         _conditions.AddRange(sensor.Deviations.Where(deviation => deviation.Variability > Variability.Parameter).Select(deviation => deviation >= _pool.Zero));
 
@@ -37,10 +37,14 @@ internal sealed class UpdateArithmetic
 
         // Above this floor, the product of the innovation variances cannot underflow.
         var floor = _pool.Number(Rational.Decimal(1, Math.Max(-300 / sensor.Size, model.IsSinglePrecision ? -30 : -300)));
-        for (int i = 0; i < rows.Length; i++)
-            Assimilate(names[i], Array.ConvertAll(rows[i], _symbols.Rounded), _symbols.Rounded(residuals[i]), _symbols.Rounded(variances[i]), floor);
+        var components = rows.Select((h, i) => new Component(names[i], Array.ConvertAll(h, _symbols.Rounded), _symbols.Rounded(residuals[i]), _symbols.Rounded(variances[i]))).ToList();
+        var seen = components.ConvertAll(component => component.H.Select((entry, j) => entry.IsZero ? -1 : _symbols.BlockOf[j]).Max());
+        if (components.TrueForAll(component => component.Only >= 0) || seen.Distinct().Count() == seen.Count)
+            components.ForEach(component => Assimilate(component, floor));
+        else
+            AssimilateTogether(components, floor, model.IsSinglePrecision);
 
-        var mean = _symbols.Stored(x.Zip(_correction, (value, change) => value + change));
+        var mean = _symbols.Stored(x.Zip(_correction, (value, change) => value + change), _conditions);
         var covariance = Matrix.Symmetric(_p.Rows, (i, j) => i == j && CanRoundBelowZero(_p[i, i]) ? (_p[i, i] < _pool.Zero).Select(_pool.Zero, _p[i, i]) : _p[i, j]);
         _stages.Add(new("x ← x + Σ k y", [.. _symbols.Named("next", mean), ("nis", _nis), ("determinant", _determinant)]));
         var holds = _pool.All(_conditions.Distinct().OrderBy(condition => condition.Variability)) & _symbols.IsFinite(mean, _p, _nis, _determinant);
@@ -74,37 +78,85 @@ internal sealed class UpdateArithmetic
         return d;
     }
 
-    private void Assimilate(string name, Expr[] h, Expr residual, Expr r, Expr floor)
+    private Expr Dot(Expr[] a, Expr[] b) => _pool.Dot(a.Length, j => a[j], j => b[j]);
+
+    // Moves the mean for one innovation y of variance s, and gives 1/s and the gain.
+    private (Expr Inverse, Expr[] K) Gain(Component component, Expr[] u, Expr s, Expr y, Expr floor)
     {
-        int n = h.Length;
-        var (p, u) = (_p, _pool.Apply(_p, h));
-        var s = _pool.Dot(n, j => h[j], j => u[j]) + r;
-        var inverse = _pool.One / s;
+        var (name, inverse) = (component.Name, _pool.One / s);
         var k = Array.ConvertAll(u, entry => entry * inverse);
-        var y = residual - _pool.Dot(n, j => h[j], j => _correction[j]);
-        _conditions.AddRange([r > _pool.Zero, s > floor]);
+        _conditions.Add(s > floor);
         (_nis, _determinant) = (_nis + y * inverse * y, _determinant * s.Widen());
         _correction = [.. _correction.Zip(k, (change, gain) => change + gain * y)];
+        _stages.Add(new(
+            $"{name}: s = h P hᵀ + r, k = P hᵀ/s",
+            [.. _symbols.Named("h", component.H), ("r" + name, component.R), .. _symbols.Named("u", u), ("s" + name, s), ("inverse" + name, inverse), .. _symbols.Named("k", k), ("y" + name, y)]));
+        return (inverse, k);
+    }
+
+    // Scalar updates that would each wait for the last to rewrite P. Here each u and s is found from those before it instead, and P
+    // is rewritten once. Where that would cancel many digits, the common case does not hold.
+    private void AssimilateTogether(List<Component> components, Expr floor, bool single)
+    {
+        var (p, m) = (_p, components.Count);
+        var (u, k, y, shared, l) = (new Expr[m][], new Expr[m][], new Expr[m], new Expr[m, m], new Expr[m, m]);
+        var inverses = new Expr[m];
+        foreach (var (component, i) in components.Select((component, i) => (component, i)))
+        {
+            var plain = _pool.Apply(p, component.H);
+            var whole = Dot(component.H, plain) + component.R;
+            (u[i], y[i], var s) = (plain, component.Residual, whole);
+            for (int j = 0; j < i; j++)
+            {
+                shared[i, j] = Enumerable.Range(0, j).Aggregate(Dot(components[j].H, plain), (rest, a) => rest - shared[i, a] * l[j, a]);
+                var factor = l[i, j] = shared[i, j] * inverses[j];
+                (u[i], y[i], s) = ([.. u[i].Zip(u[j], (own, other) => own - factor * other)], y[i] - factor * y[j], s - factor * shared[i, j]);
+            }
+
+            _conditions.Add(component.R > _pool.Real(single ? 1e-7 : 1e-16) * whole);
+            _conditions.Add(s == whole ? _pool.True : s > _pool.Real(single ? 1e-2 : 1e-4) * whole);
+            (inverses[i], k[i]) = Gain(component, u[i], s, y[i], floor);
+        }
+
+        // With M = P − Σ u kᵀ and the gain K of the whole reading, the Joseph form is M − (M Hᵀ − K R) Kᵀ.
+        var indices = Enumerable.Range(0, m).ToList();
+        var reduced = Matrix.Symmetric(p.Rows, (a, b) => indices.Aggregate(p[a, b], (rest, i) => rest - u[i][a] * k[i][b]));
+        for (int j = m - 1; j >= 0; j--)
+            k[j] = [.. k[j].Select((entry, a) => indices.Skip(j + 1).Aggregate(entry, (rest, i) => rest - k[i][a] * l[i, j]))];
+        var errors = indices.ConvertAll(i => _pool.Apply(reduced, components[i].H).Zip(k[i], (projected, gain) => projected - components[i].R * gain).ToArray());
+        _p = Matrix.Symmetric(p.Rows, (a, b) => reduced[a, b] - _pool.Dot(m, i => errors[i][a], i => k[i][b]));
+        _stages.Add(new("P ← (I − K H) P (I − K H)ᵀ + K R Kᵀ", [.. _symbols.Named("next", _p, upper: true)]));
+    }
+
+    private void Assimilate(Component component, Expr floor)
+    {
+        var (h, r, n, only) = (component.H, component.R, component.H.Length, component.Only);
+        var (p, u) = (_p, _pool.Apply(_p, h));
+        var (inverse, k) = Gain(component, u, Dot(h, u) + r, component.Residual - Dot(h, _correction), floor);
+        _conditions.Add(r > _pool.Zero);
 
         // The Joseph form in O(n²). With M = P − u kᵀ, e = M hᵀ − r k is zero but for rounding, and taking it out applies
         // I − k h to the rounding error of M. When h has one entry, that state's row is exactly r/s times what it was.
         var m = Matrix.Symmetric(n, (i, j) => p[i, j] - u[i] * k[j]);
-        if (h.Count(entry => !entry.IsZero) == 1)
+        if (only >= 0)
         {
-            int only = Array.FindIndex(h, entry => !entry.IsZero);
             _p = Matrix.Symmetric(n, (i, j) => i == only || j == only ? r * inverse * p[i, j] : m[i, j] - k[i] * (h[only] * (p[only, j] - u[only] * k[j]) - r * k[j]));
         }
         else
         {
             Expr[] error = [.. _pool.Apply(m, h).Zip(k, (projected, gain) => projected - r * gain)];
-            var half = _pool.Number(Rational.Of(1, 2)) * _pool.Dot(n, j => h[j], j => error[j]);
+            var half = _pool.Number(Rational.Of(1, 2)) * Dot(h, error);
             Expr[] e = [.. error.Zip(k, (whole, gain) => whole - half * gain)];
             _p = Matrix.Symmetric(n, (i, j) => m[i, j] - (k[i] * e[j] + e[i] * k[j]));
         }
 
-        _stages.Add(new(
-            $"{name}: s = h P hᵀ + r, k = P hᵀ/s",
-            [.. _symbols.Named("h", h), ("r" + name, r), .. _symbols.Named("u", u), ("s" + name, s), ("inverse" + name, inverse), .. _symbols.Named("k", k), ("y" + name, y)]));
         _stages.Add(new("P ← (I − k h) P (I − k h)ᵀ + k r kᵀ", [.. _symbols.Named("next", _p, upper: true)]));
+    }
+
+    /// <summary>A scalar measurement whose noise is independent of the others'.</summary>
+    private sealed record Component(string Name, Expr[] H, Expr Residual, Expr R)
+    {
+        /// <summary>The state that it measures, or −1 when it mixes several.</summary>
+        public int Only => H.Count(entry => !entry.IsZero) == 1 ? Array.FindIndex(H, entry => !entry.IsZero) : -1;
     }
 }

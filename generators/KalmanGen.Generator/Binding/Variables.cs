@@ -16,8 +16,16 @@ internal sealed record Variable(Expr Symbol, ScalarType Type, Unit? Unit, double
 
     public Quantity At(Place place) => new(Symbol, Unit, place);
 
-    /// <summary>A value of this variable, or a difference of two, wrapped if it is an angle.</summary>
-    public Expr Wrap(Expr value) => HalfTurn == 0 ? value : Function.Wrap.Of(value, value.Pool.Real(HalfTurn));
+    /// <summary>A value of this variable, or a difference of two, wrapped if it is an angle. It adds the condition that one turn is enough.</summary>
+    public Expr Wrap(Expr value, List<Expr> conditions)
+    {
+        if (HalfTurn == 0)
+            return value;
+
+        var (half, turn) = (value.Pool.Real(HalfTurn), value.Pool.Real(2 * HalfTurn));
+        conditions.Add(Function.Abs.Of(value) < value.Pool.Real(Math.Floor(2.9 * HalfTurn)));
+        return (value > half).Select(value - turn, (value <= value.Pool.Number(Rational.FromDouble(-HalfTurn))).Select(value + turn, value));
+    }
 }
 
 /// <summary>The members of one struct.</summary>

@@ -72,6 +72,9 @@ internal static class CSharp
     /// <summary>A member is public unless its signature has a struct that is not.</summary>
     public static string Access(params StructSpec?[] types) => types.All(type => type?.IsPublic != false) ? "public" : "internal";
 
+    /// <summary>An instruction to the JIT, as a line above a method.</summary>
+    public static string MethodImpl(string option) => $"[Sys::Runtime.CompilerServices.MethodImpl(Sys::Runtime.CompilerServices.MethodImplOptions.{option})]\n";
+
     public static string Xml(string text) => text.Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;");
 }
 

@@ -76,6 +76,7 @@ internal sealed class EquationsEmitter
             (_methods.SpilledConditions > 0, $"private readonly bool[] _conditions = new bool[{Invariant.Text(_methods.SpilledConditions)}];"),
         ];
         code.Lines(others.Where(field => field.Needed).Select(field => field.Declaration));
+        code.Lines(_stepFills.Concat(_rateFills).Concat(_sensorFills.SelectMany(sensor => sensor)).SelectMany(fill => fill.Fields()));
     }
 
     private void Constructor(CodeWriter code)
@@ -183,15 +184,25 @@ internal sealed class EquationsEmitter
         if (_plan.Step is NumericStep { System.Rates: null })
             body.Add("_system.Discretize(dt, Step);");
 
+        // Where steps are unrolled, this path is rare and is kept short.
+        var mean = _plan is { IsUnrolled: false, Step: FormulaStep step } ? Fill.ForValue(step.Evaluated.Mapping, _model.Variables.State, _model.Variables.Input.Symbols, "mean", "Step.Mean") : null;
         code.Block("protected override void EvaluateStep(double dt, double[] x, Rt::Estimate? prior)", () =>
         {
             code.Line(formulas.MostVariable() <= Variability.Step && _rateFills.Count == 0 ? "if (Step.Begin(dt))\n    FillStep(dt, x);" : "Step.Begin();\nFillStep(dt, x);");
             if (_model.Dynamics.Mapping.Nonlinear is null)
-                code.Line("Step.Advance(x);");
+                code.Line(mean is null ? "Step.Advance(x);" : "FillMean(dt, x);");
             if (_rateFills.Count > 0)
                 code.Line("_system.Integrate(this, dt, x, prior);");
         });
         _methods.Write(code, "private void FillStep(double dt, double[] x)", [Dt, State], Aliases(_stepFills, "Step.Input"), body);
+        if (mean is not null)
+        {
+            body = Body(_model.Variables.Input);
+            if (HoistedValues.StepValuesIn(mean.Entries).Count > 0)
+                body.Add("SetStep(dt);");
+            mean.WriteAll(body);
+            _methods.Write(code, "private void FillMean(double dt, double[] x)", [Dt, State], Aliases([mean], "Step.Input"), body);
+        }
     }
 
     private void EvaluateRates(CodeWriter code)
@@ -214,13 +225,15 @@ internal sealed class EquationsEmitter
             var (sensor, buffers) = (_model.Sensors[i], CSharp.Element("Sensors", i));
             var body = Body(sensor.Variables);
             _sensorFills[i].ForEach(fill => fill.WriteVarying(body));
-            if (sensor.Mapping.Nonlinear is null)
+            var expected = _plan.IsUnrolled ? null : Fill.ForValue(sensor.Mapping, _model.Variables.State, [], "expected", buffers + ".Expected");
+            expected?.WriteAll(body);
+            if (sensor.Mapping.Nonlinear is null && expected is null)
                 body.Add($"{buffers}.Expect(x);");
-            _methods.Write(code, $"// {sensor.Name}\nprivate void FillSensor{Invariant.Text(i)}(double[] x)", [State], Aliases(_sensorFills[i], buffers + ".Reading"), body);
+            _methods.Write(code, $"// {sensor.Name}\nprivate void FillSensor{Invariant.Text(i)}(double[] x)", [State], Aliases(_sensorFills[i].Append(expected).OfType<Fill>(), buffers + ".Reading"), body);
         }
     }
 
-    private static (string, string)[] Aliases(List<Fill> fills, string sample) => [("sample", sample), .. fills.Select(fill => (fill.Alias, fill.Buffer))];
+    private static (string, string)[] Aliases(IEnumerable<Fill> fills, string sample) => [("sample", sample), .. fills.Select(fill => (fill.Alias, fill.Buffer))];
 
     // Statements that read the state from x, and the members of an input or a reading from its buffer.
     private Statements Body(StructVariables sample)

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using KalmanGen.Generator.Algebra;
 using KalmanGen.Generator.Arithmetic;
 using KalmanGen.Generator.Binding;
@@ -12,6 +13,8 @@ namespace KalmanGen.Generator.Emitting;
 internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Entries)
 {
     private const int TableFrom = 12;
+
+    private (Fill Start, Expr Scale, Fill Slope)? Affine { get; } = FindAffine(Buffer, Entries);
 
     public static List<Fill> ForStep(FilterPlan plan)
     {
@@ -36,6 +39,10 @@ internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Ent
         return plan.Noise.Whole is { } noise ? [.. fills, new("noise", "Step.Noise", noise.Entries)] : fills;
     }
 
+    /// <summary>The value of a linear mapping as formulas, when it has so few terms that this beats a loop over its matrices.</summary>
+    public static Fill? ForValue(Mapping mapping, StructVariables state, Expr[] inputs, string alias, string buffer) =>
+        mapping.Nonlinear is null && mapping.Formulas.Count(entry => !entry.IsZero) <= 100 ? new(alias, buffer, mapping.At(state.Symbols, inputs)) : null;
+
     /// <summary>What an integrator asks for at each of its stages.</summary>
     public static List<Fill> ForRates(FilterPlan plan) =>
         plan.Step is NumericStep { System: { Rates: { } rates } system } ? [new("rates", "_system.Rates", rates), .. Jacobians(system)] : [];
@@ -55,9 +62,32 @@ internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Ent
         ];
     }
 
+    // Finds a full matrix such as I + A·dt, which is start + scale·slope for one scale that varies, and so is filled by a vector loop.
+    private static (Fill Start, Expr Scale, Fill Slope)? FindAffine(string buffer, IReadOnlyList<Expr> entries)
+    {
+        var varying = entries.Where(entry => entry.Variability > Variability.Parameter).ToList();
+        if (varying.Count < Math.Max(32, entries.Count / 4))
+            return null;
+
+        var scale = Traversal.Symbols([varying[0]]).First(symbol => symbol.Variability > Variability.Parameter);
+        var atZero = Traversal.Substitution([scale], [scale.Pool.Zero]);
+        if (Traversal.Symbols(varying).Any(symbol => symbol.Variability > Variability.Parameter && symbol != scale) || !Differentiator.AreAffine(varying, [scale]))
+            return null;
+
+        string field = $"_{Regex.Replace(buffer, @"\W", "")}";
+        return (new("", field + "Start", [.. entries.Select(atZero)]), scale, new("", field + "Slope", Differentiator.Jacobian(entries, [scale]).Entries));
+    }
+
+    /// <summary>The declarations of the arrays that it needs.</summary>
+    public IEnumerable<string> Fields() => Affine is var (start, _, slope)
+        ? new[] { start, slope }.Select(part => $"private readonly double[] {part.Buffer} = new double[{Invariant.Text(Entries.Count)}];")
+        : [];
+
     /// <summary>Writes the entries that stay as they are until the model is set again. Zeros are there already.</summary>
     public void WriteFixed(Statements body)
     {
+        Affine?.Start.WriteFixed(body);
+        Affine?.Slope.WriteFixed(body);
         var entries = Indexed().Where(entry => entry.Value.Variability <= Variability.Parameter && !entry.Value.IsZero).ToList();
         if (entries.FindAll(entry => entry.Value.Op == Op.Number) is { Count: >= TableFrom } table)
         {
@@ -72,7 +102,19 @@ internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Ent
     /// <summary>Writes the entries that change from call to call.</summary>
     public void WriteVarying(Statements body)
     {
+        if (Affine is var (start, scale, slope))
+        {
+            body.Add(x => $"Rt::Scalar.Affine({Alias}, {start.Buffer}, {x[0]}, {slope.Buffer});", scale);
+            return;
+        }
+
         foreach (var (index, value) in Indexed().Where(entry => entry.Value.Variability > Variability.Parameter))
+            body.Assign(CSharp.Element(Alias, index), value);
+    }
+
+    public void WriteAll(Statements body)
+    {
+        foreach (var (index, value) in Indexed())
             body.Assign(CSharp.Element(Alias, index), value);
     }
 

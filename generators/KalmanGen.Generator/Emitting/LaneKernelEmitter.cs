@@ -9,12 +9,13 @@ namespace KalmanGen.Generator.Emitting;
 /// the stores are masked:
 /// <code>
 /// var store = holds &amp; Vector512.LessThanOrEqual(nis, gate);
-/// track[0] = Vector512.ConditionalSelect(store, nextPosition, xPosition);
+/// track[0] = Vector512.ConditionalSelect(store, nextPosition, track[0]);
 /// </code>
 /// </summary>
 internal sealed class LaneKernelEmitter(FilterPlan plan, HoistedValues hoisted, VectorPrinter printer, IReadOnlyList<Expr> stepValues)
 {
     private readonly BoundModel _model = plan.Model;
+    private readonly Func<Expr, bool> _usesCovariance = Traversal.Fold<bool>((node, x) => x.Contains(true) || (node.Op == Op.Symbol && plan.Covariance.P.Entries.Contains(node)));
 
     public void Predict(CodeWriter code, UnrolledPredict predict)
     {
@@ -29,6 +30,9 @@ internal sealed class LaneKernelEmitter(FilterPlan plan, HoistedValues hoisted, 
         var holds = update.Holds & (_model.IsSinglePrecision ? update.Determinant > pool.Real(1e-30) : pool.True);
         Emit(code, "Update" + Invariant.Text(index), update, [.. sensor.Variables.All.Select(member => member.Symbol)], holds, sensor.Spec.Gate < 1 ? $"m.{CSharp.Element("Sensors", index)}.Gate" : null);
     }
+
+    // Only the covariance arithmetic is fused. The model's own formulas round as they are written.
+    private string? MultiplyAdd(Expr sum) => _model.Spec.Options.HasMultiplyAdd && _usesCovariance(sum) ? printer.Class + ".MultiplyAddEstimate" : null;
 
     private void Emit(CodeWriter code, string name, Unrolled step, Expr[] samples, Expr holds, string? gate)
     {
@@ -57,10 +61,10 @@ internal sealed class LaneKernelEmitter(FilterPlan plan, HoistedValues hoisted, 
 
         string Sample(Expr value, int row) => value.Kind == ValueKind.Boolean ? $"{printer.Class}.GreaterThan<{real}>({Row("sample", row)}, {vector}.Zero)" : Row("sample", row);
         var places = samples.Select((sample, i) => (sample, Sample(sample, i))).Concat(slots.Select((slot, i) => (slot.Old, CSharp.Element("track", i)))).ToDictionary(p => p.Item1, p => p.Item2);
-        var body = new Statements(node => places.TryGetValue(node, out string? place) ? place : hoisted.Field(node) is { } field ? printer.Broadcast("m." + field, node.Kind) : null, printer);
-        Array.ForEach(slots, slot => body.Let(slot.Name, slot.Old));
+        var body = new Statements(node => places.TryGetValue(node, out string? place) ? place : hoisted.Field(node) is { } field ? printer.Broadcast("m." + field, node.Kind) : null, printer, MultiplyAdd);
+        Array.ForEach(slots, slot => body.Name(slot.Name, slot.Old));
         foreach (var sample in samples.Where(sample => sample.Op == Op.Symbol))
-            body.Let(sample == _model.Variables.Dt.Symbol ? "dt" : "sample" + CovarianceSymbols.Capitalized(sample.Name), sample);
+            body.Name(sample == _model.Variables.Dt.Symbol ? "dt" : "sample" + CovarianceSymbols.Capitalized(sample.Name), sample);
         body.AddStages(step.Stages);
 
         body.Comment("Lanes in which anything is unusual are left as they are, for the library.");
@@ -76,10 +80,10 @@ internal sealed class LaneKernelEmitter(FilterPlan plan, HoistedValues hoisted, 
 
         body.Comment("");
         foreach (var (slot, i) in slots.Select((slot, i) => (slot, i)).Where(entry => entry.slot.New != entry.slot.Old))
-            body.Add(x => $"{CSharp.Element("track", i)} = {printer.Class}.ConditionalSelect<{real}>(store, {x[0]}, {x[1]});", slot.New, slot.Old);
+            body.Add(x => $"{CSharp.Element("track", i)} = {printer.Class}.ConditionalSelect<{real}>(store, {x[0]}, {CSharp.Element("track", i)});", slot.New);
 
         // A small step is inlined into its loop.
-        string inline = OperationCount.Nodes(step.Results).Count < 100 ? "[Sys::Runtime.CompilerServices.MethodImpl(Sys::Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]\n" : "";
+        string inline = CSharp.MethodImpl(OperationCount.Of(step.Results).Total < 80 ? "AggressiveInlining" : "NoInlining");
         code.Block(
             $"{inline}private static void {method}({equations} m, Sys::Span<{vector}> track, Sys::ReadOnlySpan<{vector}> sample, Sys::Span<{vector}> result, bool apply)",
             () => code.Lines(body.Write(new Namer("m", "a", "track", "sample", "result", "apply", "store")).Select(line => line.Text)));

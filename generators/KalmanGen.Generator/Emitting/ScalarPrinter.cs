@@ -12,12 +12,18 @@ internal interface IExprPrinter
     Printed Number(double value, Expr? parent);
 
     Printed Operation(Expr node, Printed[] operands);
+
+    /// <summary>The method that gives a sine and sets the cosine.</summary>
+    string SinCos { get; }
 }
 
 /// <summary>Spells expressions on doubles, floats and bools, with the parentheses that keep their order of evaluation.</summary>
+/// <remarks>Scalar products are never fused: the JIT spills their operands as whole vectors, which costs more than fusing saves.</remarks>
 internal sealed class ScalarPrinter : IExprPrinter
 {
     public static ScalarPrinter Instance { get; } = new();
+
+    public string SinCos => "Rt::Trigonometry.SinCos";
 
     /// <summary>The operators that C# spells alike for scalars and for any type that overloads them; null for other nodes.</summary>
     public static Printed? Arithmetic(Op op, Printed[] x) => op switch

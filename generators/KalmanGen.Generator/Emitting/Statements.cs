@@ -12,7 +12,8 @@ internal readonly record struct CodeLine(string Text, int Cost);
 /// </summary>
 /// <param name="source">The code that reads a node from outside the method, or null when the method has to compute it.</param>
 /// <param name="printer">The spelling.</param>
-internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printer)
+/// <param name="multiplyAdd">The method that fuses a sum with a product in it, or null where that may not change the rounding.</param>
+internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printer, Func<Expr, string?>? multiplyAdd = null)
 {
     private const int MaxInlineLength = 100;
 
@@ -32,12 +33,17 @@ internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printe
     /// <summary>Computes a value here under a name, if some statement needs it.</summary>
     public void Let(string name, Expr value)
     {
-        value = _expand(value);
-        if (value.Op == Op.Number || _names.ContainsKey(value))
-            return;
+        if (Name(name, value))
+            _items.Add((null, [_expand(value)], false));
+    }
 
-        _names[value] = name;
-        _items.Add((null, [value], false));
+    /// <summary>Names a value, which gets its local where it is first needed. Loading late keeps registers free.</summary>
+    public bool Name(string name, Expr value)
+    {
+        bool isNew = value.Op != Op.Number && !_names.ContainsKey(_expand(value));
+        if (isNew)
+            _names[_expand(value)] = name;
+        return isNew;
     }
 
     /// <summary>Puts each equation of a step above the values that carry it out.</summary>
@@ -73,15 +79,44 @@ internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printe
             comment = null;
         }
 
+        Printed? Fused(Expr node)
+        {
+            bool IsInlineProduct(Expr term) => term.Op == Op.Multiply && term.Kind == node.Kind && printed[term].Code.Precedence == Precedence.Product;
+
+            if (node.Op is not (Op.Add or Op.Subtract) || multiplyAdd?.Invoke(node) is not { } method || Array.FindLastIndex(node.Operands, IsInlineProduct) is not (>= 0 and var at))
+                return null;
+
+            string Signed(Printed term, bool negated) => negated ? "-" + term.At(Precedence.Atom) : term.Text;
+            var (product, subtracts) = (node[at], node.Op == Op.Subtract);
+            string a = Signed(Operand(product[0], product), subtracts && at == 1), c = Signed(Operand(node[1 - at], node), subtracts && at == 0);
+            return new($"{method}({a}, {Operand(product[1], product).Text}, {c})", Precedence.Atom);
+        }
+
+        // A sine and the cosine of the same angle come from one call.
+        bool PairsUp(Expr node)
+        {
+            if (spill is not null || node.Op != Op.Call || (node.Function != Function.Sin && node.Function != Function.Cos) || IsLeaf(node))
+                return false;
+
+            var (sin, cos) = (Function.Sin.Of(node[0]), Function.Cos.Of(node[0]));
+            if (!uses.ContainsKey(sin) || !uses.ContainsKey(cos))
+                return false;
+
+            (printed[sin], printed[cos]) = ((new(locals.Unique("sin"), Precedence.Atom), 1), (new(locals.Unique("cos"), Precedence.Atom), 1));
+            Emit($"{printer.TypeOf(sin)} {printed[sin].Code.Text} = {printer.SinCos}({Operand(node[0], node).Text}, out {printer.TypeOf(cos)} {printed[cos].Code.Text});", 40);
+            return true;
+        }
+
         foreach (var (format, values, isComment) in _items)
         {
-            foreach (var node in Traversal.PostOrder(values.Where(uses.ContainsKey), IsLeaf, seen).Where(node => node.Op != Op.Number))
+            var nodes = Traversal.PostOrder(values.Where(uses.ContainsKey), IsLeaf, seen);
+            foreach (var node in nodes.Where(node => node.Op != Op.Number && !printed.ContainsKey(node) && !PairsUp(node)))
             {
                 bool isLeaf = IsLeaf(node), isNamed = _names.TryGetValue(node, out string? name) && (!isLeaf || node is { Op: Op.Symbol, Variability: > Variability.Parameter });
                 var (code, cost) = printed[node] = isLeaf
                     ? (Leaf(node), 1)
-                    : (printer.Operation(node, Array.ConvertAll(node.Operands, operand => Operand(operand, node))), Cost(node.Operands));
-                if (isLeaf ? isNamed && spill is null : isNamed || uses[node] > 1 || code.Text.Length > MaxInlineLength)
+                    : (Fused(node) ?? printer.Operation(node, Array.ConvertAll(node.Operands, operand => Operand(operand, node))), Cost(node.Operands));
+                if (isLeaf ? isNamed && spill is null : isNamed || uses[node] > 1 || (code.Text.Length > MaxInlineLength && node.Op != Op.Multiply) || code.Text.Length > 2 * MaxInlineLength)
                 {
                     string local = spill?.Invoke(node) ?? (isNamed ? locals.Unique(name!) : locals.Numbered("t"));
                     Emit($"{(spill is null ? printer.TypeOf(node) + " " : "")}{local} = {code.Text};", cost + 1);

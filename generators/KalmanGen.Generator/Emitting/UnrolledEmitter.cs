@@ -81,13 +81,13 @@ internal sealed class UnrolledEmitter(FilterPlan plan, HoistedValues hoisted)
         foreach (var (symbol, i) in _model.Variables.State.Symbols.Select((symbol, i) => (symbol, i)))
         {
             places[symbol] = CSharp.Element("x", i);
-            body.Let(plan.Covariance.Name("x", i), symbol);
+            body.Name(plan.Covariance.Name("x", i), symbol);
         }
 
         foreach (var (i, j, place) in Triangle())
         {
             places[plan.Covariance.P[i, j]] = place;
-            body.Let(plan.Covariance.P[i, j].Name, plan.Covariance.P[i, j]);
+            body.Name(plan.Covariance.P[i, j].Name, plan.Covariance.P[i, j]);
         }
 
         body.AddStages(step.Stages);

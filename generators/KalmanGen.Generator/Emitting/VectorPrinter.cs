@@ -26,6 +26,8 @@ internal sealed class VectorPrinter(bool single, bool wide) : IExprPrinter
 
     public string Suffix => wide ? "Wide" : "";
 
+    public string SinCos => Library + ".SinCos";
+
     private string Library => $"Rt::Wide<{Real}, {Type}>";
 
     public string TypeOf(Expr node) => "var";

@@ -48,7 +48,7 @@ internal static class ModelReader
         var dynamics = ReadDynamics(context, input, methods);
         sensors = ReadObservations(context, sensors, methods);
         var noise = ReadNoise(context, dynamics);
-        var options = new OptionsSpec(model.Attribute("KalmanModel")!.Argument("Bank") is true);
+        var options = new OptionsSpec(model.Attribute("KalmanModel")!.Argument("Bank") is true, context.Compilation.GetSpecialType(SpecialType.System_Double).GetMembers("MultiplyAddEstimate").Any());
         var declaration = TypeReader.Read(context, options, new[] { state?.Struct, input?.Struct }.OfType<StructSpec>());
         return state is null || dynamics is null ? null : new(declaration, options, [.. parameters], dynamics, noise, state, input, [.. sensors]);
     }

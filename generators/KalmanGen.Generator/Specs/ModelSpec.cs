@@ -16,8 +16,8 @@ internal sealed record ModelSpec(
     InputSpec? Input,
     EquatableArray<SensorSpec> Sensors);
 
-/// <summary>The arguments of <c>[KalmanModel]</c>.</summary>
-internal sealed record OptionsSpec(bool Bank);
+/// <summary>The arguments of <c>[KalmanModel]</c>, and whether the target framework has a multiply-add that is fast on all hardware.</summary>
+internal sealed record OptionsSpec(bool Bank, bool HasMultiplyAdd);
 
 /// <summary>The model's class and where it is declared.</summary>
 /// <param name="Name">Its plain name.</param>

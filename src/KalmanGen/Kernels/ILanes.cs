@@ -16,8 +16,6 @@ internal unsafe interface ILanes<T, TVector>
 
     TVector Broadcast(T value);
 
-    TVector Add(TVector a, TVector b);
-
     TVector Multiply(TVector a, TVector b);
 
     TVector Divide(TVector a, TVector b);

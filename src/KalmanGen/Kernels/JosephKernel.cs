@@ -1,116 +1,93 @@
+using System.Runtime.CompilerServices;
 using KalmanGen.Runtime;
 using static KalmanGen.Kernels.Precision;
 
 namespace KalmanGen.Kernels;
 
-/// <summary>Keeps P itself, and updates it in the Joseph form, one scalar measurement at a time.</summary>
-internal sealed unsafe class JosephKernel<T, TVector, TLanes> : CovarianceKernel
+/// <summary>
+/// Keeps P itself, and updates it one scalar measurement at a time. With u = P hᵀ, k = u/s and M = P − u kᵀ, the Joseph form is
+/// M − k (h M − r kᵀ), in O(n²). The bracket is zero in exact arithmetic; here it takes out the rounding error of M.
+/// </summary>
+internal sealed unsafe class JosephKernel<T, TVector, TLanes, TCount> : CovarianceKernel
     where T : unmanaged
     where TVector : struct
     where TLanes : struct, ILanes<T, TVector>
+    where TCount : struct, ICount
 {
+    private const int WorkRows = 8;
+
     private readonly int _n;
     private readonly int _stride;
     private readonly bool _isShared;
     private readonly T[] _memory;
 
-    // Offsets into the memory: P, the prepared P, a work matrix and three work rows.
+    // Offsets into the memory: P, the prepared P, a work matrix and the work rows.
     private readonly int _work;
     private readonly int _rows;
     private int _current;
     private int _next;
+    private bool _needsMirror;
 
-    /// <summary>With a <paramref name="sharedStride"/>, unrolled steps read and write the upper triangle at the start of the memory.</summary>
-    public JosephKernel(int n, int sharedStride)
+    /// <summary>When the memory <paramref name="isShared"/>, unrolled steps read and write the upper triangle at its start.</summary>
+    public JosephKernel(int n, int stride, bool isShared)
     {
-        _n = n;
-        _isShared = sharedStride > 0;
-        _stride = _isShared ? sharedStride : RoundUp(n, Math.Max(Tiles.Size, default(TLanes).Count));
-        int matrix = RoundUp(n, Tiles.Size) * _stride;
-        (_memory, _current) = _isShared ? (new T[3 * matrix + 3 * _stride], 0) : Aligned.Allocate<T>(3 * matrix + 3 * _stride);
+        (_n, _stride, _isShared) = (n, stride, isShared);
+        int matrix = Tiles.RoundUp(n) * stride, length = 3 * matrix + WorkRows * stride;
+        (_memory, _current) = isShared ? (new T[length], 0) : Aligned.Allocate<T>(length);
         (_next, _work, _rows) = (_current + matrix, _current + 2 * matrix, _current + 3 * matrix);
     }
 
     public override Array Storage => _memory;
-
-    private static double Epsilon => sizeof(T) == sizeof(float) ? 6e-8 : 1.1e-16;
 
     public override void Load(ReadOnlySpan<double> covariance)
     {
         for (int i = 0; i < _n; i++)
         {
             for (int j = 0; j < _n; j++)
-                _memory[_current + i * _stride + j] = Narrow<T>(covariance.Length > _n ? covariance[Math.Min(i, j) * _n + Math.Max(i, j)] : i == j ? covariance[i] : 0);
+                _memory[_current + i * _stride + j] = Narrow<T>(Entry(covariance, _n, i, j));
         }
     }
 
     public override double Upper(int row, int column) => Widen(_memory[_current + row * _stride + column]);
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public override bool Predict(StepMatrices step, ModelLayout layout)
     {
-        int n = _n, stride = _stride;
+        nint n = _n, stride = _stride;
         fixed (T* memory = _memory)
-        fixed (double* f = step.F)
+        fixed (double* f = step.F, q = step.Q)
         {
             T* next = memory + _next, work = memory + _work;
-            Rows<T, TVector, TLanes>.Multiply(f, layout.Transition, Current(memory), next, n, stride);
-            Tiles.Transpose(next, work, n, stride);
-            Rows<T, TVector, TLanes>.Multiply(f, layout.Transition, work, next, n, stride);
+            Rows<T, TVector, TLanes, TCount>.Multiply(f, layout.Transition, Current(memory), next, _n, stride);
+            Tiles.Transpose(next, work, _n, stride);
+            Rows<T, TVector, TLanes, TCount>.Multiply(f, layout.Transition, work, next, _n, stride);
+            foreach (var (i, j) in layout.Noise.Entries)
+                next[i * stride + j] = next[j * stride + i] = Narrow<T>(Widen(next[i * stride + j]) + q[i * n + j]);
 
-            int[] starts = layout.Noise.RowStart, columns = layout.Noise.Columns;
-            double[] q = step.Q;
-            for (int i = 0; i < n; i++)
-            {
-                for (int at = starts[i]; at < starts[i + 1]; at++)
-                    next[i * stride + columns[at]] = Narrow<T>(Widen(next[i * stride + columns[at]]) + q[i * n + columns[at]]);
-            }
-
-            return IsFinite(next);
+            // A product is as symmetric as rounding allows. Only an update can amplify the difference between the triangles.
+            _needsMirror = false;
+            return IsFinite(next, clamps: false);
         }
     }
 
-    public override bool Update(ScalarMeasurements z, double[] correction, out double nis, out Determinant determinant)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public override bool Update(ScalarMeasurements z, double[] correction)
     {
-        int n = _n, stride = _stride;
-        (nis, determinant) = (0, Determinant.One);
         fixed (T* memory = _memory)
-        fixed (double* rows = z.H)
+        fixed (double* weights = z.H)
         fixed (int* starts = z.Pattern.RowStart, columns = z.Pattern.Columns)
         {
-            T* prior = Current(memory), p = prior, next = memory + _next;
-            T* u = memory + _rows, k = u + stride, change = k + stride;
-            new Span<T>(change, stride).Clear();
-            for (int i = 0; i < z.Count; i++, p = next)
-            {
-                int row = z.Rows[i];
-                int* first = columns + starts[row], end = columns + starts[row + 1];
-                double* h = rows + row * n;
-                double r = z.Variances[i], s = 0, y = z.Residuals[i];
-                Rows<T, TVector, TLanes>.Combine(h, first, end, p, u, stride);
-                for (int* j = first; j < end; j++)
-                {
-                    s += h[*j] * Widen(u[*j]);
-                    y -= h[*j] * Widen(change[*j]);
-                }
+            T* prior = Current(memory), next = memory + _next, change = memory + _rows;
+            Rows<T, TVector, TLanes, TCount>.Clear(change, 3 * _stride);
+            if (z.Pattern.IsMostlyFull)
+                UpdateDense(z, weights, starts, columns, prior, next, change);
+            else
+                UpdateSparse(z, weights, starts, columns, prior, next, change);
 
-                s += r;
-                if (!(s > (r > 0 ? 0 : RoundingLevel(h, prior))) || double.IsInfinity(s))
-                    return false;
-
-                nis += y / s * y;
-                determinant = determinant.Times(s);
-                Rows<T, TVector, TLanes>.Gain(u, s, y, k, change, stride);
-                Rows<T, TVector, TLanes>.Joseph(h, first, end, r, u, k, p, next, n, stride);
-            }
-
-            for (int i = 0; i < n; i++)
-            {
+            for (int i = 0; i < correction.Length; i++)
                 correction[i] = Widen(change[i]);
-                if (Widen(next[i * stride + i]) < 0)
-                    next[i * stride + i] = default;
-            }
-
-            return IsFinite(next);
+            _needsMirror = true;
+            return IsFinite(next, clamps: true);
         }
     }
 
@@ -123,11 +100,72 @@ internal sealed unsafe class JosephKernel<T, TVector, TLanes> : CovarianceKernel
         }
 
         (_current, _next) = (_next, _current);
-        fixed (T* memory = _memory)
-            Tiles.Mirror(memory + _current, _n, _stride);
+        if (_needsMirror)
+        {
+            fixed (T* memory = _memory)
+                Tiles.Mirror(memory + _current, _n, _stride);
+        }
     }
 
-    private static int RoundUp(int value, int multiple) => (value + multiple - 1) / multiple * multiple;
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void UpdateSparse(ScalarMeasurements z, double* weights, int* starts, int* columns, T* prior, T* next, T* change)
+    {
+        T* p = prior, u = change + _stride, gain = u + _stride;
+        for (int i = 0; i < z.Count; i++, p = next)
+        {
+            int* first = columns + starts[z.Rows[i]], end = columns + starts[z.Rows[i] + 1];
+            double* h = weights + z.Rows[i] * _n;
+            double r = z.Variances[i], s = 0, y = z.Residuals[i];
+            Rows<T, TVector, TLanes, TCount>.Project(h, first, end, p, u, _stride);
+            for (int* j = first; j < end; j++)
+                (s, y) = (s + h[*j] * Widen(u[*j]), y - h[*j] * Widen(change[*j]));
+            (z.Residuals[i], z.InnovationVariances[i]) = (y, s += r);
+            Rows<T, TVector, TLanes, TCount>.Gain(u, s, y, gain, change, _stride);
+            Rows<T, TVector, TLanes, TCount>.Joseph(p, next, h, first, end, r, u, gain, _n, _stride);
+        }
+    }
+
+    // A dense h needs all rows for its error and for the next u, so each pass over P gathers both and leaves its own correction to the next.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void UpdateDense(ScalarMeasurements z, double* weights, int* starts, int* columns, T* prior, T* next, T* change)
+    {
+        int n = _n, stride = _stride;
+        var rows = new Rows<T, TVector, TLanes, TCount>.SweepRows
+        {
+            Error = change + stride,
+            LastGain = change + 2 * stride,
+            Gain = change + 3 * stride,
+            U = change + 4 * stride,
+            NextU = change + 5 * stride,
+            H = change + 6 * stride,
+            NextH = change + 7 * stride,
+        };
+        Pad(weights + z.Rows[0] * n, rows.H);
+        Rows<T, TVector, TLanes, TCount>.Project(weights + z.Rows[0] * n, columns + starts[z.Rows[0]], columns + starts[z.Rows[0] + 1], prior, rows.U, stride);
+        for (int i = 0; i < z.Count; i++)
+        {
+            double r = z.Variances[i], s = Dot(rows.H, rows.U) + r, y = z.Residuals[i] - Dot(rows.H, change);
+            (z.Residuals[i], z.InnovationVariances[i]) = (y, s);
+            Rows<T, TVector, TLanes, TCount>.Gain(rows.U, s, y, rows.Gain, change, stride);
+            if (i + 1 < z.Count)
+                Pad(weights + z.Rows[i + 1] * n, rows.NextH);
+            Rows<T, TVector, TLanes, TCount>.Sweep(i == 0 ? prior : next, next, rows, r, n, stride);
+            Rows<T, TVector, TLanes, TCount>.Subtract(rows.NextU, Dot(rows.NextH, rows.Gain), rows.Error, stride);
+            rows = rows with { H = rows.NextH, NextH = rows.H, U = rows.NextU, NextU = rows.U, Gain = rows.LastGain, LastGain = rows.Gain };
+        }
+
+        Rows<T, TVector, TLanes, TCount>.SubtractOuter(next, rows.LastGain, rows.Error, next, n, stride);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Dot(T* a, T* b) => Rows<T, TVector, TLanes, TCount>.Dot(a, b, _stride);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Pad(double* row, T* padded)
+    {
+        for (nint j = 0, n = _n; j < n; j++)
+            padded[j] = Narrow<T>(row[j]);
+    }
 
     // P in full. Unrolled steps keep only its upper triangle.
     private T* Current(T* memory)
@@ -137,25 +175,22 @@ internal sealed unsafe class JosephKernel<T, TVector, TLanes> : CovarianceKernel
         return memory + _current;
     }
 
-    // Without noise, an innovation variance below this is what rounding left of zero.
-    private double RoundingLevel(double* h, T* prior)
-    {
-        double scale = 0;
-        for (int j = 0; j < _n; j++)
-            scale += h[j] * h[j] * Widen(prior[j * _stride + j]);
-        return 64 * Epsilon * scale;
-    }
-
     // The diagonal bounds the other entries, so they need a look only when it is within reach of overflow.
-    private bool IsFinite(T* p)
+    private bool IsFinite(T* p, bool clamps)
     {
-        double trace = 0;
-        for (int i = 0; i < _n; i++)
-            trace += Widen(p[i * _stride + i]);
-        if (Math.Abs(trace) < (sizeof(T) == sizeof(float) ? 1e30 : 1e280))
-            return true;
+        bool modest = true;
+        for (T* variance = p, end = p + _n * _stride; variance < end; variance += _stride + 1)
+        {
+            double value = Widen(*variance);
+            if (value >= 0 && value < (sizeof(T) == sizeof(float) ? 1e30 : 1e280))
+                continue;
 
-        for (int i = 0; i < _n * _stride; i++)
+            modest = false;
+            if (clamps && value is < 0 and >= double.MinValue)
+                *variance = default;
+        }
+
+        for (int i = 0; !modest && i < _n * _stride; i++)
         {
             if (i % _stride < _n && !double.IsFinite(Widen(p[i])))
                 return false;

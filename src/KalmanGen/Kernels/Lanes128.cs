@@ -18,8 +18,6 @@ internal readonly unsafe struct Lanes128<T> : ILanes<T, Vector128<T>>
 
     public Vector128<T> Broadcast(T value) => Vector128.Create(value);
 
-    public Vector128<T> Add(Vector128<T> a, Vector128<T> b) => a + b;
-
     public Vector128<T> Multiply(Vector128<T> a, Vector128<T> b) => a * b;
 
     public Vector128<T> Divide(Vector128<T> a, Vector128<T> b) => a / b;

@@ -17,8 +17,6 @@ internal readonly unsafe struct Lanes256<T> : ILanes<T, Vector256<T>>
 
     public Vector256<T> Broadcast(T value) => Vector256.Create(value);
 
-    public Vector256<T> Add(Vector256<T> a, Vector256<T> b) => a + b;
-
     public Vector256<T> Multiply(Vector256<T> a, Vector256<T> b) => a * b;
 
     public Vector256<T> Divide(Vector256<T> a, Vector256<T> b) => a / b;

@@ -17,8 +17,6 @@ internal readonly unsafe struct Lanes512<T> : ILanes<T, Vector512<T>>
 
     public Vector512<T> Broadcast(T value) => Vector512.Create(value);
 
-    public Vector512<T> Add(Vector512<T> a, Vector512<T> b) => a + b;
-
     public Vector512<T> Multiply(Vector512<T> a, Vector512<T> b) => a * b;
 
     public Vector512<T> Divide(Vector512<T> a, Vector512<T> b) => a / b;

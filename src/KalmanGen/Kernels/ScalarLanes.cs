@@ -14,8 +14,6 @@ internal readonly unsafe struct ScalarLanes<T> : ILanes<T, double>
 
     public double Broadcast(T value) => Widen(value);
 
-    public double Add(double a, double b) => Rounded(a + b);
-
     public double Multiply(double a, double b) => Rounded(a * b);
 
     public double Divide(double a, double b) => Rounded(a / b);

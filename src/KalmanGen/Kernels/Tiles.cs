@@ -9,9 +9,12 @@ namespace KalmanGen.Kernels;
 /// <summary>Transposition in tiles of 4 × 4, for square matrices whose storage is padded to whole tiles.</summary>
 internal static unsafe class Tiles
 {
-    public const int Size = 4;
+    private const int Size = 4;
+
+    public static int RoundUp(int n) => (n + Size - 1) / Size * Size;
 
     /// <summary>target = sourceᵀ.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Transpose<T>(T* source, T* target, int n, nint stride)
         where T : unmanaged
     {
@@ -23,6 +26,7 @@ internal static unsafe class Tiles
     }
 
     /// <summary>Copies the upper triangle onto the lower.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Mirror<T>(T* matrix, int n, nint stride)
         where T : unmanaged
     {

@@ -19,11 +19,7 @@ internal static class Dense
     }
 
     /// <summary>target += scale·source.</summary>
-    public static void AddScaled(Span<double> target, double scale, ReadOnlySpan<double> source)
-    {
-        for (int i = 0; i < target.Length; i++)
-            target[i] += scale * source[i];
-    }
+    public static void AddScaled(Span<double> target, double scale, ReadOnlySpan<double> source) => Kernels.Vectors.Affine(target, target, scale, source);
 
     /// <summary>m += mᵀ.</summary>
     public static void AddTranspose(Span<double> m, int n)

@@ -37,7 +37,7 @@ internal sealed unsafe class BankWorker<T>
         var layout = equations.Layout;
         int n = layout.States.Length;
         (_bank, _kernels, Equations, Matrix) = (bank, kernels, equations, new double[n * n]);
-        Estimate = new(equations, new double[n], Matrix, "variance", stride: (n + 3) / 4 * 4);
+        Estimate = new(equations, new double[n], Matrix, "variance", stride: Tiles.RoundUp(n));
         _rows = layout.Sensors.Select(sensor => sensor.Members.Length).Append(layout.InputMembers.Length + 1 + kernels.StepValueCount).Max();
         _samples = Aligned.Allocate<double>(_rows * Chunk);
         _lanes = Aligned.Allocate<T>((3 + (sizeof(T) == sizeof(float) ? _rows : 0)) * Chunk);

@@ -9,6 +9,4 @@ internal readonly record struct Determinant(double Value, bool IsLogarithm)
         IsLogarithm ? new(Value + Math.Log(factor), true)
         : Value * factor is > 1e-300 and < 1e300 ? new(Value * factor, false)
         : new(Math.Log(Value) + Math.Log(factor), true);
-
-    public UpdateResult Result(UpdateStatus status, int dimension, double nis) => new(status, dimension, nis, Value, IsLogarithm);
 }

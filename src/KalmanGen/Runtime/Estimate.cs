@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Runtime.CompilerServices;
 using KalmanGen.Kernels;
 
 namespace KalmanGen.Runtime;
@@ -48,6 +49,8 @@ public sealed class Estimate
     /// <summary>Whether the prior correlates states that the model would keep independent.</summary>
     public bool IsCoupled { get; }
 
+    internal ModelLayout Layout => _layout;
+
     internal int Size => Mean.Length;
 
     /// <summary>A row-major matrix with the given diagonal.</summary>
@@ -66,21 +69,22 @@ public sealed class Estimate
     public double StdDev(int state) => Math.Sqrt(CovarianceAt(state, state));
 
     /// <summary>Takes a step with the input that the equations hold, or returns false and changes nothing.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public bool TryPredict(Equations equations, double dt)
     {
         var step = equations.Step;
         if (!equations.Propagate(dt, Mean, this))
             return false;
 
-        step.Mean.CopyTo(_next.AsSpan());
-        if (!Normalize(_next) || !_covariance.Predict(step, _layout))
+        if (!Normalize(step.Mean) || !_covariance.Predict(step, _layout))
             return false;
 
-        Commit();
+        Commit(step.Mean);
         return true;
     }
 
     /// <summary>Scores the reading that a sensor holds and, if <paramref name="apply"/> is set and all is well, applies it.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public UpdateResult Update(Equations equations, int sensor, bool apply)
     {
         var matrices = equations.Observe(sensor, Mean);
@@ -89,19 +93,20 @@ public sealed class Estimate
             return UpdateResult.Invalid(scalars.Count);
         if (scalars.Count == 0)
             return UpdateResult.Missing;
-        if (!_covariance.Update(scalars, _next, out double nis, out var determinant) || double.IsNaN(nis))
-            return UpdateResult.Invalid(scalars.Count);
-        if (nis > matrices.Layout.Gates[scalars.Count])
-            return determinant.Result(UpdateStatus.Rejected, scalars.Count, nis);
+
+        bool finite = _covariance.Update(scalars, _next);
+        var result = scalars.Judge(this);
+        if (result.Status != UpdateStatus.Applied)
+            return result;
 
         for (int i = 0; i < _next.Length; i++)
             _next[i] += Mean[i];
-        if (!Normalize(_next) || double.IsInfinity(nis))
+        if (!finite || !Normalize(_next))
             return UpdateResult.Invalid(scalars.Count);
 
         if (apply)
-            Commit();
-        return determinant.Result(UpdateStatus.Applied, scalars.Count, nis);
+            Commit(_next);
+        return result;
     }
 
     /// <summary>Starts again from a diagonal prior, after checking it. It allocates only to complain.</summary>
@@ -126,27 +131,20 @@ public sealed class Estimate
     internal double CovarianceAt(int row, int column) =>
         row == column ? Math.Max(0, _covariance.Upper(row, row)) : _covariance.Upper(Math.Min(row, column), Math.Max(row, column));
 
-    private void Commit()
+    private void Commit(double[] mean)
     {
-        _next.CopyTo(Mean.AsSpan());
+        mean.CopyTo(Mean.AsSpan());
         _covariance.Commit();
     }
 
     // Wraps angles, rounds to the filter's precision, and tells whether the result is finite.
     private bool Normalize(double[] mean)
     {
-        double[] halfTurns = _layout.HalfTurns;
-        bool finite = true;
-        for (int i = 0; i < mean.Length; i++)
-        {
-            if (halfTurns[i] != 0)
-                mean[i] = Scalar.Wrap(mean[i], halfTurns[i]);
-            if (_singlePrecision)
-                mean[i] = (float)mean[i];
-            finite &= double.IsFinite(mean[i]);
-        }
-
-        return finite;
+        foreach (int i in _layout.Angles)
+            mean[i] = Scalar.Wrap(mean[i], _layout.HalfTurns[i]);
+        for (int i = 0; _singlePrecision && i < mean.Length; i++)
+            mean[i] = (float)mean[i];
+        return Scalar.IndexOfNonFinite(mean) < 0;
     }
 
     private double[] Checked(ReadOnlySpan<double> covariance, string argument)

@@ -26,6 +26,7 @@ public sealed class ModelLayout
         IsSinglePrecision = singlePrecision;
         States = states;
         HalfTurns = halfTurns;
+        Angles = [.. Enumerable.Range(0, states.Length).Where(i => halfTurns[i] != 0)];
         Blocks = blocks;
         InputCount = inputs.Length;
         InputMembers = [.. inputs, .. known];
@@ -42,6 +43,8 @@ public sealed class ModelLayout
     internal string[] States { get; }
 
     internal double[] HalfTurns { get; }
+
+    internal int[] Angles { get; }
 
     internal int[] Blocks { get; }
 

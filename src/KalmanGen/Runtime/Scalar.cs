@@ -23,6 +23,9 @@ public static class Scalar
             matrix[indices[i]] = values[i];
     }
 
+    /// <summary>matrix = start + scale·slope.</summary>
+    public static void Affine(double[] matrix, double[] start, double scale, double[] slope) => Kernels.Vectors.Affine(matrix, start, scale, slope);
+
     internal static int IndexOfNonFinite(ReadOnlySpan<double> values)
     {
         for (int i = 0; i < values.Length; i++)

@@ -24,6 +24,7 @@ internal sealed class ScalarMeasurements
         Rows = new int[m];
         Residuals = new double[m];
         Variances = new double[m];
+        InnovationVariances = new double[m];
         H = correlated ? new double[m * states] : sensor.H;
     }
 
@@ -39,6 +40,25 @@ internal sealed class ScalarMeasurements
     public double[] H { get; }
 
     public Sparsity Pattern => _sensor.Layout.Decorrelated;
+
+    /// <summary>The variance of each innovation, which a kernel fills in.</summary>
+    public double[] InnovationVariances { get; }
+
+    /// <summary>Judges the innovations that a kernel has left in <see cref="Residuals"/>, against the estimate before the update.</summary>
+    public UpdateResult Judge(Estimate prior)
+    {
+        var (nis, determinant) = (0.0, Determinant.One);
+        for (int i = 0; i < Count; i++)
+        {
+            double y = Residuals[i], s = InnovationVariances[i];
+            if (!(s > (Variances[i] > 0 ? 0 : RoundingLevel(i, prior)) && s <= double.MaxValue))
+                return UpdateResult.Invalid(Count);
+            (nis, determinant) = (nis + y / s * y, determinant.Times(s));
+        }
+
+        var status = nis > _sensor.Layout.Gates[Count] ? UpdateStatus.Rejected : UpdateStatus.Applied;
+        return status == UpdateStatus.Rejected || double.IsFinite(nis) ? new(status, Count, nis, determinant.Value, determinant.IsLogarithm) : UpdateResult.Invalid(Count);
+    }
 
     /// <summary>Takes the components that are present. Returns false when one of them, or their noise, is unusable.</summary>
     public bool Gather()
@@ -58,6 +78,15 @@ internal sealed class ScalarMeasurements
 
         Count = count;
         return usable && (!_sensor.Layout.IsCorrelated || Decorrelate());
+    }
+
+    // Without noise, an innovation variance below this is what rounding left of zero.
+    private double RoundingLevel(int i, Estimate prior)
+    {
+        double scale = 0;
+        for (int j = 0; j < _states; j++)
+            scale += Math.Pow(H[Rows[i] * _states + j], 2) * prior.CovarianceAt(j, j);
+        return (prior.Layout.IsSinglePrecision ? 4e-6 : 7e-15) * scale;
     }
 
     private bool Decorrelate()

@@ -54,11 +54,7 @@ public sealed class SensorMatrices
     }
 
     /// <summary>Sets <see cref="Expected"/> to H x + Offset.</summary>
-    public void Expect(double[] x)
-    {
-        for (int i = 0; i < Expected.Length; i++)
-            Expected[i] = Layout.Observation.Dot(H, i, x) + Offset[i];
-    }
+    public void Expect(double[] x) => Layout.Observation.Apply(H, x, Offset, Expected);
 
     internal double Residual(int component)
     {

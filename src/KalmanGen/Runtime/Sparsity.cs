@@ -1,3 +1,5 @@
+using KalmanGen.Kernels;
+
 namespace KalmanGen.Runtime;
 
 /// <summary>The entries of a matrix that can be nonzero, row by row.</summary>
@@ -7,34 +9,42 @@ internal sealed class Sparsity
     public Sparsity(string picture)
     {
         string[] rows = picture.Split(' ');
-        var columns = new List<int>();
+        Entries = [.. rows.SelectMany((row, i) => Enumerable.Range(0, row.Length).Where(j => row[j] != '.').Select(j => (i, j)))];
+        Columns = Array.ConvertAll(Entries, entry => entry.Column);
         RowStart = new int[rows.Length + 1];
         for (int i = 0; i < rows.Length; i++)
-        {
-            columns.AddRange(Enumerable.Range(0, rows[i].Length).Where(j => rows[i][j] != '.'));
-            RowStart[i + 1] = columns.Count;
-        }
-
-        Columns = [.. columns];
-        IsDense = !picture.Contains('.', StringComparison.Ordinal);
+            RowStart[i + 1] = RowStart[i] + rows[i].Count(mark => mark != '.');
+        IsMostlyFull = 2 * Entries.Length > rows.Length * rows[0].Length;
     }
+
+    public (int Row, int Column)[] Entries { get; }
 
     /// <summary>Row i owns <see cref="Columns"/> from <c>RowStart[i]</c> up to <c>RowStart[i + 1]</c>.</summary>
     public int[] RowStart { get; }
 
     public int[] Columns { get; }
 
-    public bool IsDense { get; }
+    /// <summary>Whether multiplying by the zeros costs less than skipping them.</summary>
+    public bool IsMostlyFull { get; }
 
     public static Sparsity Dense(int rows, int columns) => new(string.Join(' ', Enumerable.Repeat(new string('x', columns), rows)));
 
-    /// <summary>The product of one row of a row-major matrix with this pattern and a vector.</summary>
-    public double Dot(double[] matrix, int row, double[] vector)
+    /// <summary>result = matrix·vector + offset, for a row-major matrix with this pattern.</summary>
+    public unsafe void Apply(double[] matrix, double[] vector, double[] offset, double[] result)
     {
-        var entries = matrix.AsSpan(row * vector.Length, vector.Length);
-        double sum = 0;
-        foreach (int j in Columns.AsSpan(RowStart[row], RowStart[row + 1] - RowStart[row]))
-            sum += entries[j] * vector[j];
-        return sum;
+        int n = vector.Length;
+        fixed (double* entries = matrix.AsSpan(0, n * result.Length), x = vector)
+        fixed (int* columns = Columns)
+        {
+            int* j = columns;
+            for (int i = 0; i < result.Length; i++)
+            {
+                double* row = entries + i * n;
+                double sum = IsMostlyFull ? Vectors.Dot(row, x, n) : 0;
+                for (int* end = IsMostlyFull ? j : columns + RowStart[i + 1]; j < end; j++)
+                    sum += row[*j] * x[*j];
+                result[i] = sum + offset[i];
+            }
+        }
     }
 }

@@ -77,12 +77,11 @@ public sealed class StepMatrices
     public void Advance(double[] x)
     {
         int inputs = _layout.InputCount;
-        for (int i = 0; i < x.Length; i++)
+        _layout.Transition.Apply(F, x, Offset, Mean);
+        for (int j = 0; j < inputs; j++)
         {
-            double sum = _layout.Transition.Dot(F, i, x);
-            for (int j = 0; j < inputs; j++)
-                sum += G[i * inputs + j] * Input[j];
-            Mean[i] = sum + Offset[i];
+            for (int i = 0; i < x.Length; i++)
+                Mean[i] += G[i * inputs + j] * Input[j];
         }
     }
 }

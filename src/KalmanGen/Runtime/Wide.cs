@@ -3,6 +3,7 @@ using System.ComponentModel;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using KalmanGen.Kernels;
+using static KalmanGen.Runtime.Trigonometry;
 
 namespace KalmanGen.Runtime;
 
@@ -41,28 +42,43 @@ public static class Wide<T, TVector>
     }
 
     /// <summary>Wraps angles to (−halfTurn, halfTurn].</summary>
-    public static TVector Wrap(TVector angle, TVector halfTurn)
-    {
-        Pack<T, TVector> x = new(angle), half = new(halfTurn), turn = half + half;
-        var wrapped = (x > half).Select(x - turn, (x + half > 0).Select(x, x + turn));
-        return Patch(x.Abs() < turn, wrapped, angle, halfTurn, static x => Scalar.Wrap(x[0], x[1]));
-    }
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static TVector Wrap(TVector angle, TVector halfTurn) =>
+        Patch(new Pack<T, TVector>(angle).Abs() < new Pack<T, TVector>(halfTurn), new(angle), angle, halfTurn, static x => Scalar.Wrap(x[0], x[1]));
 
     /// <summary>sin x.</summary>
-    public static TVector Sin(TVector x) => Patch(new Pack<T, TVector>(x).Abs() < 100, Sine(new(x), quarters: 0), x, x, static x => Math.Sin(x[0]));
+    public static TVector Sin(TVector x) => SinCos(x, out _);
 
     /// <summary>cos x.</summary>
-    public static TVector Cos(TVector x) => Patch(new Pack<T, TVector>(x).Abs() < 100, Sine(new(x), quarters: 1), x, x, static x => Math.Cos(x[0]));
+    public static TVector Cos(TVector x)
+    {
+        SinCos(x, out var cos);
+        return cos;
+    }
+
+    /// <summary>Gives sin x, and sets cos x.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static TVector SinCos(TVector x, out TVector cos)
+    {
+        double rounder = typeof(T) == typeof(float) ? 12582912 : 6755399441055744;
+        Pack<T, TVector> angle = new(x), turns = angle * (2 / Math.PI) + rounder - rounder, ordinary = angle.Abs() < Reach;
+        var r = angle - turns * Quarter1 - turns * Quarter2 - turns * Quarter3 - turns * Quarter4;
+        Pack<T, TVector> s = r * r, sine = r - r * s * Tail(s, 3), cosine = 1 - s * Tail(s, 2);
+
+        // The quadrant, from −2 to 2. A mask combined with −0.0 is a sign bit.
+        Pack<T, TVector> quadrant = turns - 4 * (turns * 0.25 + rounder - rounder), odd = (quadrant.Abs() - 1).Abs() < 0.5;
+        cos = Patch(ordinary, odd.Select(sine, cosine) ^ ((quadrant + 0.5).Abs() > 1 & -0.0), x, x, static x => Math.Cos(x[0]));
+        return Patch(ordinary, odd.Select(cosine, sine) ^ ((quadrant - 0.5).Abs() > 1 & -0.0), x, x, static x => Math.Sin(x[0]));
+    }
 
     /// <summary>The angle of the point (x, y).</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static TVector Atan2(TVector y, TVector x)
     {
         Pack<T, TVector> up = new Pack<T, TVector>(y).Abs(), along = new Pack<T, TVector>(x).Abs(), steep = up > along;
         Pack<T, TVector> small = steep.Select(along, up), large = steep.Select(up, along);
-
-        // Turning by the nearest of three angles leaves a tangent below 1/6, where the series is short.
-        Pack<T, TVector> beyondFirst = small > 0.16 * large, beyondSecond = small > 0.52 * large;
-        Pack<T, TVector> tangent = beyondSecond.Select(0.75, beyondFirst & 0.328125), angle = beyondSecond.Select(0.6435011087932844, beyondFirst & 0.31705575320914703);
+        Pack<T, TVector> beyondFirst = small > FirstFrom * large, beyondSecond = small > SecondFrom * large;
+        Pack<T, TVector> tangent = beyondSecond.Select(SecondTangent, beyondFirst & FirstTangent), angle = beyondSecond.Select(SecondAngle, beyondFirst & FirstAngle);
         var t = (small - tangent * large) / (large + tangent * small);
         angle += t * ArcSeries(t * t);
         angle = steep.Select(Math.PI / 2 - angle, angle);
@@ -71,6 +87,7 @@ public static class Wide<T, TVector>
     }
 
     /// <summary>√(x² + y²).</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static TVector Hypot(TVector x, TVector y)
     {
         var square = Square(x) + Square(y);
@@ -87,15 +104,19 @@ public static class Wide<T, TVector>
     public static bool All(ReadOnlySpan<TVector> masks) => !MemoryMarshal.Cast<TVector, int>(masks).Contains(0);
 
     /// <summary><see cref="KalmanMath.Sinc"/>.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static TVector Sinc(TVector x) => NearZero(x, 1 - Square(x) * Tail(Square(x), 3), static x => KalmanMath.Sinc(x[0]));
 
     /// <summary><see cref="KalmanMath.Cosc"/>.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static TVector Cosc(TVector x) => NearZero(x, new Pack<T, TVector>(x) * Tail(Square(x), 2), static x => KalmanMath.Cosc(x[0]));
 
     /// <summary><see cref="Elementary.SincSlope"/>.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static TVector SincSlope(TVector x) => NearZero(x, new Pack<T, TVector>(x) * (Tail(Square(x), 3) - Tail(Square(x), 2)), static x => Elementary.SincSlope(x[0]));
 
     /// <summary><see cref="Elementary.CoscSlope"/>.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public static TVector CoscSlope(TVector x) => NearZero(x, 1 - Square(x) * Tail(Square(x), 3) - Tail(Square(x), 2), static x => Elementary.CoscSlope(x[0]));
 
 #pragma warning restore CA1000
@@ -107,7 +128,7 @@ public static class Wide<T, TVector>
     private static Pack<T, TVector> Square(TVector x) => new Pack<T, TVector>(x) * new Pack<T, TVector>(x);
 
     [MethodImpl(Inline)]
-    private static TVector NearZero(TVector x, Pack<T, TVector> series, LaneFunction scalar) => Patch(new Pack<T, TVector>(x).Abs() < Math.PI / 4, series, x, x, scalar);
+    private static TVector NearZero(TVector x, Pack<T, TVector> series, LaneFunction scalar) => Patch(new Pack<T, TVector>(x).Abs() < Series.Radius, series, x, x, scalar);
 
     [MethodImpl(Inline)]
     private static TVector Patch(Pack<T, TVector> ordinary, Pack<T, TVector> value, TVector a, TVector b, LaneFunction scalar) =>
@@ -116,21 +137,6 @@ public static class Wide<T, TVector>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static TVector PatchLanes(TVector ordinary, TVector value, TVector a, TVector b, LaneFunction scalar) =>
         new Pack<T, TVector>(ordinary).Select(new(value), new(Each([a, b], scalar))).Value;
-
-    // sin(x + quarters·π/2). π/2 is split in four, so that its multiples are taken from x without rounding.
-    private static Pack<T, TVector> Sine(Pack<T, TVector> x, double quarters)
-    {
-        double rounder = typeof(T) == typeof(float) ? 12582912 : 6755399441055744;
-        var turns = x * (2 / Math.PI) + rounder - rounder;
-        var r = x - turns * 1.5703125 - turns * 4.837512969970703125e-4 - turns * 7.549789948768648e-8 - turns * 6.123233995736766e-17;
-        var s = r * r;
-
-        // The quadrant, from −2 to 2.
-        var quadrant = turns + quarters;
-        quadrant -= 4 * (quadrant * 0.25 + rounder - rounder);
-        var value = ((quadrant.Abs() - 1).Abs() < 0.5).Select(1 - s * Tail(s, 2), r - r * s * Tail(s, 3));
-        return ((quadrant - 0.5).Abs() > 1).Select(0 - value, value);
-    }
 
     // The sum of (−s)^k/(2k + first)!, to full precision for s up to (π/4)².
     [MethodImpl(Inline)]
