@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using KalmanGen.Tests;
 
 [assembly: CollectionBehavior(CollectionBehavior.CollectionPerAssembly)]
@@ -14,24 +13,7 @@ public sealed class Feed : IDisposable
 
     public string Packages => Path.Combine(_root, "feed");
 
-    /// <summary>Runs a program, asserts that it succeeds, and gives what it printed.</summary>
-    public static string Run(string directory, string program, params string[] arguments)
-    {
-        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = directory, RedirectStandardOutput = true, RedirectStandardError = true };
-
-        // The test host inherits the settings of the build that started it. Build nodes that stayed would hold the pipes open.
-        foreach (string name in start.Environment.Keys.Where(name => name.StartsWith("MSBuild", StringComparison.OrdinalIgnoreCase)).ToList())
-            start.Environment.Remove(name);
-        start.Environment["MSBUILDDISABLENODEREUSE"] = "1";
-
-        using var process = Process.Start(start)!;
-        var (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
-        process.WaitForExit();
-        Assert.True(process.ExitCode == 0, $"{program} {string.Join(' ', arguments)} ended with {process.ExitCode}:\n{output.Result}\n{errors.Result}");
-        return output.Result;
-    }
-
-    public static string Dotnet(string directory, params string[] arguments) => Run(directory, "dotnet", arguments);
+    public static string Dotnet(string directory, params string[] arguments) => Shell.Succeed(directory, "dotnet", arguments);
 
     /// <summary>Writes a project that references the package, and gives its folder.</summary>
     public string Project(string name, string properties, string source, string items = "")

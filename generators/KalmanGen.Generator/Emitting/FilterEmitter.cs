@@ -117,7 +117,7 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
             """);
 
         const string TrySummary = "/// <summary>Like Predict, but returns false instead of throwing.</summary>";
-        string header = $"{TrySummary}\n{Attribute(plan.Predict)}public bool TryPredict(double dt{parameter})", general = $"_estimate.TryPredict(_equations{withInput}, dt)";
+        string header = $"{TrySummary}\n/// <remarks>{StepCosts.OfPredict(plan)}</remarks>\n{Attribute(plan.Predict)}public bool TryPredict(double dt{parameter})", general = $"_estimate.TryPredict(_equations{withInput}, dt)";
         if (plan.Predict is { } predict)
             code.Block(header, () => _unrolled.Predict(code, predict, general));
         else
@@ -150,7 +150,7 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
             {access} KG::Innovation Innovation({parameter}) => Rt::Inspection.Innovation(_equations.SetReading(in z), {number}, _estimate);
             """);
 
-        string header = $"{Attribute(plan.Updates[index])}private KG::UpdateResult Correct({parameter}, bool apply)", general = $"_estimate.Update(_equations.SetReading(in z), {number}, apply)";
+        string header = $"// {StepCosts.OfUpdate(plan, index)}\n{Attribute(plan.Updates[index])}private KG::UpdateResult Correct({parameter}, bool apply)", general = $"_estimate.Update(_equations.SetReading(in z), {number}, apply)";
         if (plan.Updates[index] is { } update)
             code.Block(header, () => _unrolled.Update(code, update, index, general));
         else

@@ -79,6 +79,7 @@ internal sealed class LaneKernelEmitter(FilterPlan plan, HoistedValues hoisted, 
         }
 
         body.Comment("");
+        body.Load(slots.Select(slot => slot.Old));
         foreach (var (slot, i) in slots.Select((slot, i) => (slot, i)).Where(entry => entry.slot.New != entry.slot.Old))
             body.Add(x => $"{CSharp.Element("track", i)} = {printer.Class}.ConditionalSelect<{real}>(store, {x[0]}, {CSharp.Element("track", i)});", slot.New);
 

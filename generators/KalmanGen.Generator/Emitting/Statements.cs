@@ -37,6 +37,9 @@ internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printe
             _items.Add((null, [_expand(value)], false));
     }
 
+    /// <summary>Reads named values now, so that stores that follow cannot change them.</summary>
+    public void Load(IEnumerable<Expr> values) => _items.Add((null, [.. values.Select(_expand)], false));
+
     /// <summary>Names a value, which gets its local where it is first needed. Loading late keeps registers free.</summary>
     public bool Name(string name, Expr value)
     {

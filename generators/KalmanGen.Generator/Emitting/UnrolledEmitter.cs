@@ -100,6 +100,7 @@ internal sealed class UnrolledEmitter(FilterPlan plan, HoistedValues hoisted)
     private void Store(Statements body, Unrolled step)
     {
         body.Comment("");
+        body.Load(Traversal.Symbols(step.Results).Where(symbol => symbol.Variability == Variability.Sample));
         var x = _model.Variables.State.Symbols;
         foreach (int i in Enumerable.Range(0, x.Length).Where(i => step.Mean[i] != x[i]))
             body.Assign(CSharp.Element("x", i), step.Mean[i]);

@@ -44,6 +44,7 @@ internal sealed class Explainer
             new("Structure", [.. StructureNotes.Describe(_plan).Select(note => new Paragraph(note))]),
             Section("Step", Step(), dynamics),
             .. _model.Sensors.Select(sensor => Section($"Sensor {sensor.Name}", Sensor(sensor), sensor.Mapping)),
+            new("Cost", [.. StepCosts.Describe(_plan).Select(cost => new Paragraph(cost))]),
         ]);
     }
 

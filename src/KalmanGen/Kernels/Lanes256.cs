@@ -33,6 +33,6 @@ internal readonly unsafe struct Lanes256<T> : ILanes<T, Vector256<T>>
         : Fma.IsSupported ? Fma.MultiplyAddNegated(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>()
         : c - a * b;
 
-    public T Sum(Vector256<T> value) => Vector256.Sum(value);
+    public T Sum(Vector256<T> value) => Vector128.Sum(value.GetLower() + value.GetUpper());
 }
 #endif

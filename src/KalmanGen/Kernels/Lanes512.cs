@@ -33,6 +33,6 @@ internal readonly unsafe struct Lanes512<T> : ILanes<T, Vector512<T>>
         : Avx512F.IsSupported ? Avx512F.FusedMultiplyAddNegated(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>()
         : c - a * b;
 
-    public T Sum(Vector512<T> value) => Vector512.Sum(value);
+    public T Sum(Vector512<T> value) => default(Lanes256<T>).Sum(value.GetLower() + value.GetUpper());
 }
 #endif
