@@ -8,18 +8,18 @@ namespace KalmanGen;
 /// </summary>
 public readonly struct CovarianceView
 {
-    private readonly Estimate _estimate;
+    private readonly Belief _belief;
 
-    internal CovarianceView(Estimate estimate) => _estimate = estimate;
+    internal CovarianceView(Belief belief) => _belief = belief;
 
     /// <summary>The number of rows, and of columns.</summary>
-    public int Size => _estimate.Size;
+    public int Size => _belief.Size;
 
     /// <summary>The covariance of two states, counted from 0 in the order of the state's members.</summary>
-    public double this[int row, int column] => _estimate.CovarianceAt(Checked(row, nameof(row)), Checked(column, nameof(column)));
+    public double this[int row, int column] => _belief.CovarianceAt(Checked(row, nameof(row)), Checked(column, nameof(column)));
 
     /// <summary>Copies P into a new matrix.</summary>
-    public Matrix<double> ToMatrix() => Matrix<double>.Build.Dense(Size, Size, _estimate.CovarianceAt);
+    public Matrix<double> ToMatrix() => Matrix<double>.Build.Dense(Size, Size, _belief.CovarianceAt);
 
     /// <summary>Copies P row by row, without allocating.</summary>
     public void CopyTo(Span<double> destination)
@@ -29,7 +29,7 @@ public readonly struct CovarianceView
             throw new ArgumentException($"The covariance has {n * n} entries, but the destination holds {destination.Length}.", nameof(destination));
 
         for (int i = 0; i < n * n; i++)
-            destination[i] = _estimate.CovarianceAt(i / n, i % n);
+            destination[i] = _belief.CovarianceAt(i / n, i % n);
     }
 
     /// <summary>P as a table.</summary>

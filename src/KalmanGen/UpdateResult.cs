@@ -29,11 +29,20 @@ public readonly record struct UpdateResult
     public double Nis { get; }
 
     /// <summary>The log-density of the components that were present. It is 0 for a missing measurement and −∞ for an invalid one.</summary>
-    public double LogLikelihood => Status == UpdateStatus.Missing
+    public double LogLikelihood => Dimension == 0 && Nis == 0
         ? 0
         : -0.5 * (Nis + Dimension * LogTwoPi + (_isLogarithm ? _determinant : Math.Log(_determinant)));
 
     internal static UpdateResult Missing => new(UpdateStatus.Missing, 0, 0, 1, false);
+
+    internal static UpdateResult TooLate => new(UpdateStatus.TooLate, 0, 0, 1, false);
+
+    /// <summary>The result of taking an input.</summary>
+    internal static UpdateResult Accepted => new(UpdateStatus.Applied, 0, 0, 1, false);
+
+    /// <summary>A result whose likelihood is not that of one Gaussian.</summary>
+    internal static UpdateResult WithLikelihood(UpdateStatus status, int dimension, double nis, double logLikelihood) =>
+        new(status, dimension, nis, -2 * logLikelihood - nis - dimension * LogTwoPi, isLogarithm: true);
 
     internal static UpdateResult Invalid(int dimension) => new(UpdateStatus.Invalid, dimension, double.PositiveInfinity, 1, false);
 }

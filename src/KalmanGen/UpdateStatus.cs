@@ -17,4 +17,7 @@ public enum UpdateStatus
     /// or the sensor model is singular at the estimate.
     /// </summary>
     Invalid,
+
+    /// <summary>The sample is older than the history of the <see cref="Timeline"/> that it was given to.</summary>
+    TooLate,
 }

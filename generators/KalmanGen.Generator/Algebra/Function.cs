@@ -52,6 +52,16 @@ internal sealed class Function(string name, int arity, string code, Func<double[
     public static readonly Function CoscSlope = new("dcosc", 1, "Rt::Elementary.CoscSlope", null);
     public static readonly Function ExprelSlope = new("dexprel", 1, "Rt::Elementary.ExprelSlope", null);
 
+    // Functions of the square of an angle, of which rotations are made.
+    public static readonly Function CosRoot = Unary("cosroot", "Rt::Elementary.CosRoot", s => Math.Cos(Math.Sqrt(s)));
+    public static readonly Function SincRoot = Unary("sincroot", "Rt::Elementary.SincRoot", s => s == 0 ? 1 : Math.Sin(Math.Sqrt(s)) / Math.Sqrt(s));
+    public static readonly Function AtanRoot = Unary("atanroot", "Rt::Elementary.AtanRoot", s => s == 0 ? 1 : Math.Atan(Math.Sqrt(s)) / Math.Sqrt(s));
+    public static readonly Function SincRootSlope = new("dsincroot", 1, "Rt::Elementary.SincRootSlope", null);
+    public static readonly Function AtanRootSlope = new("datanroot", 1, "Rt::Elementary.AtanRootSlope", null);
+
+    /// <summary>Its argument, taken as a constant when differentiating. It is removed afterwards.</summary>
+    public static readonly Function Freeze = Unary("freeze", "", x => x, isCostly: false);
+
     /// <summary>A float as a double, so that arithmetic on it is done in double.</summary>
     public static readonly Function Widen = Unary("double", "(double)", x => x, isCostly: false);
 

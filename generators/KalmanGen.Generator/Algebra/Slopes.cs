@@ -35,13 +35,16 @@ internal static class Slopes
             "sinc" => SincSlope.Of(x),
             "cosc" => CoscSlope.Of(x),
             "exprel" => ExprelSlope.Of(x),
+            "cosroot" => pool.Number(Rational.Of(-1, 2)) * SincRoot.Of(x),
+            "sincroot" => SincRootSlope.Of(x),
+            "atanroot" => AtanRootSlope.Of(x),
             "atan2" => (first ? y : -x) * (one / (y * y + x * x)),
             "hypot" => call[argument] * (one / call),
             "pow" when first => y.EqualTo(zero).Select(zero, y * Pow.Of(x, y - one)),
             "pow" => call.EqualTo(zero).Select(zero, call * Log.Of(x)),
             "rem" or "ieeerem" => first ? one : -RoundEven.Of((x - call) / y),
             "wrap" or "double" => first ? one : zero,
-            "sign" or "signbit" or "floor" or "ceil" or "trunc" or "round" or "roundeven" => zero,
+            "freeze" or "sign" or "signbit" or "floor" or "ceil" or "trunc" or "round" or "roundeven" => zero,
             var name => throw new InvalidOperationException($"'{name}' has no derivative."),
         };
     }

@@ -18,8 +18,10 @@ internal sealed class CovarianceSymbols
         var sensed = (from sensor in model.Sensors
                       let h = sensor.Mapping.Jacobian.Pattern()
                       select Graph.Compose(Graph.Compose(h.Transpose(), Graph.Reach(sensor.R.Pattern())), h)).ToList();
+        bool Turns(int state) => model.Variables.State.Vector[state].IsRotation;
+
         _model = model;
-        Blocks = Graph.Islands(new(n, n, (i, j) => step.Transition[i, j] || step.Noise[i, j] || sensed.Exists(coupled => coupled[i, j])));
+        Blocks = Graph.Islands(new(n, n, (i, j) => step.Transition[i, j] || step.Noise[i, j] || (Turns(i) && Turns(j)) || sensed.Exists(coupled => coupled[i, j])));
         BlockOf = [.. Enumerable.Range(0, n).Select(i => Array.FindIndex(Blocks, block => block.Contains(i)))];
         var kind = model.IsSinglePrecision ? ValueKind.Single : ValueKind.Double;
         P = Matrix.Symmetric(n, (i, j) => BlockOf[i] == BlockOf[j] ? model.Pool.Symbol(Name("p", i, j), Variability.Sample, kind) : model.Pool.Zero);
@@ -41,7 +43,7 @@ internal sealed class CovarianceSymbols
     /// <summary>A name such as <c>pPositionVelocity</c>.</summary>
     public string Name(string prefix, params int[] states) => prefix + string.Concat(states.Select(i => Capitalized(_model.Variables.State.Vector[i].Name)));
 
-    public static string Capitalized(string name) => char.ToUpperInvariant(name[0]) + name.Substring(1);
+    public static string Capitalized(string name) => char.ToUpperInvariant(name[0]) + name.Substring(1).Replace(".", "");
 
     /// <summary>The entries of a matrix over the states, or of its upper triangle, with their names.</summary>
     public IEnumerable<(string Name, Expr Value)> Named(string prefix, Matrix<Expr> matrix, bool upper = false) =>

@@ -1,5 +1,6 @@
 using KalmanGen.Generator.Binding;
 using KalmanGen.Generator.Discretization;
+using KalmanGen.Generator.Specs;
 
 namespace KalmanGen.Generator.Arithmetic;
 
@@ -17,8 +18,13 @@ internal static class FilterPlanner
             where T : Unrolled =>
             model.Pool.Attempt(Work, unroll) is { } unrolled && OperationCount.Nodes(unrolled.Results.Append(unrolled.Holds)).Count <= MaxNodes ? unrolled : null;
 
-        var predict = Unroll(() => PredictArithmetic.Unroll(model, step, noise, symbols));
-        var updates = model.Sensors.Select(sensor => Unroll(() => UpdateArithmetic.Unroll(model, sensor, symbols))).ToList();
+        // The other forms and methods are written once, in the library.
+        bool plain = model.Spec.Options is { Form: Form.Joseph or Form.Standard, Unscented: false }
+            && !model.Variables.State.HasRotation && model.Sensors.All(sensor => sensor.CrossCovariance is null);
+        var predict = plain ? Unroll(() => PredictArithmetic.Unroll(model, step, noise, symbols)) : null;
+        var updates = model.Sensors
+            .Select(sensor => plain && sensor is { Spec.Memory: 0, Variables.HasRotation: false } ? Unroll(() => UpdateArithmetic.Unroll(model, sensor, symbols)) : null)
+            .ToList();
 
         // Mixing the two costs a copy of P in each call, so the choice is made for a prediction and an average update together.
         double unrolled = Cost(predict) + updates.Select(Cost).DefaultIfEmpty().Average();

@@ -3,11 +3,12 @@ using KalmanGen.Generator.Binding;
 
 namespace KalmanGen.Generator.Arithmetic;
 
-/// <summary>Unrolls a measurement update as one scalar update per component, in the Joseph form.</summary>
+/// <summary>Unrolls a measurement update as one scalar update per component, in the Joseph or the standard form.</summary>
 internal sealed class UpdateArithmetic
 {
     private readonly ExprPool _pool;
     private readonly CovarianceSymbols _symbols;
+    private readonly bool _isJoseph;
     private readonly List<Stage> _stages = [];
     private readonly List<Expr> _conditions = [];
     private Matrix<Expr> _p;
@@ -15,14 +16,15 @@ internal sealed class UpdateArithmetic
     private Expr _nis;
     private Expr _determinant;
 
-    private UpdateArithmetic(ExprPool pool, CovarianceSymbols symbols)
+    private UpdateArithmetic(ExprPool pool, CovarianceSymbols symbols, bool isJoseph)
     {
-        (_pool, _symbols, _p) = (pool, symbols, symbols.P);
+        (_pool, _symbols, _p, _isJoseph) = (pool, symbols, symbols.P, isJoseph);
         (_correction, _nis, _determinant) = (pool.Zeros(_p.Rows, 1).Column(0), pool.Zero, pool.One);
     }
 
     /// <summary>Gives null when the common case can never hold, as for a sensor without noise.</summary>
-    public static UnrolledUpdate? Unroll(BoundModel model, BoundSensor sensor, CovarianceSymbols symbols) => new UpdateArithmetic(model.Pool, symbols).Unroll(model, sensor);
+    public static UnrolledUpdate? Unroll(BoundModel model, BoundSensor sensor, CovarianceSymbols symbols) =>
+        new UpdateArithmetic(model.Pool, symbols, model.Spec.Options.Form == Specs.Form.Joseph).Unroll(model, sensor);
 
     private UnrolledUpdate? Unroll(BoundModel model, BoundSensor sensor)
     {
@@ -124,8 +126,8 @@ internal sealed class UpdateArithmetic
         for (int j = m - 1; j >= 0; j--)
             k[j] = [.. k[j].Select((entry, a) => indices.Skip(j + 1).Aggregate(entry, (rest, i) => rest - k[i][a] * l[i, j]))];
         var errors = indices.ConvertAll(i => _pool.Apply(reduced, components[i].H).Zip(k[i], (projected, gain) => projected - components[i].R * gain).ToArray());
-        _p = Matrix.Symmetric(p.Rows, (a, b) => reduced[a, b] - _pool.Dot(m, i => errors[i][a], i => k[i][b]));
-        _stages.Add(new("P ← (I − K H) P (I − K H)ᵀ + K R Kᵀ", [.. _symbols.Named("next", _p, upper: true)]));
+        _p = Matrix.Symmetric(p.Rows, (a, b) => reduced[a, b] - _pool.Dot(_isJoseph ? m : 0, i => errors[i][a], i => k[i][b]));
+        _stages.Add(new(_isJoseph ? "P ← (I − K H) P (I − K H)ᵀ + K R Kᵀ" : "P ← P − K H P", [.. _symbols.Named("next", _p, upper: true)]));
     }
 
     private void Assimilate(Component component, Expr floor)
@@ -138,7 +140,11 @@ internal sealed class UpdateArithmetic
         // The Joseph form in O(n²). With M = P − u kᵀ, e = M hᵀ − r k is zero but for rounding, and taking it out applies
         // I − k h to the rounding error of M. When h has one entry, that state's row is exactly r/s times what it was.
         var m = Matrix.Symmetric(n, (i, j) => p[i, j] - u[i] * k[j]);
-        if (only >= 0)
+        if (!_isJoseph)
+        {
+            _p = m;
+        }
+        else if (only >= 0)
         {
             _p = Matrix.Symmetric(n, (i, j) => i == only || j == only ? r * inverse * p[i, j] : m[i, j] - k[i] * (h[only] * (p[only, j] - u[only] * k[j]) - r * k[j]));
         }
@@ -150,7 +156,7 @@ internal sealed class UpdateArithmetic
             _p = Matrix.Symmetric(n, (i, j) => m[i, j] - (k[i] * e[j] + e[i] * k[j]));
         }
 
-        _stages.Add(new("P ← (I − k h) P (I − k h)ᵀ + k r kᵀ", [.. _symbols.Named("next", _p, upper: true)]));
+        _stages.Add(new(_isJoseph ? "P ← (I − k h) P (I − k h)ᵀ + k r kᵀ" : "P ← P − k h P", [.. _symbols.Named("next", _p, upper: true)]));
     }
 
     /// <summary>A scalar measurement whose noise is independent of the others'.</summary>

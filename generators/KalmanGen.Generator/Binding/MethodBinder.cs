@@ -11,6 +11,7 @@ internal sealed class MethodBinder(Variables variables, UnitSolver units, Requir
     private readonly ExprPool _pool = variables.Pool;
     private readonly Calculator _calculator = new(variables.Pool, units, NumbersAdapt: false, RequiresFinite: false);
     private readonly Dictionary<string, Unit?> _constants = [];
+    private readonly Dictionary<Variable, Expr> _errors = [];
 
     /// <summary>Binds one method.</summary>
     /// <param name="method">The method.</param>
@@ -43,17 +44,24 @@ internal sealed class MethodBinder(Variables variables, UnitSolver units, Requir
                 throw new FindingException(Rule.NotFinite, results[i].Place, $"This makes {describe(names[i])} always {Invariant.Text(constant)}.");
         }
 
-        var f = Array.ConvertAll(results, result => result.Value);
-        requirements.NoteFormulas(method.Name, Matrix.Column(f));
-        return Differentiate(f, variables.State.Symbols, isSensor ? [] : sample.Symbols);
+        var mapping = Differentiate(Array.ConvertAll(results, result => result.Value), [.. method.Tangents.Select(tangent => values[tangent].Value)], isSensor ? [] : sample.Vector);
+        requirements.NoteFormulas(method.Name, Matrix.Column(mapping.At(variables.State.Symbols, isSensor ? [] : sample.Symbols)));
+        return mapping;
     }
 
-    private Mapping Differentiate(Expr[] f, Expr[] x, Expr[] u)
+    // What a variable is differentiated by: itself, or for a rotation its error, which is then set to zero.
+    private Expr Coordinate(Variable variable) =>
+        !variable.IsRotation ? variable.Symbol : _errors.TryGetValue(variable, out var error) ? error : _errors[variable] = _pool.Symbol("δ" + variable.Name, Variability.Sample);
+
+    private Mapping Differentiate(Expr[] values, Expr[] tangents, Variable[] u)
     {
-        Expr[] both = [.. x, .. u];
-        var jacobian = Differentiator.Jacobian(f, both);
+        var x = variables.State.Vector;
+        Expr[] both = [.. x.Concat(u).Select(Coordinate)];
+        var errors = new HashSet<Expr>(_errors.Values);
+        var nominal = Traversal.Rewriter(node => errors.Contains(node) ? _pool.Zero : node.Op == Op.Call && node.Function == Function.Freeze ? node[0] : node);
+        var (f, jacobian) = (Array.ConvertAll(values, value => nominal(value)), Differentiator.Jacobian(tangents, both).Map(nominal));
         var (zeros, byState, byInput) = (_pool.Zeros(f.Length, 1).Column(0), jacobian.Slice(0, x.Length), jacobian.Slice(x.Length, u.Length));
-        return Differentiator.AreAffine(f, both)
+        return f.SequenceEqual(tangents) && Differentiator.AreAffine(f, both)
             ? new(byState, byInput, [.. f.Select(Traversal.Substitution(both, both.Select(_ => _pool.Zero)))])
             : new(byState, byInput, zeros, f);
     }
@@ -78,6 +86,8 @@ internal sealed class MethodBinder(Variables variables, UnitSolver units, Requir
             Code.Parameter => Named(variables.Parameters),
             Code.State => Named(variables.State.Vector),
             Code.Sample => Named(sample.All),
+            Code.StateError or Code.SampleError =>
+                new(Coordinate((instruction.Code == Code.StateError ? variables.State : sample).Vector.First(variable => variable.Name == name)), units.Exactly(Unit.One), place),
             Code.Dt => variables.Dt.At(place),
             Code.Add => _calculator.Add(x[0], x[1], place),
             Code.Subtract => _calculator.Subtract(x[0], x[1], place),

@@ -106,7 +106,10 @@ internal sealed class ModelBinder
         var mapping = Method(sensor.Method, variables, isSensor: true, rows, name => $"'{name}'") ?? new(Matrix(sensor.C, Slot("C"), rows, _states), _pool.Zeros(rows.Count, 0), Vector(sensor.Offset, Slot("Offset"), rows));
         var deviations = Deviations(sensor.StdDev, Slot("StdDev", isNoise: true), rows);
         var r = sensor.Covariance is null ? null : _findings.Try(() => Covariance(sensor.Covariance, Slot("Covariance", isNoise: true), rows, rows));
-        return new(sensor, variables, mapping, r ?? _pool.Diagonal(Array.ConvertAll(deviations, deviation => deviation.Pow(2))), deviations);
+        var cross = sensor.CrossCovariance is null ? null : Matrix(sensor.CrossCovariance, Slot("CrossCovariance", isNoise: true), _states, rows.Map(unit => unit.Pow(-1)));
+        if (sensor.C is { } c && _variables.State.Vector.Where((state, j) => state.IsRotation && !mapping.Jacobian.Column(j).All(entry => entry.IsZero)).FirstOrDefault() is { } turned)
+            _findings.Add(Rule.Conflict, c.Place, $"C has an entry for '{turned.Name}', but a matrix cannot read a Rotation. Use an [Observation] method.");
+        return new(sensor, variables, mapping, r ?? _pool.Diagonal(Array.ConvertAll(deviations, deviation => deviation.Pow(2))), deviations, cross);
     }
 
     private BoundPrior BindPrior(StateSpec state)

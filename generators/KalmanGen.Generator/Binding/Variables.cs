@@ -10,7 +10,8 @@ namespace KalmanGen.Generator.Binding;
 /// <param name="Type">Its type in C#.</param>
 /// <param name="Unit">Its unit.</param>
 /// <param name="HalfTurn">π or 180 for an angle, and otherwise 0.</param>
-internal sealed record Variable(Expr Symbol, ScalarType Type, Unit? Unit, double HalfTurn = 0)
+/// <param name="IsRotation">Whether it is a coordinate of a rotation vector.</param>
+internal sealed record Variable(Expr Symbol, ScalarType Type, Unit? Unit, double HalfTurn = 0, bool IsRotation = false)
 {
     public string Name => Symbol.Name;
 
@@ -34,6 +35,8 @@ internal sealed record StructVariables(Variable[] Vector, Variable[] Known)
     public Expr[] Symbols => Array.ConvertAll(Vector, variable => variable.Symbol);
 
     public string[] Names => Array.ConvertAll(Vector, variable => variable.Name);
+
+    public bool HasRotation => Array.Exists(Vector, variable => variable.IsRotation);
 
     /// <summary>The vector, then the known members: the order of the run-time buffers.</summary>
     public Variable[] All => [.. Vector, .. Known];
@@ -69,13 +72,15 @@ internal sealed class Variables
 
     private Variable Declare(MemberSpec member)
     {
-        var unit = member is { IsAngle: true, Unit: null } ? _units.Exactly(Unit.Named("rad")) : _units.Declared(member.Unit);
+        var unit = member is { IsAngle: true, Unit: null } or { Shape: Shape.Rotation, Unit: null } ? _units.Exactly(Unit.Named("rad")) : _units.Declared(member.Unit);
         bool degrees = unit is not null && UnitCatalogue.AreEqual(unit, Unit.Degree);
         if (member is { IsAngle: true, Unit: { } written } && !degrees)
             _units.Require(unit, Unit.One, written.Place, (found, _) => $"'{member.Name}' is in {found}, but an [Angle] must be in 'rad' or 'deg'.");
+        if (member is { Shape: Shape.Rotation, Unit: { } onRotation })
+            _units.Require(unit, Unit.One, onRotation.Place, (found, _) => $"'{member.Owner}' is in {found}, but a Rotation is always in 'rad'.");
         if (member is { IsAngle: true, Type: not (ScalarType.Double or ScalarType.Single) })
             _findings.Add(Rule.UnsupportedMember, member.Place, $"'{member.Name}' is an [Angle], so it must be float or double.");
 
-        return new(Pool.Symbol(member.Name, Variability.Sample), member.Type, unit, !member.IsAngle ? 0 : degrees ? 180 : Math.PI);
+        return new(Pool.Symbol(member.Name, Variability.Sample), member.Type, unit, !member.IsAngle ? 0 : degrees ? 180 : Math.PI, member.Shape == Shape.Rotation);
     }
 }

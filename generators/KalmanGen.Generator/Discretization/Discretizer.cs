@@ -36,8 +36,8 @@ internal static class Discretizer
         return new FormulaStep(Assemble(closed.Stable), Assemble(closed.Textbook), closed);
     }
 
-    // L·noise·Lᵀ when the model's noise is of this kind, and otherwise zero.
-    private static Matrix<Expr> Spread(BoundModel model, NoiseKind kind) =>
+    /// <summary>L·noise·Lᵀ when the model's noise is of this kind, and otherwise zero.</summary>
+    public static Matrix<Expr> Spread(BoundModel model, NoiseKind kind) =>
         model.Noise is { } noise && noise.Kind == kind ? model.Pool.Congruence(noise.L, Upper(noise.Value)) : model.Pool.Zeros(model.Size, model.Size);
 
     private static Matrix<Expr> Upper(Matrix<Expr> matrix) => Matrix.Symmetric(matrix.Rows, (i, j) => matrix[i, j]);

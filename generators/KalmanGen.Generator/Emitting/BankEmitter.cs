@@ -27,7 +27,7 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
     private void Tracks()
     {
         var (model, state) = (_spec.Type.FullName, _spec.State.Struct);
-        string Values(string owner) => $"stackalloc double[] {{ {string.Join(", ", _model.Variables.State.Vector.Select(member => CSharp.Read(owner, member.Name, member.Type)))} }}";
+        string Values(string owner) => $"stackalloc double[] {{ {string.Join(", ", _model.Variables.State.Vector.Select(member => CSharp.Read(owner, member)))} }}";
 
         code.Line($$"""
             private readonly Rt::TrackBank<{{Real}}> _tracks;
@@ -82,6 +82,13 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
 
             /// <summary>A copy of a track's covariance.</summary>
             public global::MathNet.Numerics.LinearAlgebra.Matrix<double> GetCovariance(int track) => _tracks.Peek(track).Covariance.ToMatrix();
+
+            /// <summary>Writes a checkpoint of all tracks and their handles. The model's parameters are no part of it.</summary>
+            public void Save(Sys::IO.Stream stream) => _tracks.Save(stream);
+
+            /// <summary>Replaces all tracks by those of a checkpoint.</summary>
+            /// <exception cref="Sys::IO.InvalidDataException">The checkpoint is damaged, is for another state or does not fit. The bank is unchanged.</exception>
+            public void Load(Sys::IO.Stream stream) => _tracks.Load(stream);
             """);
     }
 
@@ -134,7 +141,7 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
         {
         {{string.Concat(members.All.Select((_, i) => $"    var row{Invariant.Text(i)} = rows.Slice({Invariant.Text(i)} * Rt::BankKernels.Chunk, samples.Length);\n"))}}    for (int i = 0; i < samples.Length; i++)
             {
-        {{string.Concat(members.All.Select((member, i) => $"        row{Invariant.Text(i)}[i] = {CSharp.Read("samples[i]", member.Name, member.Type)};\n"))}}    }
+        {{string.Concat(members.All.Select((member, i) => $"        row{Invariant.Text(i)}[i] = {CSharp.Read("samples[i]", member)};\n"))}}    }
         };
         """);
 

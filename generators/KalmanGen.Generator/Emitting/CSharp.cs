@@ -51,7 +51,9 @@ internal static class CSharp
     public static string Element(string array, int index) => $"{array}[{Invariant.Text(index)}]";
 
     /// <summary>A member read as a double.</summary>
-    public static string Read(string owner, string name, ScalarType type) => AsDouble($"{owner}.{Identifier(name)}", type);
+    public static string Read(string owner, Binding.Variable member) => member.Name.Split('.') is [var name, var axis]
+        ? $"{owner}.{Identifier(name)}{(member.IsRotation ? ".ToRotationVector()" : "")}.{axis}"
+        : AsDouble($"{owner}.{Identifier(member.Name)}", member.Type);
 
     public static string AsDouble(string code, ScalarType type) => type switch
     {
@@ -60,10 +62,22 @@ internal static class CSharp
         _ => $"(double){code}",
     };
 
-    /// <summary>A new struct whose i-th member is the double <paramref name="value"/>(i).</summary>
+    /// <summary>A new struct whose vector has the double <paramref name="value"/>(i) as entry i. Known members are copied from <c>known</c>.</summary>
     public static string Create(StructSpec type, Func<int, string> value)
     {
-        var members = type.Members.Select((member, i) => (member.Name, Value: (member.Type == ScalarType.Single ? "(float)" : "") + value(i))).ToList();
+        var vector = type.Vector;
+        var members = type.Members.GroupBy(member => member.Owner, (name, entries) =>
+        {
+            var (first, at) = (entries.First(), System.Array.IndexOf(vector, entries.First()));
+            string Three() => $"new KG::Vector3d({value(at)}, {value(at + 1)}, {value(at + 2)})";
+            return (Name: name, Value: first switch
+            {
+                { IsKnown: true } => "known." + Identifier(name),
+                { Shape: Shape.Vector } => Three(),
+                { Shape: Shape.Rotation } => $"KG::Rotation.FromRotationVector({Three()})",
+                _ => (first.Type == ScalarType.Single ? "(float)" : "") + value(at),
+            });
+        }).ToList();
         return type.Constructor.Count > 0
             ? $"new {type.FullName}({string.Join(", ", type.Constructor.Select(name => members.Find(member => member.Name == name).Value))})"
             : $"new {type.FullName} {{ {string.Join(", ", members.Select(member => $"{Identifier(member.Name)} = {member.Value}"))} }}";

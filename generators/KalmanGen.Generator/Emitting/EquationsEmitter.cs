@@ -43,6 +43,7 @@ internal sealed class EquationsEmitter
         EvaluateStep(evaluation);
         EvaluateRates(evaluation);
         EvaluateSensors(evaluation);
+        EvaluateContinuous(evaluation);
         SetStep(setStep);
         Constructor(constructor);
 
@@ -154,13 +155,13 @@ internal sealed class EquationsEmitter
     private void Conversions(CodeWriter code)
     {
         var (spec, variables) = (_model.Spec, _model.Variables);
-        string state = CSharp.Array("double", variables.State.Vector.Select(member => CSharp.Read("x", member.Name, member.Type)));
+        string state = CSharp.Array("double", variables.State.Vector.Select(member => CSharp.Read("x", member)));
         code.Paragraph($"public static double[] ToArray(in {spec.State.Struct.FullName} x) => {state};");
 
         void Copy(string header, string buffer, string argument, StructVariables members) => code.Block(header, () =>
         {
             code.Line($"double[] values = {buffer};");
-            code.Lines(members.All.Select((member, i) => $"{CSharp.Element("values", i)} = {CSharp.Read(argument, member.Name, member.Type)};"));
+            code.Lines(members.All.Select((member, i) => $"{CSharp.Element("values", i)} = {CSharp.Read(argument, member)};"));
             code.Line("return this;");
         });
 
@@ -186,7 +187,7 @@ internal sealed class EquationsEmitter
 
         // Where steps are unrolled, this path is rare and is kept short.
         var mean = _plan is { IsUnrolled: false, Step: FormulaStep step } ? Fill.ForValue(step.Evaluated.Mapping, _model.Variables.State, _model.Variables.Input.Symbols, "mean", "Step.Mean") : null;
-        code.Block("protected override void EvaluateStep(double dt, double[] x, Rt::Estimate? prior)", () =>
+        code.Block("protected override void EvaluateStep(double dt, double[] x, Rt::Belief? prior)", () =>
         {
             code.Line(formulas.MostVariable() <= Variability.Step && _rateFills.Count == 0 ? "if (Step.Begin(dt))\n    FillStep(dt, x);" : "Step.Begin();\nFillStep(dt, x);");
             if (_model.Dynamics.Mapping.Nonlinear is null)
@@ -231,6 +232,20 @@ internal sealed class EquationsEmitter
                 body.Add($"{buffers}.Expect(x);");
             _methods.Write(code, $"// {sensor.Name}\nprivate void FillSensor{Invariant.Text(i)}(double[] x)", [State], Aliases(_sensorFills[i].Append(expected).OfType<Fill>(), buffers + ".Reading"), body);
         }
+    }
+
+    private void EvaluateContinuous(CodeWriter code)
+    {
+        if (Fill.ForContinuous(_model) is not [_, ..] fills)
+            return;
+
+        var body = new Statements(Field, ScalarPrinter.Instance);
+        if (_plan.Step is NumericStep)
+            body.Add("_system.A.CopyTo(a, 0);\n_system.Density.CopyTo(density, 0);");
+        else
+            fills.ForEach(fill => fill.WriteFixed(body));
+        code.Block("protected override bool EvaluateContinuous(double[] a, double[] density)", () => code.Line("FillContinuous(a, density);\nreturn true;"));
+        _methods.Write(code, "private void FillContinuous(double[] a, double[] density)", [("double[]", "a"), ("double[]", "density")], [], body);
     }
 
     private static (string, string)[] Aliases(IEnumerable<Fill> fills, string sample) => [("sample", sample), .. fills.Select(fill => (fill.Alias, fill.Buffer))];

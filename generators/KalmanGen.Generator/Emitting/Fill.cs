@@ -43,6 +43,12 @@ internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Ent
     public static Fill? ForValue(Mapping mapping, StructVariables state, Expr[] inputs, string alias, string buffer) =>
         mapping.Nonlinear is null && mapping.Formulas.Count(entry => !entry.IsZero) <= 100 ? new(alias, buffer, mapping.At(state.Symbols, inputs)) : null;
 
+    /// <summary>A and the noise density of a model that has a Kalman–Bucy filter, written into the caller's arrays.</summary>
+    public static List<Fill> ForContinuous(BoundModel model) =>
+        model is { IsTimeInvariant: true, Dynamics.IsContinuous: true, Noise: null or { Kind: Specs.NoiseKind.Density } } && model.InputDeviations.All(deviation => deviation.IsZero)
+            ? [new("", "a", model.Dynamics.Mapping.Jacobian.Entries), new("", "density", Discretizer.Spread(model, Specs.NoiseKind.Density).Entries)]
+            : [];
+
     /// <summary>What an integrator asks for at each of its stages.</summary>
     public static List<Fill> ForRates(FilterPlan plan) =>
         plan.Step is NumericStep { System: { Rates: { } rates } system } ? [new("rates", "_system.Rates", rates), .. Jacobians(system)] : [];
@@ -59,6 +65,7 @@ internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Ent
             mapping.Nonlinear is null ? new("offset", buffers + ".Offset", mapping.Offset) : new("expected", buffers + ".Expected", mapping.Nonlinear),
             new("h", buffers + ".H", mapping.Jacobian.Entries),
             new("r", buffers + ".R", r.Entries),
+            new("cross", buffers + ".CrossCovariance", sensor.CrossCovariance?.Transpose().Entries ?? []),
         ];
     }
 

@@ -20,6 +20,13 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
 
     private string Equations => $"{Model}.{EquationsEmitter.ClassName}";
 
+    public static string BaseList(ModelSpec spec) => string.Join(", ",
+    [
+        $"KG::KalmanFilter<{spec.State.Struct.FullName}>",
+        .. spec.Input is { } input ? [$"Rt::ISample<{input.Struct.FullName}>"] : Array.Empty<string>(),
+        .. spec.Sensors.Select(sensor => $"Rt::IReading<{sensor.Struct.FullName}>"),
+    ]);
+
     public void Emit()
     {
         Construction();
@@ -27,6 +34,7 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
         Predict();
         for (int i = 0; i < _model.Sensors.Count; i++)
             Update(i);
+        Conversions();
     }
 
     // A long step inlined into its caller uses up the JIT's budget, and then the small functions that it calls are not inlined.
@@ -35,10 +43,8 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
     private void Construction()
     {
         string real = _model.IsSinglePrecision ? "float" : "double";
-        bool hasBlocks = plan.IsUnrolled && plan.Covariance.Blocks.Length > 1;
-        code.Line("private readonly Rt::Estimate _estimate;\nprivate readonly double[] _x;");
+        code.Line("private readonly Rt::Belief _belief;\nprivate readonly double[] _x;");
         code.Lines(plan.IsUnrolled ? [$"private readonly {real}[] _p;"] : []);
-        code.Lines(hasBlocks ? ["private readonly bool _isCoupled;"] : []);
         code.Line($"private {Equations} _equations;\nprivate {Model} _model;");
 
         const string Throws = """/// <exception cref="Sys::ArgumentException">A parameter or the prior cannot be used. The message says which.</exception>""";
@@ -46,7 +52,7 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
             /// <summary>Starts from a state and the variance of each of its members. A variance may be zero.</summary>
             {{Throws}}
             public {{Filter}}({{Model}} model, {{State}} state, {{State}} variance)
-                : this(model, new {{Equations}}(model), {{Equations}}.ToArray(state), Rt::Estimate.Diagonal({{Equations}}.ToArray(variance)), nameof(variance))
+                : this(model, new {{Equations}}(model), {{Equations}}.ToArray(state), Rt::Belief.Diagonal({{Equations}}.ToArray(variance)), nameof(variance))
             {
             }
             """);
@@ -61,19 +67,18 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
                 }
 
                 private {{Filter}}({{Model}} model, {{Equations}} equations)
-                    : this(model, equations, equations.PriorMean, Rt::Estimate.Diagonal(equations.PriorVariance), nameof(model))
+                    : this(model, equations, equations.PriorMean, Rt::Belief.Diagonal(equations.PriorVariance), nameof(model))
                 {
                 }
                 """);
         }
 
-        code.Block($"private {Filter}({Model} model, {Equations} equations, double[] state, Sys::ReadOnlySpan<double> covariance, string argument)", () =>
+        string belief = $"new Rt::Belief(equations, state, covariance, argument, stride: {Invariant.Text(plan.IsUnrolled ? plan.Covariance.Stride : 0)})";
+        code.Block($"private {Filter}({Model} model, {Equations} equations, double[] state, Sys::ReadOnlySpan<double> covariance, string argument)\n    : base(equations, {belief})", () =>
         {
             code.Line("_model = model;\n_equations = equations;");
-            code.Line($"_estimate = new Rt::Estimate(equations, state, covariance, argument, stride: {Invariant.Text(plan.IsUnrolled ? plan.Covariance.Stride : 0)});");
-            code.Line("_x = _estimate.Mean;");
-            code.Lines(plan.IsUnrolled ? [$"_p = _estimate.Storage<{real}>();"] : []);
-            code.Lines(hasBlocks ? ["_isCoupled = _estimate.IsCoupled;"] : []);
+            code.Line("_belief = base.Belief;\n_x = _belief.Mean;");
+            code.Lines(plan.IsUnrolled ? [$"_p = _belief.Storage<{real}>();"] : []);
         });
         code.Paragraph($"""
             /// <summary>Starts from a state and its full covariance, given row by row.</summary>
@@ -88,18 +93,41 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
         public {{Model}} Model
         {
             get => _model;
-            set => (_equations, _model) = (new {{Equations}}(value), value);
+            set
+            {
+                base.Equations = _equations = new {{Equations}}(value);
+                _model = value;
+            }
         }
 
-        /// <summary>The estimate of the state.</summary>
-        public {{State}} State => {{CSharp.Create(_spec.State.Struct, i => CSharp.Element("_x", i))}};
+        /// <inheritdoc/>
+        public override {{State}} State => ToState(_x);
 
-        /// <summary>The standard deviation of each member of <see cref="State"/>.</summary>
-        public {{State}} StdDev => {{CSharp.Create(_spec.State.Struct, i => $"_estimate.StdDev({Invariant.Text(i)})")}};
-
-        /// <summary>The covariance of <see cref="State"/>, in the order of its members.</summary>
-        public KG::CovarianceView Covariance => _estimate.Covariance;
+        /// <inheritdoc/>
+        public override {{State}} StdDev => {{CSharp.Create(_spec.State.Struct, i => $"_belief.StdDev({Invariant.Text(i)})")}};
         """);
+
+    // What the library's smoother, simulation and other tools need to handle the model's structs.
+    private void Conversions()
+    {
+        code.Paragraph($"""
+            /// <inheritdoc/>
+            protected override {State} ToState(double[] values) => {CSharp.Create(_spec.State.Struct, i => CSharp.Element("values", i))};
+
+            /// <inheritdoc/>
+            protected override double[] ToValues(in {State} state) => {Equations}.ToArray(in state);
+            """);
+        void Put(StructSpec type, string set, int number) =>
+            code.Block($"int Rt::ISample<{type.FullName}>.Put(in {type.FullName} sample)", () => code.Line($"_equations.{set}(in sample);\nreturn {Invariant.Text(number)};"));
+
+        if (_spec.Input is { } input)
+            Put(input.Struct, "SetInput", -1);
+        foreach (var (sensor, number) in _spec.Sensors.Select((sensor, number) => (sensor.Struct, number)))
+        {
+            Put(sensor, "SetReading", number);
+            code.Paragraph($"{sensor.FullName} Rt::IReading<{sensor.FullName}>.Create(double[] values, in {sensor.FullName} known) =>\n    {CSharp.Create(sensor, i => CSharp.Element("values", i))};");
+        }
+    }
 
     private void Predict()
     {
@@ -117,7 +145,7 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
             """);
 
         const string TrySummary = "/// <summary>Like Predict, but returns false instead of throwing.</summary>";
-        string header = $"{TrySummary}\n/// <remarks>{StepCosts.OfPredict(plan)}</remarks>\n{Attribute(plan.Predict)}public bool TryPredict(double dt{parameter})", general = $"_estimate.TryPredict(_equations{withInput}, dt)";
+        string header = $"{TrySummary}\n/// <remarks>{StepCosts.OfPredict(plan)}</remarks>\n{Attribute(plan.Predict)}public bool TryPredict(double dt{parameter})", general = $"_belief.TryPredict(_equations{withInput}, dt)";
         if (plan.Predict is { } predict)
             code.Block(header, () => _unrolled.Predict(code, predict, general));
         else
@@ -147,10 +175,10 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
             {access} KG::UpdateResult Score({parameter}) => Correct(in z, apply: false);
 
             /// <summary>How far a reading is from its prediction, and the covariance of that difference. It allocates.</summary>
-            {access} KG::Innovation Innovation({parameter}) => Rt::Inspection.Innovation(_equations.SetReading(in z), {number}, _estimate);
+            {access} KG::Innovation Innovation({parameter}) => Rt::Inspection.Innovation(_equations.SetReading(in z), {number}, _belief);
             """);
 
-        string header = $"// {StepCosts.OfUpdate(plan, index)}\n{Attribute(plan.Updates[index])}private KG::UpdateResult Correct({parameter}, bool apply)", general = $"_estimate.Update(_equations.SetReading(in z), {number}, apply)";
+        string header = $"// {StepCosts.OfUpdate(plan, index)}\n{Attribute(plan.Updates[index])}private KG::UpdateResult Correct({parameter}, bool apply)", general = $"_belief.Update(_equations.SetReading(in z), {number}, apply)";
         if (plan.Updates[index] is { } update)
             code.Block(header, () => _unrolled.Update(code, update, index, general));
         else

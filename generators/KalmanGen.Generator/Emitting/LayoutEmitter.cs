@@ -10,30 +10,44 @@ internal static class LayoutEmitter
     public static void Emit(CodeWriter code, FilterPlan plan, IEnumerable<string> parameters)
     {
         var (model, noise) = (plan.Model, plan.Step.Noise);
-        var (state, input) = (model.Variables.State, model.Variables.Input);
-        code.Paragraph($$"""
-            private static readonly Rt::ModelLayout Shape = new Rt::ModelLayout(
-                name: {{CSharp.Literal(model.Spec.Type.Name)}},
-                singlePrecision: {{CSharp.Literal(model.IsSinglePrecision)}},
-                states: {{CSharp.Strings(state.Names)}},
-                halfTurns: {{HalfTurns(state)}},
-                blocks: {{CSharp.Array("int", plan.Covariance.BlockOf.Select(Invariant.Text))}},
-                inputs: {{CSharp.Strings(input.Names)}},
-                known: {{CSharp.Strings(input.Known.Select(known => known.Name))}},
-                parameters: {{CSharp.Strings(parameters)}},
-                transition: {{Picture(plan.Step.Transition)}},
-                noise: {{Picture(new(noise.Rows, noise.Rows, (i, j) => j >= i && noise[i, j]))}},
-                sensors: new Rt::SensorLayout[]
-                {
-            """);
-        code.Lines(model.Sensors.Select(sensor =>
-            $"        new Rt::SensorLayout({CSharp.Literal(sensor.Name)}, {CSharp.Strings(sensor.Variables.Names)}, {HalfTurns(sensor.Variables)}, " +
-            $"{CSharp.Strings(sensor.Variables.Known.Select(known => known.Name))}, {Picture(sensor.Mapping.Jacobian.Pattern())}, " +
-            $"correlated: {CSharp.Literal(!sensor.R.IsDiagonal())}, gate: {CSharp.Literal(sensor.Spec.Gate)}),"));
-        code.Line("    });");
+        string traits = Flags(
+            "ModelTraits",
+            (model.IsSinglePrecision, "SinglePrecision"),
+            (model.Spec.Options.Unscented, "Unscented"),
+            (model.Dynamics.Mapping.Nonlinear is null, "LinearDynamics"),
+            (model.IsTimeInvariant, "TimeInvariant"));
+        string[] arguments =
+        [
+            CSharp.Literal(model.Spec.Type.Name),
+            traits,
+            $"KG::CovarianceForm.{model.Spec.Options.Form}",
+            "state: " + Space(model.Variables.State),
+            "units: " + CSharp.Strings(model.Spec.State.Struct.Vector.Select(member => member.Unit?.Text.Trim() ?? "")),
+            "blocks: " + CSharp.Array("int", plan.Covariance.BlockOf.Select(Invariant.Text)),
+            "input: " + Space(model.Variables.Input),
+            "parameters: " + CSharp.Strings(parameters),
+            "transition: " + Picture(plan.Step.Transition),
+            "noise: " + Picture(new(noise.Rows, noise.Rows, (i, j) => j >= i && noise[i, j])),
+            .. model.Sensors.Select(Sensor),
+        ];
+        code.Paragraph($"private static readonly Rt::ModelLayout Shape = new Rt::ModelLayout(\n    {string.Join(",\n    ", arguments)});");
     }
 
-    private static string HalfTurns(StructVariables variables) => CSharp.Array("double", variables.Vector.Select(variable => CSharp.Literal(variable.HalfTurn)));
+    private static string Sensor(BoundSensor sensor)
+    {
+        string traits = Flags("SensorTraits", (sensor.Mapping.Nonlinear is null, "Linear"), (!sensor.R.IsDiagonal(), "Correlated"), (sensor.CrossCovariance is not null, "CrossCovariance"));
+        return $"new Rt::SensorLayout({CSharp.Literal(sensor.Name)}, {traits}, {Space(sensor.Variables)}, {Picture(sensor.Mapping.Jacobian.Pattern())}, " +
+            $"gate: {CSharp.Literal(sensor.Spec.Gate)}, memory: {Invariant.Text(sensor.Spec.Memory)})";
+    }
+
+    private static string Flags(string type, params (bool IsSet, string Name)[] flags) =>
+        string.Join(" | ", flags.Where(flag => flag.IsSet).Select(flag => flag.Name).DefaultIfEmpty("None").Select(name => $"Rt::{type}.{name}"));
+
+    private static string Space(StructVariables variables)
+    {
+        string kinds = string.Concat(variables.Vector.Select(variable => variable.IsRotation ? 'q' : variable.HalfTurn == 0 ? '.' : variable.HalfTurn == 180 ? 'd' : 'r'));
+        return $"new Rt::Space({CSharp.Strings(variables.Names)}, {CSharp.Literal(kinds)}, {CSharp.Strings(variables.Known.Select(known => known.Name))})";
+    }
 
     private static string Picture(Matrix<bool> pattern) =>
         CSharp.Literal(string.Join(" ", Enumerable.Range(0, pattern.Rows).Select(i => string.Concat(pattern.Row(i).Select(set => set ? 'x' : '.')))));

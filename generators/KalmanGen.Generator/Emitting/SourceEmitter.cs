@@ -29,7 +29,7 @@ internal static class SourceEmitter
             code.Line("#if NET8_0_OR_GREATER\nusing Interop = global::System.Runtime.InteropServices;\nusing Num = global::System.Numerics;\nusing Simd = global::System.Runtime.Intrinsics;\n#endif");
         Within(type.Namespace is null ? type.Containers : type.Containers.Prepend("namespace " + type.Namespace), () =>
         {
-            string header = $"{Documentation(plan, explanation, text)}\n{type.Access} sealed partial class {type.Name}Filter";
+            string header = $"{Documentation(plan, explanation, text)}\n{type.Access} sealed partial class {type.Name}Filter : {FilterEmitter.BaseList(plan.Model.Spec)}";
             code.Block(header, new FilterEmitter(code, plan, hoisted).Emit);
             if (plan.Model.Spec.Options.Bank)
             {

@@ -24,7 +24,7 @@ internal sealed class UnrolledEmitter(FilterPlan plan, HoistedValues hoisted)
         List<string> refusals = [.. Coupled(), "!(dt >= 0.0)"];
         if (predict.Buffered is { } step)
         {
-            refusals[refusals.Count - 1] = $"!m{(_model.Spec.Input is null ? "" : ".SetInput(in u)")}.Propagate(dt, _x, _estimate)";
+            refusals[refusals.Count - 1] = $"!m{(_model.Spec.Input is null ? "" : ".SetInput(in u)")}.Propagate(dt, _x, _belief)";
             foreach (var (buffer, symbols) in new[] { ("Mean", step.Mean), ("F", step.F.Entries), ("Q", step.Q.Entries) })
             {
                 foreach (var (symbol, i) in symbols.Select((symbol, i) => (symbol, i)).Where(entry => !entry.symbol.IsZero && !places.ContainsKey(entry.symbol)))
@@ -43,7 +43,7 @@ internal sealed class UnrolledEmitter(FilterPlan plan, HoistedValues hoisted)
 
         var body = Begin(predict, places, "u", _model.Variables.Input, general);
         Store(body, predict);
-        body.Add("return true;");
+        body.Add("_belief.Epoch++;\nreturn true;");
         Write(code, body);
     }
 
@@ -63,7 +63,7 @@ internal sealed class UnrolledEmitter(FilterPlan plan, HoistedValues hoisted)
         Write(code, body);
     }
 
-    private string[] Coupled() => plan.Covariance.Blocks.Length > 1 ? ["_isCoupled"] : [];
+    private string[] Coupled() => plan.Covariance.Blocks.Length > 1 ? ["_belief.IsCoupled"] : [];
 
     private IEnumerable<(int Row, int Column, string Place)> Triangle() =>
         plan.Covariance.Triangle.Select(at => (at.Row, at.Column, CSharp.Element("p", at.Row * plan.Covariance.Stride + at.Column)));
@@ -73,7 +73,7 @@ internal sealed class UnrolledEmitter(FilterPlan plan, HoistedValues hoisted)
         var body = new Statements(node => places.TryGetValue(node, out string? place) ? place : hoisted.Field(node) is { } field ? "m." + field : null, ScalarPrinter.Instance);
         places[_model.Variables.Dt.Symbol] = "dt";
         foreach (var member in sample.All)
-            places[member.Symbol] = CSharp.Read(argument, member.Name, member.Type);
+            places[member.Symbol] = CSharp.Read(argument, member);
 
         // Spans of constant length let the JIT drop the bounds checks.
         body.Add($"var x = new Sys::Span<double>(_x, 0, {Invariant.Text(_model.Size)});");

@@ -114,6 +114,7 @@ internal sealed class Explainer
             new Paragraph($"z = {model} + v, where v has covariance R.{(linear ? "" : " H is ∂h/∂x.")}{gate}"),
             .. Matrices(sensor.Mapping, "H", "", names, isResult: true),
             new Equation("R", sensor.R, names, names, IsResult: true),
+            .. sensor.CrossCovariance is null ? [] : new[] { new Equation("CrossCovariance", sensor.CrossCovariance, _states, names) },
         ];
     }
 

@@ -33,6 +33,14 @@ internal static class StructureNotes
                 yield return $"The states {Group(loop)} all feed each other.";
         }
 
+        var options = plan.Model.Spec.Options;
+        yield return $"The filter keeps P in the {options.Form} form{(options.Unscented ? ", and carries it through what is not linear by sigma points instead of the Jacobians below" : "")}.";
+        if (plan.Model.Variables.State.HasRotation)
+        {
+            yield return "A Rotation makes this an error-state filter: its entries below are its rotation vector, and its derivatives are by a small rotation in the body frame. " +
+                "For a squared angle s, cosroot(s) is cos(sqrt(s)), sincroot(s) is sin(sqrt(s))/sqrt(s) and atanroot(s) is atan(sqrt(s))/sqrt(s); a leading d marks a derivative.";
+        }
+
         yield return plan.Covariance.Blocks.Length > 1
             ? $"Nothing in the model correlates the blocks {string.Join(", ", plan.Covariance.Blocks.Select(Group))}, so P stays block-diagonal if it starts so."
             : "The states form one block of P.";

@@ -53,7 +53,7 @@ internal static class Lexer
             if (IsDigit(c) || (c == '.' && IsDigit(At(end))))
                 (kind, end) = (TokenKind.Number, EndOfNumber(At, start));
             else if (char.IsLetter(c) || c == '_' || (c == '@' && char.IsLetter(At(end))))
-                (kind, end) = (TokenKind.Name, Skip(At, end, IsNamePart));
+                (kind, end) = (TokenKind.Name, EndOfName(At, end));
             else if (c is '\n' or '\r')
                 kind = TokenKind.LineBreak;
             else if (c == '.' && At(end) is '*' or '/' or '^' or '\'')
@@ -68,6 +68,13 @@ internal static class Lexer
 
         tokens.Add(new(TokenKind.End, "", new(site, text.Length, 0), AfterSpace: true));
         return tokens;
+    }
+
+    // A name may pick a coordinate of a known vector, as in Position.X.
+    private static int EndOfName(Func<int, char> at, int from)
+    {
+        int end = Skip(at, from, IsNamePart);
+        return at(end) == '.' && at(end + 1) is 'X' or 'Y' or 'Z' && !IsNamePart(at(end + 2)) ? end + 2 : end;
     }
 
     private static int EndOfNumber(Func<int, char> at, int start)

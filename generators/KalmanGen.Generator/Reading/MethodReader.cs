@@ -25,8 +25,23 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
 
     private static bool Is(ITypeSymbol type, StructSpec? spec) => type.FullName() == spec?.FullName;
 
-    private static Composite Members(Tape tape, StructSpec type, Code code) => Composite.Of(type.Members.Select(member =>
-        (member.Name, (Value)(member.Type == ScalarType.Boolean ? !tape.Leaf(code, member.Name).EqualTo(tape.Number(0)) : tape.Leaf(code, member.Name)))));
+    // Each rotation that goes in is noted, so that one which comes out untouched stays as it is.
+    private static Composite Members(Tape tape, StructSpec type, Code code, Dictionary<Value, (Vector Value, Vector Error)> rotations) =>
+        Composite.Of(type.Members.GroupBy(member => member.Owner, (name, entries) =>
+        {
+            var member = entries.First();
+            if (member.Shape == Shape.Scalar)
+                return (name, member.Type == ScalarType.Boolean ? !tape.Leaf(code, name).EqualTo(tape.Number(0)) : tape.Leaf(code, name));
+
+            var vector = Vector.Of(axis => tape.Leaf(code, $"{name}.{axis}"));
+            if (member.Shape == Shape.Vector)
+                return (name, (Value)vector);
+
+            var error = Vector.Of(axis => member.IsKnown ? tape.Number(0) : tape.Leaf(code == Code.State ? Code.StateError : Code.SampleError, $"{name}.{axis}"));
+            Value rotation = Quaternion.FromRotationVector(vector).Perturbed(error);
+            rotations[rotation] = (vector, error);
+            return (name, rotation);
+        }));
 
     private FindingException Signature(IMethodSymbol method, ISymbol at, string fault, string expected) =>
         new(Rule.Signature, context.Sites.Note(at), $"'{method.Name}' {fault}. Expected: {expected}.");
@@ -41,7 +56,7 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
             throw Signature(method, method, "could be overridden, and the filter would not notice", "a method that is sealed or not virtual");
 
         var tape = new Tape { Place = context.Sites.Note(method) };
-        var taken = new HashSet<Code>();
+        var (taken, rotations) = (new HashSet<Code>(), new Dictionary<Value, (Vector Value, Vector Error)>());
         Value Argument(IParameterSymbol parameter)
         {
             Code? code = Is(parameter.Type, state) ? Code.State
@@ -50,13 +65,22 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
                 : null;
             return code is not { } role || !taken.Add(role) || parameter.RefKind is RefKind.Ref or RefKind.Out
                 ? throw Signature(method, parameter, $"has the parameter '{parameter.Name}', which a filter cannot supply", expected)
-                : role == Code.Dt ? tape.Leaf(role, "dt") : Members(tape, role == Code.State ? state : sample!, role);
+                : role == Code.Dt ? tape.Leaf(role, "dt") : Members(tape, role == Code.State ? state : sample!, role, rotations);
         }
 
         var returned = new Interpreter(context, tape, new(context, tape, parameters)).RunModelMethod(method, [.. method.Parameters.Select(Argument)]);
-        var entries = result.Vector.Select(member =>
-            (returned is Composite composite && composite.Parts.TryGetValue(member.Name, out var part) ? part : null) as Scalar
-            ?? throw new FindingException(Rule.UnsupportedCode, context.Sites.Note(method), $"'{method.Name}' does not return a '{result.Name}' that it has built from numbers on every path."));
-        return Tape.Finish(method.Name, [.. entries], context.Sites.Note(method));
+        static IEnumerable<(Scalar, Scalar)> Paired(Vector value, Vector tangent) => value.Entries.Zip(tangent.Entries, (a, b) => (a, b));
+
+        tape.Place = context.Sites.Note(method);
+        var entries = result.Vector.GroupBy(member => (member.Owner, member.Shape)).SelectMany(member =>
+            (member.Key.Shape, returned is Composite composite && composite.Parts.TryGetValue(member.Key.Owner, out var part) ? part : null) switch
+            {
+                (Shape.Scalar, Scalar x) => [(x, x)],
+                (Shape.Vector, Composite v) => Paired(Vector.Of(v), Vector.Of(v)),
+                (Shape.Rotation, Composite q) when rotations.TryGetValue(q, out var same) => Paired(same.Value, same.Error),
+                (Shape.Rotation, Composite q) => Paired(Quaternion.Of(q).ToRotationVector(), Quaternion.Of(q).Tangent()),
+                _ => throw new FindingException(Rule.UnsupportedCode, tape.Place, $"'{method.Name}' does not return a '{result.Name}' that it has built from numbers on every path."),
+            });
+        return Tape.Finish(method.Name, [.. entries], tape.Place);
     }
 }

@@ -48,7 +48,7 @@ internal static class ModelReader
         var dynamics = ReadDynamics(context, input, methods);
         sensors = ReadObservations(context, sensors, methods);
         var noise = ReadNoise(context, dynamics);
-        var options = new OptionsSpec(model.Attribute("KalmanModel")!.Argument("Bank") is true, context.Compilation.GetSpecialType(SpecialType.System_Double).GetMembers("MultiplyAddEstimate").Any());
+        var options = Combinations.Read(context, state, dynamics, sensors);
         var declaration = TypeReader.Read(context, options, new[] { state?.Struct, input?.Struct }.OfType<StructSpec>());
         return state is null || dynamics is null ? null : new(declaration, options, [.. parameters], dynamics, noise, state, input, [.. sensors]);
     }
@@ -91,8 +91,12 @@ internal static class ModelReader
             context.Text(attribute, "Offset"),
             context.Text(attribute, "StdDev"),
             context.Text(attribute, "Covariance"),
-            gate ?? 1);
+            context.Text(attribute, "CrossCovariance"),
+            gate ?? 1,
+            attribute.Argument("Adapt") as int? ?? 0);
 
+        if (sensor.Memory is < 0 or 1)
+            context.Findings.Add(Rule.Setting, context.ArgumentPlace(attribute, "Adapt"), $"Adapt is {Invariant.Text(sensor.Memory)}, but it must be a number of readings, at least 2, such as 100.");
         if (gate is { } probability and not (> 0 and < 1))
             context.Findings.Add(Rule.Setting, context.ArgumentPlace(attribute, "Gate"), $"Gate is {Invariant.Text(probability)}, but it must be a probability between 0 and 1, such as 0.999.");
         if (sensor is { StdDev: not null, Covariance: { } both })

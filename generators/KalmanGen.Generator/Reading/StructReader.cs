@@ -1,5 +1,6 @@
 using KalmanGen.Generator.Algebra;
 using KalmanGen.Generator.Diagnostics;
+using KalmanGen.Generator.Reading.Methods;
 using KalmanGen.Generator.Specs;
 using Microsoft.CodeAnalysis;
 
@@ -17,12 +18,13 @@ internal static class StructReader
             context.Report(Rule.UnsupportedType, type, $"'{type.Name}' must be public or internal, so that the filter can use it.");
 
         var symbols = type.DataMembers();
-        if (symbols.Count > Limits.Members)
-            throw new FindingException(Rule.Limit, context.Sites.Note(type), $"'{type.Name}' has {Invariant.Text(symbols.Count)} members, but the limit is {Invariant.Text(Limits.Members)}.");
+        if (symbols.Sum(member => member.ValueType().ShapeOf() == Shape.Scalar ? 1 : 3) is > Limits.Members and var count)
+            throw new FindingException(Rule.Limit, context.Sites.Note(type), $"'{type.Name}' has {Invariant.Text(count)} members, but the limit is {Invariant.Text(Limits.Members)}.");
         if (type.Declarations().Count(part => symbols.Any(member => member.Locations.Any(at => at.SourceTree == part.SyntaxTree && part.Span.Contains(at.SourceSpan)))) > 1)
             context.Report(Rule.UnsupportedType, type, $"The members of '{type.Name}' are spread over partial declarations, which leaves their order undefined. Declare them together.");
 
-        var members = symbols.ConvertAll(member => ReadMember(context, member, role));
+        var members = symbols.Select(member => ReadMember(context, member, role))
+            .SelectMany(member => member.Shape == Shape.Scalar ? [member] : Vector.Axes.Select(axis => member with { Name = $"{member.Name}.{axis}" })).ToList();
         if (role == "Input" ? members.Count == 0 : members.TrueForAll(member => member.IsKnown))
             context.Report(Rule.Missing, type, $"'{type.Name}' needs at least one float or double member{(members.Count > 0 ? " that is not [Known]" : "")}.");
 
@@ -31,7 +33,7 @@ internal static class StructReader
             type.FullName(),
             type.DeclaredAccessibility == Accessibility.Public,
             [.. members],
-            role == "State" ? ChooseConstructor(context, type, symbols) : [],
+            role != "Input" ? ChooseConstructor(context, type, symbols) : [],
             context.Sites.Note(attribute));
     }
 
@@ -40,15 +42,18 @@ internal static class StructReader
         var aliases = member.Aliases().ToList();
         AttributeData? Find(string name) => aliases.Select(alias => alias.Attribute(name)).FirstOrDefault(attribute => attribute is not null);
 
-        var (known, angle, type) = (Find("Known"), Find("Angle"), member.ValueType().AsScalar());
+        var (known, angle, shape) = (Find("Known"), Find("Angle"), member.ValueType().ShapeOf());
+        var type = shape == Shape.Scalar ? member.ValueType().AsScalar() : ScalarType.Double;
+        if (angle is not null && shape == Shape.Rotation)
+            context.Report(Rule.Misplaced, angle, $"[Angle] belongs on a number. '{member.Name}' is a Rotation, which needs no wrapping.");
         if (known is not null && role == "State")
             context.Report(Rule.Misplaced, known, $"[Known] belongs on a member of an input or a measurement, but '{member.Name}' is a state.");
         if (!member.IsVisibleInAssembly() || member is IPropertySymbol { GetMethod: var getter } && getter?.IsVisibleInAssembly() != true)
             context.Report(Rule.UnsupportedMember, member, $"'{member.Name}' holds data of '{member.ContainingType.Name}', so it must be public or internal.");
         else if (type is null || (known is null && type is not (ScalarType.Double or ScalarType.Single)))
-            context.Report(Rule.UnsupportedMember, member, $"'{member.Name}' is {member.ValueType()?.Display()}, but it must be {(known is null ? "float or double" : "a number, an enum or a bool")}.");
+            context.Report(Rule.UnsupportedMember, member, $"'{member.Name}' is {member.ValueType()?.Display()}, but it must be {(known is null ? "float or double" : "a number, an enum or a bool")}, or a Vector3d or Rotation.");
 
-        return new(member.Name, type ?? ScalarType.Double, known is not null && role != "State", angle is not null, context.Unit(aliases), context.Sites.Note(member));
+        return new(member.Name, type ?? ScalarType.Double, shape, known is not null && role != "State", angle is not null, context.Unit(aliases), context.Sites.Note(member));
     }
 
     // An initialiser stores values as they are, so it is preferred to a constructor, which might change them.

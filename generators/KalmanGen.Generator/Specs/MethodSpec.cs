@@ -17,6 +17,10 @@ internal enum Code
 
     /// <summary>A member of the input or of the reading.</summary>
     Sample,
+
+    /// <summary>A coordinate of the error of a rotation in the state or the input. It is zero, and is there to differentiate by.</summary>
+    StateError,
+    SampleError,
     Dt,
     Add,
     Subtract,
@@ -52,5 +56,6 @@ internal sealed record Instruction(Code Code, EquatableArray<int> Operands, stri
 /// <param name="Name">The method's name.</param>
 /// <param name="Instructions">Its operations, each after its operands.</param>
 /// <param name="Results">The instruction that gives each entry of the resulting vector.</param>
+/// <param name="Tangents">The instruction whose derivatives are those of each entry. It is another one only for a rotation.</param>
 /// <param name="Place">Its name in the source.</param>
-internal sealed record MethodSpec(string Name, EquatableArray<Instruction> Instructions, EquatableArray<int> Results, Place Place);
+internal sealed record MethodSpec(string Name, EquatableArray<Instruction> Instructions, EquatableArray<int> Results, EquatableArray<int> Tangents, Place Place);

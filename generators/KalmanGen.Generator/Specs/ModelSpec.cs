@@ -17,7 +17,16 @@ internal sealed record ModelSpec(
     EquatableArray<SensorSpec> Sensors);
 
 /// <summary>The arguments of <c>[KalmanModel]</c>, and whether the target framework has a multiply-add that is fast on all hardware.</summary>
-internal sealed record OptionsSpec(bool Bank, bool HasMultiplyAdd);
+internal sealed record OptionsSpec(Form Form, bool Unscented, bool Bank, bool HasMultiplyAdd);
+
+/// <summary>The values of the library's CovarianceForm.</summary>
+internal enum Form
+{
+    Joseph,
+    Standard,
+    SquareRoot,
+    Information,
+}
 
 /// <summary>The model's class and where it is declared.</summary>
 /// <param name="Name">Its plain name.</param>
@@ -49,7 +58,19 @@ internal enum ScalarType
 /// <summary>A number that is read when the model is set, by the C# <paramref name="Code"/> in which the model is <c>model</c>.</summary>
 internal sealed record ParameterSpec(string Name, ScalarType Type, string Code, double? Constant, TextSpec? Unit);
 
-internal sealed record MemberSpec(string Name, ScalarType Type, bool IsKnown, bool IsAngle, TextSpec? Unit, Place Place);
+internal enum Shape
+{
+    Scalar,
+    Vector,
+    Rotation,
+}
+
+/// <summary>One number of a struct. A Vector3d or a Rotation gives three, named like <c>Position.X</c>.</summary>
+internal sealed record MemberSpec(string Name, ScalarType Type, Shape Shape, bool IsKnown, bool IsAngle, TextSpec? Unit, Place Place)
+{
+    /// <summary>The name of the C# member.</summary>
+    public string Owner => Name.Split('.')[0];
+}
 
 /// <summary>A state, input or measurement struct.</summary>
 /// <param name="Name">Its plain name.</param>
@@ -70,8 +91,9 @@ internal sealed record StateSpec(StructSpec Struct, TextSpec? Initial, TextSpec?
 
 internal sealed record InputSpec(StructSpec Struct, TextSpec? StdDev);
 
-/// <summary>A sensor. A <paramref name="Gate"/> of 1 accepts everything.</summary>
-internal sealed record SensorSpec(StructSpec Struct, TextSpec? C, TextSpec? Offset, TextSpec? StdDev, TextSpec? Covariance, double Gate, MethodSpec? Method = null);
+/// <summary>A sensor. A <paramref name="Gate"/> of 1 accepts everything, and a <paramref name="Memory"/> of 0 does not adapt.</summary>
+internal sealed record SensorSpec(
+    StructSpec Struct, TextSpec? C, TextSpec? Offset, TextSpec? StdDev, TextSpec? Covariance, TextSpec? CrossCovariance, double Gate, int Memory, MethodSpec? Method = null);
 
 /// <summary>
 /// The dynamics: a method, or A, B and Offset when continuous and F, G and Offset when not. <paramref name="Steps"/> is the

@@ -21,4 +21,13 @@ public sealed class MeasurementAttribute : Attribute
     /// <see cref="UpdateStatus.Rejected"/>. Without it, none is.
     /// </summary>
     public double Gate { get; set; }
+
+    /// <summary>
+    /// The covariance of the process noise of the step after a reading with the noise of that reading, states × components.
+    /// Needs discrete dynamics.
+    /// </summary>
+    public string? CrossCovariance { get; set; }
+
+    /// <summary>Lets the filter learn a factor on this sensor's R as it runs, from about this many of the latest readings.</summary>
+    public int Adapt { get; set; }
 }

@@ -11,18 +11,30 @@ internal abstract class CovarianceKernel
     /// <summary>The array in which unrolled steps find the upper triangle.</summary>
     public abstract Array Storage { get; }
 
-    /// <summary>Picks the widest vectors that the hardware has and a row fills.</summary>
-    public static CovarianceKernel Create(int n, bool singlePrecision, int sharedStride) =>
-        singlePrecision ? Create<float>(n, sharedStride) : Create<double>(n, sharedStride);
+    /// <summary>Why a prediction from finite numbers can fail in this form, other than by overflow.</summary>
+    public virtual string? Refusal => null;
 
-    /// <summary>Takes the upper triangle of a sound, row-major covariance, or only the variances of a diagonal one.</summary>
-    public abstract void Load(ReadOnlySpan<double> covariance);
+    /// <summary>The kernel of a model's form. One that keeps P picks the widest vectors that the hardware has and a row fills.</summary>
+    public static CovarianceKernel Create(ModelLayout layout, int sharedStride) => layout.Form switch
+    {
+        CovarianceForm.SquareRoot => new SquareRootKernel(layout.State.Size, layout.IsSinglePrecision),
+        CovarianceForm.Information => new InformationKernel(layout.State.Size, layout.IsSinglePrecision),
+        _ => layout.IsSinglePrecision ? Create<float>(layout, sharedStride) : Create<double>(layout, sharedStride),
+    };
+
+    /// <summary>Writes the n × n numbers that it keeps.</summary>
+    public abstract void Export(Span<double> target);
+
+    public abstract void Import(ReadOnlySpan<double> source);
+
+    /// <summary>Takes the upper triangle of a sound, row-major covariance, or only the variances of a diagonal one. Returns false when the form cannot hold it.</summary>
+    public abstract bool Load(ReadOnlySpan<double> covariance);
 
     /// <summary>An entry on or above the diagonal.</summary>
     public abstract double Upper(int row, int column);
 
     /// <summary>Prepares F P Fᵀ + Q. Returns false when that is not finite.</summary>
-    public abstract bool Predict(StepMatrices step, ModelLayout layout);
+    public abstract bool Predict(StepMatrices step);
 
     /// <summary>Prepares the posterior, gives the change in the mean, and leaves each innovation and its variance in z. Returns false when the posterior is not finite.</summary>
     public abstract bool Update(ScalarMeasurements z, double[] correction);
@@ -33,32 +45,32 @@ internal abstract class CovarianceKernel
     protected static double Entry(ReadOnlySpan<double> covariance, int n, int row, int column) =>
         covariance.Length > n ? covariance[Math.Min(row, column) * n + Math.Max(row, column)] : row == column ? covariance[row] : 0;
 
-    private static unsafe CovarianceKernel Create<T>(int n, int sharedStride)
+    private static unsafe CovarianceKernel Create<T>(ModelLayout layout, int sharedStride)
         where T : unmanaged
     {
 #if NET
-        bool Suits(int bytes) => sharedStride > 0 ? sharedStride * sizeof(T) % bytes == 0 : n * sizeof(T) > bytes / 2;
+        bool Suits(int bytes) => sharedStride > 0 ? sharedStride * sizeof(T) % bytes == 0 : layout.State.Size * sizeof(T) > bytes / 2;
 
         if (Vector512.IsHardwareAccelerated && Suits(64))
-            return Create<T, Vector512<T>, Lanes512<T>>(n, sharedStride);
+            return Create<T, Vector512<T>, Lanes512<T>>(layout, sharedStride);
         if (Vector256.IsHardwareAccelerated && Suits(32))
-            return Create<T, Vector256<T>, Lanes256<T>>(n, sharedStride);
+            return Create<T, Vector256<T>, Lanes256<T>>(layout, sharedStride);
         if (Vector128.IsHardwareAccelerated)
-            return Create<T, Vector128<T>, Lanes128<T>>(n, sharedStride);
+            return Create<T, Vector128<T>, Lanes128<T>>(layout, sharedStride);
 #endif
-        return Create<T, double, ScalarLanes<T>>(n, sharedStride);
+        return Create<T, double, ScalarLanes<T>>(layout, sharedStride);
     }
 
     // The widest panel that divides a row. An awkward length is padded, unless unrolled steps have fixed it.
-    private static CovarianceKernel Create<T, TVector, TLanes>(int n, int sharedStride)
+    private static CovarianceKernel Create<T, TVector, TLanes>(ModelLayout layout, int sharedStride)
         where T : unmanaged
         where TVector : struct
         where TLanes : struct, ILanes<T, TVector>
     {
-        int lanes = default(TLanes).Count, vectors = ((sharedStride > 0 ? sharedStride : Tiles.RoundUp(n)) + lanes - 1) / lanes;
+        int lanes = default(TLanes).Count, vectors = ((sharedStride > 0 ? sharedStride : Tiles.RoundUp(layout.State.Size)) + lanes - 1) / lanes;
         vectors += sharedStride == 0 && vectors > 3 && vectors % 3 != 0 ? vectors % 2 : 0;
-        return vectors % 3 == 0 ? new JosephKernel<T, TVector, TLanes, Three>(n, vectors * lanes, sharedStride > 0)
-            : vectors % 2 == 0 ? new JosephKernel<T, TVector, TLanes, Two>(n, vectors * lanes, sharedStride > 0)
-            : new JosephKernel<T, TVector, TLanes, One>(n, vectors * lanes, sharedStride > 0);
+        return vectors % 3 == 0 ? new MatrixKernel<T, TVector, TLanes, Three>(layout, vectors * lanes, sharedStride > 0)
+            : vectors % 2 == 0 ? new MatrixKernel<T, TVector, TLanes, Two>(layout, vectors * lanes, sharedStride > 0)
+            : new MatrixKernel<T, TVector, TLanes, One>(layout, vectors * lanes, sharedStride > 0);
     }
 }

@@ -20,11 +20,11 @@ internal sealed class FlowError(int n, int drives)
     private double _worst;
 
     /// <summary>Without a prior, the columns of F count alike and Q is held against itself.</summary>
-    public void Begin(double[] x, Estimate? prior, double[] held)
+    public void Begin(double[] x, Belief? prior, double[] held)
     {
         (_hasPrior, _magnitude) = (prior is not null, 0);
         for (int i = 0; i < n; i++)
-            (_start[i], _weights[i]) = (x[i], prior?.StdDev(i) ?? 1);
+            (_start[i], _weights[i]) = (x[i], Math.Min(1e100, prior?.StdDev(i) ?? 1));
         for (int k = 0; k < drives; k++)
             _driveMatters[k] = prior is null || held[k * drives + k] != 0;
     }

@@ -18,6 +18,7 @@ internal sealed class Integrator
     private readonly Flow[] _slopes;
     private readonly Flow _error;
     private readonly FlowError _norm;
+    private readonly Root _root;
     private readonly double[] _x;
     private Flow _current;
     private Flow _trial;
@@ -31,14 +32,14 @@ internal sealed class Integrator
         _slopes = [.. Enumerable.Range(0, _method.Stages.Length + 1).Select(_ => NewFlow())];
         (_current, _trial, _error) = (NewFlow(), NewFlow(), NewFlow());
         _norm = new(system.States, system.Drives);
-        _x = new double[system.States];
+        (_x, _root) = (new double[system.States], new(system.States));
         _maxSteps = (int)Math.Clamp(WorkLimit / _current.All.Length, 5_000, 500_000);
     }
 
     public Flow Result => _current;
 
     /// <summary>Integrates over dt, and returns what went wrong, if anything.</summary>
-    public string? Run(Equations equations, double dt, double[] x, Estimate? prior)
+    public string? Run(Equations equations, double dt, double[] x, Belief? prior)
     {
         int n = x.Length;
         _current.All.AsSpan().Clear();
@@ -55,7 +56,11 @@ internal sealed class Integrator
         _norm.Begin(x, prior, _system.Held);
         string? problem = _fixedSteps > 0 ? RunFixed(equations, dt) : RunAdaptive(equations, dt);
         if (problem is null)
-            Semidefinite.Square(_trial.Q, Semidefinite.Factor(_current.Q, _trial.Q, n), _current.Q, n);
+        {
+            _root.Factor(_current.Q);
+            _root.Square(_current.Q);
+        }
+
         return problem;
     }
 

@@ -35,10 +35,10 @@ internal sealed unsafe class BankWorker<T>
     public BankWorker(TrackBank<T> bank, Equations equations, BankKernels<T> kernels)
     {
         var layout = equations.Layout;
-        int n = layout.States.Length;
+        int n = layout.State.Size;
         (_bank, _kernels, Equations, Matrix) = (bank, kernels, equations, new double[n * n]);
-        Estimate = new(equations, new double[n], Matrix, "variance", stride: Tiles.RoundUp(n));
-        _rows = layout.Sensors.Select(sensor => sensor.Members.Length).Append(layout.InputMembers.Length + 1 + kernels.StepValueCount).Max();
+        Belief = new(equations, new double[n], Matrix, "variance", stride: Tiles.RoundUp(n));
+        _rows = layout.Sensors.Select(sensor => sensor.Reading.Names.Length).Append(layout.Input.Names.Length + 1 + kernels.StepValueCount).Max();
         _samples = Aligned.Allocate<double>(_rows * Chunk);
         _lanes = Aligned.Allocate<T>((3 + (sizeof(T) == sizeof(float) ? _rows : 0)) * Chunk);
         _stepValues = new double[kernels.StepValueCount];
@@ -47,7 +47,7 @@ internal sealed unsafe class BankWorker<T>
     public Equations Equations { get; set; }
 
     /// <summary>Holds the track that is being stepped on its own.</summary>
-    public Estimate Estimate { get; }
+    public Belief Belief { get; }
 
     /// <summary>Its covariance on the way in.</summary>
     public double[] Matrix { get; }
@@ -76,7 +76,7 @@ internal sealed unsafe class BankWorker<T>
         Gather(lane, Equations.Step.Input);
         bool advanced = _bank.Load(track, this).TryPredict(Equations, dt);
         if (advanced)
-            _bank.Store(track, Estimate);
+            _bank.Store(track, Belief);
         return advanced;
     }
 
@@ -89,7 +89,7 @@ internal sealed unsafe class BankWorker<T>
 
         var result = _bank.Load(track, this).Update(Equations, sensor, apply);
         if (apply && result.Status == UpdateStatus.Applied)
-            _bank.Store(track, Estimate);
+            _bank.Store(track, Belief);
         return result;
     }
 

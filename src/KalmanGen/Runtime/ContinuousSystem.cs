@@ -62,7 +62,7 @@ public sealed class ContinuousSystem
     }
 
     /// <summary>Fills in a step of nonlinear dynamics from <paramref name="x"/>.</summary>
-    public void Integrate(Equations equations, double dt, double[] x, Estimate? prior)
+    public void Integrate(Equations equations, double dt, double[] x, Belief? prior)
     {
         var step = equations.Step;
         if ((step.Problem ?? _integrator!.Run(equations, dt, x, prior)) is { } problem)

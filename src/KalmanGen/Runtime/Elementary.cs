@@ -6,6 +6,8 @@ namespace KalmanGen.Runtime;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public static class Elementary
 {
+    private const double SquaredRadius = Series.Radius * Series.Radius;
+
     /// <summary>−1, 0 or 1, and NaN for NaN.</summary>
     public static double Sign(double x) => x > 0 ? 1 : x < 0 ? -1 : x;
 
@@ -30,6 +32,21 @@ public static class Elementary
     /// <summary>The derivative of <see cref="KalmanMath.Exprel"/>.</summary>
     public static double ExprelSlope(double x) =>
         Math.Abs(x) < Series.Radius ? 1 + (x - 1) * (Series.Even2(-x * x) + x * Series.Odd3(-x * x)) : (Math.Exp(x) - KalmanMath.Exprel(x)) / x;
+
+    /// <summary>cos √s. A rotation is a smooth function of its squared angle s, while the angle itself has no derivative at 0.</summary>
+    public static double CosRoot(double s) => s < SquaredRadius ? 1 - s * Series.Even2(s) : Math.Cos(Math.Sqrt(s));
+
+    /// <summary>sin(√s)/√s.</summary>
+    public static double SincRoot(double s) => s < SquaredRadius ? Series.Odd1(s) : Math.Sin(Math.Sqrt(s)) / Math.Sqrt(s);
+
+    /// <summary>The derivative of <see cref="SincRoot"/>.</summary>
+    public static double SincRootSlope(double s) => s < SquaredRadius ? (Series.Odd3(s) - Series.Even2(s)) / 2 : (CosRoot(s) - SincRoot(s)) / (2 * s);
+
+    /// <summary>atan(√s)/√s.</summary>
+    public static double AtanRoot(double s) => s < Series.ArcRadius ? 1 - s * Series.Arc3(s) : Trigonometry.Atan2(Math.Sqrt(s), 1) / Math.Sqrt(s);
+
+    /// <summary>The derivative of <see cref="AtanRoot"/>.</summary>
+    public static double AtanRootSlope(double s) => s < Series.ArcRadius ? (Series.Arc3(s) - 1 / (1 + s)) / 2 : (1 / (1 + s) - AtanRoot(s)) / (2 * s);
 
     /// <summary>The logarithm to base 2.</summary>
     public static double Log2(double x) =>

@@ -17,7 +17,7 @@ public abstract class Equations
         Layout = layout;
         Parameters = new double[layout.Parameters.Length];
         Step = new StepMatrices(layout);
-        Sensors = Array.ConvertAll(layout.Sensors, sensor => new SensorMatrices(sensor, layout.States.Length));
+        Sensors = Array.ConvertAll(layout.Sensors, sensor => new SensorMatrices(sensor, layout.State.Size));
     }
 
     /// <summary>The buffers of a prediction.</summary>
@@ -28,6 +28,9 @@ public abstract class Equations
 
     internal ModelLayout Layout { get; }
 
+    /// <summary>Why a step whose own numbers were sound was refused all the same.</summary>
+    internal string? Refusal { get; set; }
+
     /// <summary>The values of the parameters.</summary>
     protected double[] Parameters { get; }
 
@@ -36,11 +39,12 @@ public abstract class Equations
     /// <param name="x">The state.</param>
     /// <param name="prior">The estimate being predicted, if any. Its spread tells an integrator which errors matter.</param>
     /// <returns>Whether the result can be used.</returns>
-    public bool Propagate(double dt, double[] x, Estimate? prior)
+    public bool Propagate(double dt, double[] x, Belief? prior)
     {
         if (dt is not (>= 0 and <= double.MaxValue) || Scalar.IndexOfNonFinite(Step.Input) >= 0)
             return false;
 
+        Refusal = null;
         EvaluateStep(dt, x, prior);
         return Step.Problem is null;
     }
@@ -50,12 +54,12 @@ public abstract class Equations
     {
         if (dt is not (>= 0 and <= double.MaxValue))
             return new ArgumentOutOfRangeException(nameof(dt), Invariant($"dt is {dt}, but it must be finite and not negative."));
-        if (Complaints.AboutNonFinite(Step.Input, Layout.InputMembers, "The input", "u") is { } badInput)
+        if (Complaints.AboutNonFinite(Step.Input, Layout.Input.Names, "The input", "u") is { } badInput)
             return badInput;
 
         string problem = Step.Problem ?? NonFinite("F", Step.F) ?? NonFinite("Q", Step.Q) ?? NonFinite("G", Step.G)
-            ?? NonFinite("the predicted state", Step.Mean) ?? "the predicted state or its covariance overflows";
-        string input = string.Concat(Layout.InputMembers.Select((name, i) => Invariant($", {name} = {Step.Input[i]}")));
+            ?? NonFinite("the predicted state", Step.Mean) ?? Refusal ?? "the predicted state or its covariance overflows";
+        string input = string.Concat(Layout.Input.Names.Select((name, i) => Invariant($", {name} = {Step.Input[i]}")));
         return new InvalidOperationException(Invariant($"{Layout.Name} cannot take a step with dt = {dt}{input}: {problem}.{ValuesIn(problem)}"));
     }
 
@@ -66,13 +70,18 @@ public abstract class Equations
         return Sensors[sensor];
     }
 
+    internal bool TryGetContinuous(double[] a, double[] density) => EvaluateContinuous(a, density);
+
+    /// <summary>Writes A and the density of the noise on dx/dt, or returns false when those do not describe the model.</summary>
+    protected virtual bool EvaluateContinuous(double[] a, double[] density) => false;
+
     internal void Differentiate(double[] x) => EvaluateRates(x);
 
     /// <summary>Fills in dx/dt and its Jacobians. Only nonlinear continuous dynamics have this.</summary>
     protected virtual void EvaluateRates(double[] x) => throw new InvalidOperationException($"{Layout.Name} is not integrated.");
 
     /// <summary>Fills in <see cref="Step"/>.</summary>
-    protected abstract void EvaluateStep(double dt, double[] x, Estimate? prior);
+    protected abstract void EvaluateStep(double dt, double[] x, Belief? prior);
 
     /// <summary>Fills in one of <see cref="Sensors"/> for the reading that it holds.</summary>
     protected abstract void EvaluateSensor(int sensor, double[] x);
@@ -121,6 +130,6 @@ public abstract class Equations
     private string? NonFinite(string name, double[] matrix)
     {
         int i = Scalar.IndexOfNonFinite(matrix);
-        return i < 0 ? null : Invariant($"{name} has {matrix[i]} in the row of {Layout.States[i * Layout.States.Length / matrix.Length]}");
+        return i < 0 ? null : Invariant($"{name} has {matrix[i]} in the row of {Layout.State.Names[i * Layout.State.Size / matrix.Length]}");
     }
 }

@@ -2,62 +2,82 @@ using System.ComponentModel;
 
 namespace KalmanGen.Runtime;
 
-/// <summary>What is fixed about a model at compile time: names, angles and structural zeros.</summary>
+/// <summary>What is true of a model as a whole.</summary>
+[Flags]
 [EditorBrowsable(EditorBrowsableState.Never)]
-public sealed class ModelLayout
+public enum ModelTraits
 {
-    /// <summary>Describes a model.</summary>
-    /// <param name="name">The model's class.</param>
-    /// <param name="singlePrecision">Whether its filters keep floats.</param>
-    /// <param name="states">The members of the state.</param>
-    /// <param name="halfTurns">Per state, π or 180 for an angle and otherwise 0.</param>
-    /// <param name="blocks">Per state, a label shared by the states that the model can correlate.</param>
-    /// <param name="inputs">The members of u.</param>
-    /// <param name="known">The input's known members.</param>
-    /// <param name="parameters">The parameters that the model uses.</param>
-    /// <param name="transition">A picture of F: one word per row, with a dot for each structural zero.</param>
-    /// <param name="noise">A picture of the upper triangle of Q.</param>
-    /// <param name="sensors">The sensors.</param>
-    public ModelLayout(
-        string name, bool singlePrecision, string[] states, double[] halfTurns, int[] blocks, string[] inputs, string[] known, string[] parameters,
-        string transition, string noise, SensorLayout[] sensors)
+    /// <summary>None of these.</summary>
+    None = 0,
+
+    /// <summary>Its filters keep floats.</summary>
+    SinglePrecision = 1,
+
+    /// <summary>Its filters use sigma points.</summary>
+    Unscented = 2,
+
+    /// <summary>Its step is linear in the state.</summary>
+    LinearDynamics = 4,
+
+    /// <summary>F, Q, H and R depend on nothing but the parameters and dt.</summary>
+    TimeInvariant = 8,
+}
+
+/// <summary>What is fixed about a model at compile time.</summary>
+/// <param name="name">The model's class.</param>
+/// <param name="traits">What is true of it.</param>
+/// <param name="form">How its filters keep P.</param>
+/// <param name="state">The state.</param>
+/// <param name="units">The unit of each state as written, or an empty string.</param>
+/// <param name="blocks">Per state, a label shared by the states that the model can correlate.</param>
+/// <param name="input">The input.</param>
+/// <param name="parameters">The parameters that the model uses.</param>
+/// <param name="transition">A picture of F: one word per row, with a dot for each structural zero.</param>
+/// <param name="noise">A picture of the upper triangle of Q.</param>
+/// <param name="sensors">The sensors.</param>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed class ModelLayout(
+    string name, ModelTraits traits, CovarianceForm form, Space state, string[] units, int[] blocks, Space input, string[] parameters,
+    string transition, string noise, params SensorLayout[] sensors)
+{
+    internal string Name { get; } = name;
+
+    internal CovarianceForm Form { get; } = form;
+
+    internal Space State { get; } = state;
+
+    internal string[] Units { get; } = units;
+
+    internal int[] Blocks { get; } = blocks;
+
+    internal Space Input { get; } = input;
+
+    internal string[] Parameters { get; } = parameters;
+
+    internal Sparsity Transition { get; } = new(transition);
+
+    internal Sparsity Noise { get; } = new(noise);
+
+    internal SensorLayout[] Sensors { get; } = sensors;
+
+    internal bool IsSinglePrecision => Has(ModelTraits.SinglePrecision);
+
+    internal bool HasCrossCovariance { get; } = Array.Exists(sensors, sensor => sensor.Has(SensorTraits.CrossCovariance));
+
+    /// <summary>Whether the upper triangle of a covariance has an entry between two blocks.</summary>
+    internal bool Correlates(ReadOnlySpan<double> covariance)
     {
-        Name = name;
-        IsSinglePrecision = singlePrecision;
-        States = states;
-        HalfTurns = halfTurns;
-        Angles = [.. Enumerable.Range(0, states.Length).Where(i => halfTurns[i] != 0)];
-        Blocks = blocks;
-        InputCount = inputs.Length;
-        InputMembers = [.. inputs, .. known];
-        Parameters = parameters;
-        Transition = new Sparsity(transition);
-        Noise = new Sparsity(noise);
-        Sensors = sensors;
+        for (int i = 0, n = Blocks.Length; i < n; i++)
+        {
+            for (int j = i + 1; j < n; j++)
+            {
+                if (covariance[i * n + j] != 0 && Blocks[i] != Blocks[j])
+                    return true;
+            }
+        }
+
+        return false;
     }
 
-    internal string Name { get; }
-
-    internal bool IsSinglePrecision { get; }
-
-    internal string[] States { get; }
-
-    internal double[] HalfTurns { get; }
-
-    internal int[] Angles { get; }
-
-    internal int[] Blocks { get; }
-
-    internal int InputCount { get; }
-
-    /// <summary>The members of u, then the known members.</summary>
-    internal string[] InputMembers { get; }
-
-    internal string[] Parameters { get; }
-
-    internal Sparsity Transition { get; }
-
-    internal Sparsity Noise { get; }
-
-    internal SensorLayout[] Sensors { get; }
+    internal bool Has(ModelTraits trait) => (traits & trait) != 0;
 }

@@ -1,3 +1,5 @@
+using KalmanGen.Numerics;
+
 namespace KalmanGen.Runtime;
 
 /// <summary>
@@ -10,98 +12,105 @@ internal sealed class ScalarMeasurements
 
     private readonly SensorMatrices _sensor;
     private readonly int _states;
+    private readonly bool _correlated;
     private readonly double[] _lower;
     private readonly double[] _work;
 
-    public ScalarMeasurements(SensorMatrices sensor, int states)
+    public ScalarMeasurements(SensorMatrices sensor, int states, bool correlated)
     {
         int m = sensor.Layout.Size;
-        bool correlated = sensor.Layout.IsCorrelated;
-        _sensor = sensor;
-        _states = states;
-        _lower = correlated ? new double[m * m] : [];
-        _work = correlated ? new double[m * m] : [];
-        Rows = new int[m];
-        Residuals = new double[m];
-        Variances = new double[m];
-        InnovationVariances = new double[m];
+        (_sensor, _states, _correlated) = (sensor, states, correlated);
+        (_lower, _work) = correlated ? (new double[m * m], new double[m * m]) : ([], []);
+        (Rows, Residuals, Variances, Innovations, InnovationVariances) = (new int[m], new double[m], new double[m], new double[m], new double[m]);
         H = correlated ? new double[m * states] : sensor.H;
+        CrossCovariance = correlated ? new double[sensor.CrossCovariance.Length] : sensor.CrossCovariance;
+        Pattern = correlated ? Sparsity.Dense(m, states) : sensor.Layout.Observation;
     }
 
     public int Count { get; private set; }
 
-    /// <summary>Per scalar measurement, its row of <see cref="H"/>.</summary>
+    /// <summary>Per scalar measurement, its component, and its row of <see cref="H"/> and <see cref="CrossCovariance"/>.</summary>
     public int[] Rows { get; }
 
+    /// <summary>Each against the estimate before the update.</summary>
     public double[] Residuals { get; }
 
     public double[] Variances { get; }
 
     public double[] H { get; }
 
-    public Sparsity Pattern => _sensor.Layout.Decorrelated;
+    public double[] CrossCovariance { get; }
 
-    /// <summary>The variance of each innovation, which a kernel fills in.</summary>
+    public Sparsity Pattern { get; }
+
+    /// <summary>Each against the estimate after those before it. A kernel fills these in.</summary>
+    public double[] Innovations { get; }
+
+    /// <summary>Their variances. NaN stands for one about which nothing was known, and which therefore is no evidence for or against the model.</summary>
     public double[] InnovationVariances { get; }
 
-    /// <summary>Judges the innovations that a kernel has left in <see cref="Residuals"/>, against the estimate before the update.</summary>
-    public UpdateResult Judge(Estimate prior)
-    {
-        var (nis, determinant) = (0.0, Determinant.One);
-        for (int i = 0; i < Count; i++)
-        {
-            double y = Residuals[i], s = InnovationVariances[i];
-            if (!(s > (Variances[i] > 0 ? 0 : RoundingLevel(i, prior)) && s <= double.MaxValue))
-                return UpdateResult.Invalid(Count);
-            (nis, determinant) = (nis + y / s * y, determinant.Times(s));
-        }
+    public Span<double> Row(double[] matrix, int scalar) => matrix.AsSpan(Rows[scalar] * _states, _states);
 
-        var status = nis > _sensor.Layout.Gates[Count] ? UpdateStatus.Rejected : UpdateStatus.Applied;
-        return status == UpdateStatus.Rejected || double.IsFinite(nis) ? new(status, Count, nis, determinant.Value, determinant.IsLogarithm) : UpdateResult.Invalid(Count);
-    }
-
-    /// <summary>Takes the components that are present. Returns false when one of them, or their noise, is unusable.</summary>
-    public bool Gather()
+    /// <summary>Takes the components that are present, with R times a scale. Returns false when one of them, or their noise, is unusable.</summary>
+    public bool Gather(double noiseScale)
     {
         int m = Rows.Length, count = 0;
         bool usable = true;
+        _sensor.Layout.Reading.Subtract(_sensor.Reading, _sensor.Expected, _sensor.Residual);
         for (int i = 0; i < m; i++)
         {
             if (double.IsNaN(_sensor.Reading[i]))
                 continue;
 
-            double residual = _sensor.Residual(i), variance = _sensor.R[i * m + i];
+            double residual = _sensor.Residual[i], variance = noiseScale * _sensor.R[i * m + i];
             usable &= double.IsFinite(residual) && variance is >= 0 and <= double.MaxValue;
             (Rows[count], Residuals[count], Variances[count]) = (i, residual, variance);
             count++;
         }
 
         Count = count;
-        return usable && (!_sensor.Layout.IsCorrelated || Decorrelate());
+        return usable && (!_correlated || Decorrelate(noiseScale));
+    }
+
+    /// <summary>Judges the innovations that a kernel has found, against the belief before the update.</summary>
+    public UpdateResult Judge(Belief prior, bool gated)
+    {
+        var (nis, determinant) = (0.0, Determinant.One);
+        for (int i = 0; i < Count; i++)
+        {
+            double y = Innovations[i], s = InnovationVariances[i];
+            if (double.IsNaN(s) && prior.Layout.Form == CovarianceForm.Information)
+                (y, s) = (0, 1 / (2 * Math.PI));
+            if (!(s > (Variances[i] > 0 ? 0 : RoundingLevel(i, prior)) && s <= double.MaxValue))
+                return UpdateResult.Invalid(Count);
+            (nis, determinant) = (nis + y / s * y, determinant.Times(s));
+        }
+
+        var status = gated && nis > _sensor.Layout.Gates[Count] ? UpdateStatus.Rejected : UpdateStatus.Applied;
+        return status == UpdateStatus.Rejected || double.IsFinite(nis) ? new(status, Count, nis, determinant.Value, determinant.IsLogarithm) : UpdateResult.Invalid(Count);
     }
 
     // Without noise, an innovation variance below this is what rounding left of zero.
-    private double RoundingLevel(int i, Estimate prior)
+    private double RoundingLevel(int i, Belief prior)
     {
         double scale = 0;
-        for (int j = 0; j < _states; j++)
-            scale += Math.Pow(H[Rows[i] * _states + j], 2) * prior.CovarianceAt(j, j);
+        var h = Row(H, i);
+        for (int j = 0; j < h.Length; j++)
+            scale += h[j] * h[j] * prior.CovarianceAt(j, j);
         return (prior.Layout.IsSinglePrecision ? 4e-6 : 7e-15) * scale;
     }
 
-    private bool Decorrelate()
+    private bool Decorrelate(double noiseScale)
     {
-        int m = Count, n = _states;
+        int m = Count;
         double[] l = _lower, d = Variances;
         for (int i = 0; i < m * m; i++)
-            l[i] = _sensor.R[Rows[i / m] * Rows.Length + Rows[i % m]];
+            l[i] = noiseScale * _sensor.R[Rows[i / m] * Rows.Length + Rows[i % m]];
         if (CovarianceTest.Run(l, m, _work).Fault != CovarianceFault.None)
             return false;
 
         for (int i = 0; i < m; i++)
         {
-            var row = H.AsSpan(Rows[i] * n, n);
-            _sensor.H.AsSpan(Rows[i] * n, n).CopyTo(row);
             for (int j = 0; j < i; j++)
             {
                 double sum = l[i * m + j];
@@ -111,14 +120,26 @@ internal sealed class ScalarMeasurements
                 double factor = l[i * m + j] = d[j] > 0 ? sum / d[j] : 0;
                 d[i] -= factor * sum;
                 Residuals[i] -= factor * Residuals[j];
-                for (int k = 0; k < n; k++)
-                    row[k] -= factor * H[Rows[j] * n + k];
             }
 
             if (d[i] <= SingularPivot * l[i * m + i])
                 d[i] = 0;
         }
 
+        Mix(_sensor.H, H);
+        if (CrossCovariance.Length > 0)
+            Mix(_sensor.CrossCovariance, CrossCovariance);
         return true;
+    }
+
+    // target = L⁻¹·source, over the rows that are present.
+    private void Mix(double[] source, double[] target)
+    {
+        for (int i = 0; i < Count; i++)
+        {
+            Row(source, i).CopyTo(Row(target, i));
+            for (int j = 0; j < i; j++)
+                Dense.AddScaled(Row(target, i), -_lower[i * Count + j], Row(target, j));
+        }
     }
 }

@@ -3,46 +3,48 @@ using MathNet.Numerics.Distributions;
 
 namespace KalmanGen.Runtime;
 
-/// <summary>What is fixed about a sensor at compile time.</summary>
+/// <summary>What is true of a sensor.</summary>
+[Flags]
 [EditorBrowsable(EditorBrowsableState.Never)]
-public sealed class SensorLayout
+public enum SensorTraits
 {
-    /// <summary>Describes a sensor.</summary>
-    /// <param name="name">The sensor's struct.</param>
-    /// <param name="components">The measured members.</param>
-    /// <param name="halfTurns">Per component, π or 180 for an angle and otherwise 0.</param>
-    /// <param name="known">The known members.</param>
-    /// <param name="observation">A picture of H: one word per row, with a dot for each structural zero.</param>
-    /// <param name="correlated">Whether R has entries off its diagonal.</param>
-    /// <param name="gate">The gate's probability; 1 accepts everything.</param>
-    public SensorLayout(string name, string[] components, double[] halfTurns, string[] known, string observation, bool correlated, double gate)
-    {
-        Name = name;
-        Size = components.Length;
-        Members = [.. components, .. known];
-        HalfTurns = halfTurns;
-        Observation = new Sparsity(observation);
-        IsCorrelated = correlated;
-        Decorrelated = correlated ? Sparsity.Dense(Size, observation.Split(' ')[0].Length) : Observation;
-        Gates = [.. Enumerable.Range(0, Size + 1).Select(freedom => gate < 1 && freedom > 0 ? ChiSquared.InvCDF(freedom, gate) : double.PositiveInfinity)];
-    }
+    /// <summary>None of these.</summary>
+    None = 0,
 
-    internal string Name { get; }
+    /// <summary>It is linear in the state.</summary>
+    Linear = 1,
 
-    internal int Size { get; }
+    /// <summary>R has entries off its diagonal.</summary>
+    Correlated = 2,
 
-    /// <summary>The measured members, then the known members.</summary>
-    internal string[] Members { get; }
+    /// <summary>Its noise is correlated with that of the next step.</summary>
+    CrossCovariance = 4,
+}
 
-    internal double[] HalfTurns { get; }
+/// <summary>What is fixed about a sensor at compile time.</summary>
+/// <param name="name">The sensor's struct.</param>
+/// <param name="traits">What is true of it.</param>
+/// <param name="reading">Its members.</param>
+/// <param name="observation">A picture of H: one word per row, with a dot for each structural zero.</param>
+/// <param name="gate">The gate's probability; 1 accepts everything.</param>
+/// <param name="memory">The number of readings over which its noise adapts, or 0.</param>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed class SensorLayout(string name, SensorTraits traits, Space reading, string observation, double gate, int memory)
+{
+    internal string Name { get; } = name;
 
-    internal Sparsity Observation { get; }
+    internal Space Reading { get; } = reading;
 
-    /// <summary>The pattern of H once its rows are mixed to make the noise independent.</summary>
-    internal Sparsity Decorrelated { get; }
+    internal int Size => Reading.Size;
 
-    internal bool IsCorrelated { get; }
+    internal Sparsity Observation { get; } = new(observation);
+
+    internal double GateProbability { get; } = gate;
 
     /// <summary>The largest NIS accepted, by the number of components present.</summary>
-    internal double[] Gates { get; }
+    internal double[] Gates { get; } = [.. Enumerable.Range(0, reading.Size + 1).Select(freedom => gate < 1 && freedom > 0 ? ChiSquared.InvCDF(freedom, gate) : double.PositiveInfinity)];
+
+    internal int Memory { get; } = memory;
+
+    internal bool Has(SensorTraits trait) => (traits & trait) != 0;
 }

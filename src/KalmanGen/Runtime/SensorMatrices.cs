@@ -6,17 +6,20 @@ namespace KalmanGen.Runtime;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class SensorMatrices
 {
-    internal SensorMatrices(SensorLayout layout, int states)
+    /// <summary>When <paramref name="full"/>, H and R may have any entries, whatever the layout says.</summary>
+    internal SensorMatrices(SensorLayout layout, int states, bool full = false)
     {
         int m = layout.Size;
         Layout = layout;
-        Reading = new double[layout.Members.Length];
+        Reading = new double[layout.Reading.Names.Length];
         Expected = new double[m];
         Offset = new double[m];
+        Residual = new double[m];
         H = new double[m * states];
         R = new double[m * m];
+        CrossCovariance = new double[layout.Has(SensorTraits.CrossCovariance) ? m * states : 0];
         Gate = layout.Gates[m];
-        Scalars = new ScalarMeasurements(this, states);
+        Scalars = new ScalarMeasurements(this, states, full || layout.Has(SensorTraits.Correlated));
     }
 
     /// <summary>The measured members, then the known members.</summary>
@@ -34,8 +37,14 @@ public sealed class SensorMatrices
     /// <summary>The covariance of the noise.</summary>
     public double[] R { get; }
 
+    /// <summary>The covariance of the noise with that of the next step, components × states.</summary>
+    public double[] CrossCovariance { get; }
+
     /// <summary>The largest NIS accepted when no component is missing.</summary>
     public double Gate { get; }
+
+    /// <summary>z ⊖ h(x), once <see cref="Scalars"/> has gathered.</summary>
+    internal double[] Residual { get; }
 
     internal SensorLayout Layout { get; }
 
@@ -55,11 +64,4 @@ public sealed class SensorMatrices
 
     /// <summary>Sets <see cref="Expected"/> to H x + Offset.</summary>
     public void Expect(double[] x) => Layout.Observation.Apply(H, x, Offset, Expected);
-
-    internal double Residual(int component)
-    {
-        double residual = Reading[component] - Expected[component];
-        double halfTurn = Layout.HalfTurns[component];
-        return halfTurn == 0 ? residual : Scalar.Wrap(residual, halfTurn);
-    }
 }

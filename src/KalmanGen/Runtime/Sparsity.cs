@@ -29,6 +29,8 @@ internal sealed class Sparsity
 
     public static Sparsity Dense(int rows, int columns) => new(string.Join(' ', Enumerable.Repeat(new string('x', columns), rows)));
 
+    public static Sparsity Upper(int n) => new(string.Join(' ', Enumerable.Range(0, n).Select(i => new string('.', i).PadRight(n, 'x'))));
+
     /// <summary>result = matrix·vector + offset, for a row-major matrix with this pattern.</summary>
     public unsafe void Apply(double[] matrix, double[] vector, double[] offset, double[] result)
     {

@@ -10,13 +10,20 @@ public sealed class StepMatrices
     private double[] _work = [];
     private double _filledFor = double.NaN;
 
-    internal StepMatrices(ModelLayout layout)
+    /// <summary>When <paramref name="full"/>, F and Q may have any entries, whatever the layout says.</summary>
+    internal StepMatrices(ModelLayout layout, bool full = false)
+        : this(layout, full ? Sparsity.Dense(layout.State.Size, layout.State.Size) : layout.Transition, full ? Sparsity.Upper(layout.State.Size) : layout.Noise)
     {
-        int n = layout.States.Length;
+    }
+
+    internal StepMatrices(ModelLayout layout, Sparsity transition, Sparsity noise)
+    {
+        (Transition, NoisePattern) = (transition, noise);
+        int n = layout.State.Size;
         _layout = layout;
-        Input = new double[layout.InputMembers.Length];
+        Input = new double[layout.Input.Names.Length];
         F = new double[n * n];
-        G = new double[n * layout.InputCount];
+        G = new double[n * layout.Input.Size];
         Q = new double[n * n];
         Offset = new double[n];
         Mean = new double[n];
@@ -42,6 +49,11 @@ public sealed class StepMatrices
 
     /// <summary>The process noise as declared, where it changes from step to step and has to be tested whole.</summary>
     public double[] Noise { get; private set; } = [];
+
+    internal Sparsity Transition { get; }
+
+    /// <summary>The pattern of the upper triangle of Q.</summary>
+    internal Sparsity NoisePattern { get; }
 
     /// <summary>Why these numbers cannot be used, or null.</summary>
     internal string? Problem { get; private set; }
@@ -76,8 +88,8 @@ public sealed class StepMatrices
     /// <summary>Sets <see cref="Mean"/> to F x + G u + Offset.</summary>
     public void Advance(double[] x)
     {
-        int inputs = _layout.InputCount;
-        _layout.Transition.Apply(F, x, Offset, Mean);
+        int inputs = _layout.Input.Size;
+        Transition.Apply(F, x, Offset, Mean);
         for (int j = 0; j < inputs; j++)
         {
             for (int i = 0; i < x.Length; i++)

@@ -35,7 +35,7 @@ public sealed partial class TrackBank<T>
         _kernels = kernels;
         _workers = [.. Enumerable.Range(0, threads).Select(_ => new BankWorker<T>(this, equations(), kernels))];
         _layout = _workers[0].Equations.Layout;
-        int n = _layout.States.Length;
+        int n = _layout.State.Size;
         _triangle = [.. from i in Enumerable.Range(0, n) from j in Enumerable.Range(i, n - i) where _layout.Blocks[i] == _layout.Blocks[j] select (i, j)];
         Slots = n + _triangle.Length;
 
@@ -72,11 +72,11 @@ public sealed partial class TrackBank<T>
         if (Count == Capacity)
             throw new InvalidOperationException($"The bank is full: its capacity is {Capacity}.");
 
-        var estimate = _workers[0].Estimate;
-        estimate.Restart(state, variance);
+        var belief = _workers[0].Belief;
+        belief.Restart(state, variance);
         while (_alive[_firstFree])
             _firstFree++;
-        Store(_firstFree, estimate);
+        Store(_firstFree, belief);
         (_alive[_firstFree], Count, Length) = (true, Count + 1, Math.Max(Length, _firstFree + 1));
         return _firstFree;
     }
@@ -90,32 +90,32 @@ public sealed partial class TrackBank<T>
     /// <summary>One entry of a track's mean.</summary>
     public double Mean(int track, int state) => Widen(At(Checked(track), state));
 
-    /// <summary>A track's estimate, in a scratch object that the next call overwrites.</summary>
-    public Estimate Peek(int track) => Load(Checked(track), _workers[0]);
+    /// <summary>A track's belief, in a scratch object that the next call overwrites.</summary>
+    public Belief Peek(int track) => Load(Checked(track), _workers[0]);
 
     internal int Groups(int tracks) => (tracks + _kernels.Width - 1) / _kernels.Width;
 
     /// <summary>The whole groups that hold <paramref name="count"/> tracks from the start of a group.</summary>
     internal Span<T> Lanes(int first, int count) => _memory.AsSpan(_start + first * Slots, Groups(count) * _kernels.Width * Slots);
 
-    internal Estimate Load(int track, BankWorker<T> worker)
+    internal Belief Load(int track, BankWorker<T> worker)
     {
-        var (estimate, p, n) = (worker.Estimate, worker.Matrix, _layout.States.Length);
+        var (belief, p, n) = (worker.Belief, worker.Matrix, _layout.State.Size);
         for (int i = 0; i < n; i++)
-            estimate.Mean[i] = Widen(At(track, i));
+            belief.Mean[i] = Widen(At(track, i));
         for (int k = 0; k < _triangle.Length; k++)
             p[_triangle[k].Row * n + _triangle[k].Column] = Widen(At(track, n + k));
-        estimate.LoadCovariance(p);
-        return estimate;
+        belief.LoadCovariance(p);
+        return belief;
     }
 
-    internal void Store(int track, Estimate estimate)
+    internal void Store(int track, Belief belief)
     {
-        int n = estimate.Size;
+        int n = belief.Size;
         for (int i = 0; i < n; i++)
-            At(track, i) = Narrow<T>(estimate.Mean[i]);
+            At(track, i) = Narrow<T>(belief.Mean[i]);
         for (int k = 0; k < _triangle.Length; k++)
-            At(track, n + k) = Narrow<T>(estimate.CovarianceAt(_triangle[k].Row, _triangle[k].Column));
+            At(track, n + k) = Narrow<T>(belief.CovarianceAt(_triangle[k].Row, _triangle[k].Column));
     }
 
     // The width is a power of two.

@@ -49,7 +49,7 @@ public static class Trigonometry
 
         var (tangent, angle) = small > SecondFrom * large ? (SecondTangent, SecondAngle) : small > FirstFrom * large ? (FirstTangent, FirstAngle) : (0, 0);
         double t = (small - tangent * large) / (large + tangent * small), s = t * t;
-        angle += t - t * s * Series.Alternating(s, 1.0 / 3, 1.0 / 5, 1.0 / 7, 1.0 / 9, 1.0 / 11, 1.0 / 13, 1.0 / 15, 1.0 / 17 - s * (1.0 / 19));
+        angle += t - t * s * Series.Arc3(s);
         angle = up > along ? Math.PI / 2 - angle : angle;
         angle = x < 0 ? Math.PI - angle : angle;
         return y < 0 ? -angle : angle;

@@ -42,6 +42,7 @@ internal static class LatexPrinter
         '∂' => @"$\partial$",
         '−' => "$-$",
         'ᵀ' => "$^T$",
+        '°' => @"$^\circ$",
         '…' => @"\ldots{}",
         _ when Greek.IndexOf(c) is >= 0 and var i => $@"$\{GreekNames[i]}$",
         _ => c.ToString(),

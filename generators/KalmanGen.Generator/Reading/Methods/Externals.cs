@@ -54,6 +54,10 @@ internal sealed class Externals(ReadContext context, Tape tape, List<ParameterSp
 
     private Value Declare(string code, string name, ITypeSymbol type, ISymbol? member)
     {
+        Scalar Part(string axis) => (Scalar)Declare($"{code}.{axis}", $"{name}_{axis}", context.Compilation.GetSpecialType(SpecialType.System_Double), member);
+
+        if (type.ShapeOf() != Shape.Scalar)
+            return type.ShapeOf() == Shape.Vector ? Vector.Of(Part) : new Quaternion(Part("W"), Vector.Of(Part));
         if (type.AsScalar() is not { } scalar)
             return new External(code, name, member);
 

@@ -20,7 +20,7 @@ internal sealed partial class Interpreter
             : throw new FindingException(Rule.Signature, _context.Sites.Note(method), $"'{method.Name}' has no body to derive a filter from.");
 
     private static bool IsAutomatic(IMethodSymbol accessor) =>
-        !accessor.IsAbstract && accessor.ContainingType.DeclaringSyntaxReferences.Length > 0
+        accessor.ContainingType.ShapeOf() == Shape.Vector ? !accessor.IsStatic : !accessor.IsAbstract && accessor.ContainingType.DeclaringSyntaxReferences.Length > 0
         && accessor.DeclaringSyntaxReferences.All(reference => reference.GetSyntax() is ParameterSyntax or AccessorDeclarationSyntax { Body: null, ExpressionBody: null });
 
     private Value Invoke(IInvocationOperation call)
@@ -51,7 +51,7 @@ internal sealed partial class Interpreter
         Mark(at);
         var receiver = instance is Reference place ? _machine.Read(place) : instance;
         if (LibraryFunctions.Covers(method))
-            return LibraryFunctions.Apply(method, receiver is null ? arguments : [receiver, .. arguments]) ?? throw NoSource(at, method);
+            return LibraryFunctions.Apply(_tape, method, receiver is null ? arguments : [receiver, .. arguments]) ?? throw NoSource(at, method);
 
         var body = Body(method) ?? throw NoSource(at, method);
         if (isVirtual && !method.IsSealed && (method.IsVirtual || method.IsOverride) && method.ContainingType is { IsSealed: false, IsValueType: false })

@@ -145,7 +145,7 @@ internal sealed partial class Interpreter
             return [.. tuple.TupleElements.Select((item, i) => (items.Parts[Composite.TupleName(i)], item.Type))];
 
         var method = type?.GetMembers("Deconstruct").OfType<IMethodSymbol>().FirstOrDefault(candidate => candidate.Parameters.Length == count) ?? throw Unsupported(at);
-        if (method.IsImplicitlyDeclared)
+        if (method.IsImplicitlyDeclared || type.ShapeOf() == Shape.Vector)
             return [.. method.Parameters.Select(parameter => (Member(value, type!.GetMembers(parameter.Name).FirstOrDefault() ?? throw Unsupported(at), at), parameter.Type))];
 
         var outputs = method.Parameters.Select(_ => _machine.Temporary(Nothing.Instance)).ToList();

@@ -161,6 +161,8 @@ internal sealed partial class Interpreter
     private Value Filled(ITypeSymbol? type, double number, IOperation at) => Nested<Value>(at, () => type switch
     {
         _ when type.AsScalar() is { } scalar => scalar == ScalarType.Boolean ? _tape.Truth(false) : _tape.Number(number),
+        _ when type.ShapeOf() == Shape.Vector => Vector.Of(_ => _tape.Number(number)),
+        _ when type.ShapeOf() == Shape.Rotation => new Quaternion(_tape.Number(1), Vector.Of(_ => _tape.Number(number))),
         INamedTypeSymbol { IsTupleType: true } tuple => Composite.Tuple([.. tuple.TupleElements.Select(item => Filled(item.Type, number, at))]),
         INamedTypeSymbol { TypeKind: TypeKind.Struct, DeclaringSyntaxReferences.IsEmpty: false } declared =>
             Composite.Of([.. declared.DataMembers().Select(member => (member.Name, Filled(member.ValueType(), number, at)))]),

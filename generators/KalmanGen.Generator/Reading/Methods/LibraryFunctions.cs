@@ -21,18 +21,22 @@ internal static class LibraryFunctions
     public static bool Covers(IMethodSymbol method) =>
         method.ContainingType is { Name: "Math" or "MathF", ContainingNamespace: { Name: "System", ContainingNamespace.IsGlobalNamespace: true } }
         || method.ContainingType.AsScalar() is not null
-        || method.ContainingType.IsLibraryType("KalmanMath");
+        || method.ContainingType.IsLibraryType("KalmanMath")
+        || method.ContainingType.ShapeOf() != Shape.Scalar;
 
     /// <summary>Null for a function that is not known.</summary>
-    public static Value? Apply(IMethodSymbol method, Value[] arguments)
+    public static Value? Apply(Tape tape, IMethodSymbol method, Value[] arguments)
     {
+        if (method.ContainingType.ShapeOf() != Shape.Scalar)
+            return Geometry.Apply(tape, method, arguments);
+
         var x = arguments.OfType<Scalar>().ToArray();
         if (x.Length == 0 || x.Length != arguments.Length)
             return null;
 
         string name = method.Name;
         return name == "Round" ? Round(method, x)
-            : (Aliases.TryGetValue(name, out var alias) ? alias : Function.Find(name.ToLowerInvariant())) is { } function && function.Arity == x.Length ? x[0].Tape.Call(function, x)
+            : (Aliases.TryGetValue(name, out var alias) ? alias : Function.Find(name.ToLowerInvariant())) is { } function && function.Arity == x.Length ? tape.Call(function, x)
             : Composed(name, x);
     }
 

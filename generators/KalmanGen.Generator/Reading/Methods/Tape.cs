@@ -27,10 +27,10 @@ internal sealed class Tape
     public Scalar Record(Code code, Scalar[] operands, double? value, string name = "", TextSpec? unit = null) => new(this, new(code, [], name, value, unit, Place), operands);
 
     /// <summary>The operations that the results need, numbered in an order that depends only on the results.</summary>
-    public static MethodSpec Finish(string name, IReadOnlyList<Scalar> results, Place place)
+    public static MethodSpec Finish(string name, IReadOnlyList<(Scalar Value, Scalar Tangent)> results, Place place)
     {
         var (numbers, instructions) = (new Dictionary<Scalar, int>(), new List<Instruction>());
-        for (var pending = new Stack<Scalar>(results.Reverse()); pending.Count > 0;)
+        for (var pending = new Stack<Scalar>(results.SelectMany(result => new[] { result.Value, result.Tangent }).Reverse()); pending.Count > 0;)
         {
             var next = pending.Peek();
             if (Array.Find(next.Operands, operand => !numbers.ContainsKey(operand)) is { } missing)
@@ -44,7 +44,7 @@ internal sealed class Tape
             }
         }
 
-        return new(name, [.. instructions], [.. results.Select(result => numbers[result])], place);
+        return new(name, [.. instructions], [.. results.Select(result => numbers[result.Value])], [.. results.Select(result => numbers[result.Tangent])], place);
     }
 
     private static double[]? Known(Scalar[] x) => x.All(operand => operand.Known is not null) ? Array.ConvertAll(x, operand => operand.Known!.Value) : null;

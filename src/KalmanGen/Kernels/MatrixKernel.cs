@@ -7,8 +7,9 @@ namespace KalmanGen.Kernels;
 /// <summary>
 /// Keeps P itself, and updates it one scalar measurement at a time. With u = P hᵀ, k = u/s and M = P − u kᵀ, the Joseph form is
 /// M − k (h M − r kᵀ), in O(n²). The bracket is zero in exact arithmetic; here it takes out the rounding error of M.
+/// The standard form stops at M.
 /// </summary>
-internal sealed unsafe class JosephKernel<T, TVector, TLanes, TCount> : CovarianceKernel
+internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : CovarianceKernel
     where T : unmanaged
     where TVector : struct
     where TLanes : struct, ILanes<T, TVector>
@@ -19,6 +20,7 @@ internal sealed unsafe class JosephKernel<T, TVector, TLanes, TCount> : Covarian
     private readonly int _n;
     private readonly int _stride;
     private readonly bool _isShared;
+    private readonly bool _isJoseph;
     private readonly T[] _memory;
 
     // Offsets into the memory: P, the prepared P, a work matrix and the work rows.
@@ -29,9 +31,10 @@ internal sealed unsafe class JosephKernel<T, TVector, TLanes, TCount> : Covarian
     private bool _needsMirror;
 
     /// <summary>When the memory <paramref name="isShared"/>, unrolled steps read and write the upper triangle at its start.</summary>
-    public JosephKernel(int n, int stride, bool isShared)
+    public MatrixKernel(ModelLayout layout, int stride, bool isShared)
     {
-        (_n, _stride, _isShared) = (n, stride, isShared);
+        int n = layout.State.Size;
+        (_n, _stride, _isShared, _isJoseph) = (n, stride, isShared, layout.Form == CovarianceForm.Joseph);
         int matrix = Tiles.RoundUp(n) * stride, length = 3 * matrix + WorkRows * stride;
         (_memory, _current) = isShared ? (new T[length], 0) : Aligned.Allocate<T>(length);
         (_next, _work, _rows) = (_current + matrix, _current + 2 * matrix, _current + 3 * matrix);
@@ -39,29 +42,50 @@ internal sealed unsafe class JosephKernel<T, TVector, TLanes, TCount> : Covarian
 
     public override Array Storage => _memory;
 
-    public override void Load(ReadOnlySpan<double> covariance)
+    // After a prediction the triangles may differ by rounding, and both bear on what follows.
+    public override void Export(Span<double> target)
+    {
+        for (int i = 0; i < _n; i++)
+        {
+            for (int j = 0; j < _n; j++)
+                target[i * _n + j] = _isShared && j < i ? Upper(j, i) : Upper(i, j);
+        }
+    }
+
+    public override void Import(ReadOnlySpan<double> source)
+    {
+        for (int i = 0; i < _n; i++)
+        {
+            for (int j = 0; j < _n; j++)
+                _memory[_current + i * _stride + j] = Narrow<T>(source[i * _n + j]);
+        }
+    }
+
+    public override bool Load(ReadOnlySpan<double> covariance)
     {
         for (int i = 0; i < _n; i++)
         {
             for (int j = 0; j < _n; j++)
                 _memory[_current + i * _stride + j] = Narrow<T>(Entry(covariance, _n, i, j));
         }
+
+        return true;
     }
 
     public override double Upper(int row, int column) => Widen(_memory[_current + row * _stride + column]);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public override bool Predict(StepMatrices step, ModelLayout layout)
+    public override bool Predict(StepMatrices step)
     {
         nint n = _n, stride = _stride;
         fixed (T* memory = _memory)
         fixed (double* f = step.F, q = step.Q)
         {
             T* next = memory + _next, work = memory + _work;
-            Rows<T, TVector, TLanes, TCount>.Multiply(f, layout.Transition, Current(memory), next, _n, stride);
+            Rows<T, TVector, TLanes, TCount>.Multiply(f, step.Transition, Current(memory), next, _n, stride);
             Tiles.Transpose(next, work, _n, stride);
-            Rows<T, TVector, TLanes, TCount>.Multiply(f, layout.Transition, work, next, _n, stride);
-            foreach (var (i, j) in layout.Noise.Entries)
+            Rows<T, TVector, TLanes, TCount>.Multiply(f, step.Transition, work, next, _n, stride);
+            foreach (var (i, j) in step.NoisePattern.Entries)
                 next[i * stride + j] = next[j * stride + i] = Narrow<T>(Widen(next[i * stride + j]) + q[i * n + j]);
 
             // A product is as symmetric as rounding allows. Only an update can amplify the difference between the triangles.
@@ -79,7 +103,7 @@ internal sealed unsafe class JosephKernel<T, TVector, TLanes, TCount> : Covarian
         {
             T* prior = Current(memory), next = memory + _next, change = memory + _rows;
             Rows<T, TVector, TLanes, TCount>.Clear(change, 3 * _stride);
-            if (z.Pattern.IsMostlyFull)
+            if (z.Pattern.IsMostlyFull && _isJoseph)
                 UpdateDense(z, weights, starts, columns, prior, next, change);
             else
                 UpdateSparse(z, weights, starts, columns, prior, next, change);
@@ -119,9 +143,12 @@ internal sealed unsafe class JosephKernel<T, TVector, TLanes, TCount> : Covarian
             Rows<T, TVector, TLanes, TCount>.Project(h, first, end, p, u, _stride);
             for (int* j = first; j < end; j++)
                 (s, y) = (s + h[*j] * Widen(u[*j]), y - h[*j] * Widen(change[*j]));
-            (z.Residuals[i], z.InnovationVariances[i]) = (y, s += r);
+            (z.Innovations[i], z.InnovationVariances[i]) = (y, s += r);
             Rows<T, TVector, TLanes, TCount>.Gain(u, s, y, gain, change, _stride);
-            Rows<T, TVector, TLanes, TCount>.Joseph(p, next, h, first, end, r, u, gain, _n, _stride);
+            if (_isJoseph)
+                Rows<T, TVector, TLanes, TCount>.Joseph(p, next, h, first, end, r, u, gain, _n, _stride);
+            else
+                Rows<T, TVector, TLanes, TCount>.SubtractOuter(p, u, gain, next, _n, _stride);
         }
     }
 
@@ -145,7 +172,7 @@ internal sealed unsafe class JosephKernel<T, TVector, TLanes, TCount> : Covarian
         for (int i = 0; i < z.Count; i++)
         {
             double r = z.Variances[i], s = Dot(rows.H, rows.U) + r, y = z.Residuals[i] - Dot(rows.H, change);
-            (z.Residuals[i], z.InnovationVariances[i]) = (y, s);
+            (z.Innovations[i], z.InnovationVariances[i]) = (y, s);
             Rows<T, TVector, TLanes, TCount>.Gain(rows.U, s, y, rows.Gain, change, stride);
             if (i + 1 < z.Count)
                 Pad(weights + z.Rows[i + 1] * n, rows.NextH);

@@ -1,0 +1,22 @@
+using KalmanGen.Runtime;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace KalmanGen;
+
+/// <summary>A state with its uncertainty, at one moment. Unlike a filter, it does not change.</summary>
+public sealed class Estimate<TState>
+    where TState : struct
+{
+    private readonly Gaussian _numbers;
+
+    internal Estimate(TState state, TState stdDev, Gaussian numbers) => (State, StdDev, _numbers) = (state, stdDev, numbers);
+
+    /// <summary>The mean.</summary>
+    public TState State { get; }
+
+    /// <summary>The standard deviation of each member.</summary>
+    public TState StdDev { get; }
+
+    /// <summary>A copy of the covariance, in the order of the members.</summary>
+    public Matrix<double> Covariance => Numerics.Matrices.Symmetric(_numbers.Mean.Length, _numbers.Covariance);
+}

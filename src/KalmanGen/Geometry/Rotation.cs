@@ -1,0 +1,91 @@
+using System.Numerics;
+using KalmanGen.Runtime;
+
+namespace KalmanGen;
+
+/// <summary>
+/// An orientation in space, which takes vectors from a body's frame to the world's. The default value is the identity.
+/// As a member of a model's struct it counts as three entries: a small rotation vector in the body frame.
+/// </summary>
+public readonly record struct Rotation
+{
+    // A unit quaternion with W ≥ 0, so that q and −q are one value. W is kept as W − 1, so that zeros are the identity.
+    private readonly double _belowOne;
+    private readonly Vector3d _axis;
+
+    private Rotation(double w, Vector3d axis) => (_belowOne, _axis) = w < 0 ? (-w - 1, -axis) : (w - 1, axis);
+
+    /// <summary>No rotation.</summary>
+    public static Rotation Identity => default;
+
+    /// <summary>The scalar part of the Hamilton unit quaternion. It is never negative.</summary>
+    public double W => _belowOne + 1;
+
+    /// <summary>The quaternion's i part.</summary>
+    public double X => _axis.X;
+
+    /// <summary>The quaternion's j part.</summary>
+    public double Y => _axis.Y;
+
+    /// <summary>The quaternion's k part.</summary>
+    public double Z => _axis.Z;
+
+    /// <summary>Takes a quaternion of floats.</summary>
+    public static explicit operator Rotation(Quaternion q) => FromQuaternion(q.W, q.X, q.Y, q.Z);
+
+    /// <summary>Rounds to a quaternion of floats.</summary>
+    public static explicit operator Quaternion(Rotation r) => new((float)r.X, (float)r.Y, (float)r.Z, (float)r.W);
+
+    /// <summary>b, then a. So <c>attitude * turn</c> turns a body about its own axes.</summary>
+    public static Rotation operator *(Rotation a, Rotation b)
+    {
+        var (w, axis) = (a.W * b.W - Vector3d.Dot(a._axis, b._axis), a.W * b._axis + b.W * a._axis + Vector3d.Cross(a._axis, b._axis));
+        double toUnit = (3 - w * w - axis.LengthSquared()) / 2;
+        return new(w * toUnit, axis * toUnit);
+    }
+
+    /// <summary>The right-handed rotation about a vector, by its length in radians.</summary>
+    public static Rotation FromRotationVector(Vector3d v)
+    {
+        double square = v.LengthSquared() / 4;
+        return new(Elementary.CosRoot(square), v * (Elementary.SincRoot(square) / 2));
+    }
+
+    /// <summary>Normalises a Hamilton quaternion, given with its scalar part first. Zero or NaN gives NaN, which is a missing reading.</summary>
+    public static Rotation FromQuaternion(double w, double x, double y, double z)
+    {
+        double norm = Math.Sqrt(w * w + x * x + y * y + z * z);
+        return new(w / norm, new Vector3d(x, y, z) / norm);
+    }
+
+    /// <summary>Yaw about z, then pitch about the new y, then roll about the new x, in radians.</summary>
+    public static Rotation FromEuler(double roll, double pitch, double yaw) =>
+        FromRotationVector(new(0, 0, yaw)) * FromRotationVector(new(0, pitch, 0)) * FromRotationVector(new(roll, 0, 0));
+
+    /// <summary>The rotation that undoes this one.</summary>
+    public Rotation Inverse() => new(W, -_axis);
+
+    /// <summary>A vector of the body frame, in the world's.</summary>
+    public Vector3d Rotate(Vector3d v)
+    {
+        var twice = 2 * Vector3d.Cross(_axis, v);
+        return v + W * twice + Vector3d.Cross(_axis, twice);
+    }
+
+    /// <summary>The axis times the angle, which is at most π.</summary>
+    public Vector3d ToRotationVector()
+    {
+        // This vector is as long as the tangent of a quarter of the angle, which is never more than 1.
+        var quarter = _axis / (1 + W);
+        return quarter * (4 * Elementary.AtanRoot(quarter.LengthSquared()));
+    }
+
+    /// <summary>The angles of <see cref="FromEuler"/>. At a pitch of ±π/2 only the sum or the difference of roll and yaw means anything.</summary>
+    public (double Roll, double Pitch, double Yaw) ToEuler()
+    {
+        // Half of yaw + roll and half of yaw − roll, each of which is well defined at the other's pole.
+        double sum = Math.Atan2(Z + X, W - Y), difference = Math.Atan2(Z - X, W + Y);
+        double pitch = 2 * Math.Atan2(Elementary.Hypot(W + Y, Z - X), Elementary.Hypot(W - Y, Z + X)) - Math.PI / 2;
+        return (KalmanMath.WrapAngle(sum - difference), pitch, KalmanMath.WrapAngle(sum + difference));
+    }
+}

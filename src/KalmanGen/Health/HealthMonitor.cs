@@ -1,0 +1,89 @@
+using KalmanGen.Numerics;
+using KalmanGen.Runtime;
+using static System.FormattableString;
+
+namespace KalmanGen;
+
+/// <summary>
+/// Checks a running filter against its own predictions, in constant memory. Call <see cref="Update"/> here instead of on the filter.
+/// </summary>
+public sealed class HealthMonitor
+{
+    private readonly KalmanFilter _filter;
+    private readonly SensorHealth[] _sensors;
+    private readonly Root _root;
+    private readonly double[] _error, _white;
+    private double _nees, _freedom;
+
+    /// <summary>Starts with no statistics.</summary>
+    public HealthMonitor(KalmanFilter filter)
+    {
+        int n = Guard.NotNull(filter, nameof(filter)).Belief.Size;
+        (_filter, _root, _error, _white) = (filter, new(n), new double[n], new double[n]);
+        _sensors = Array.ConvertAll(filter.Layout.Sensors, sensor => new SensorHealth(sensor));
+    }
+
+    /// <summary>The statistics of each sensor, in order of declaration.</summary>
+    public IReadOnlyList<SensorHealth> Sensors => _sensors;
+
+    /// <summary>
+    /// The mean NEES per state over the calls of <see cref="Compare"/>. Its bounds assume independent errors, as from separate runs;
+    /// along one run they are too tight.
+    /// </summary>
+    public Consistency Nees => Consistency.Of(_nees, _freedom, _freedom);
+
+    /// <summary>Whether nothing speaks against the model or the covariance.</summary>
+    public bool IsHealthy => _sensors.All(sensor => sensor.IsHealthy) && !OwnFaults().Any();
+
+    /// <summary>What the statistics mean, in words: a line per sensor, and one for each other fault.</summary>
+    public string Verdict => string.Join("\n", _sensors.Select(sensor => sensor.Verdict).Concat(OwnFaults()));
+
+    /// <summary>Updates the filter, and counts the result.</summary>
+    public UpdateResult Update<TReading>(in TReading z)
+        where TReading : struct => Update(_filter.PutReading(z));
+
+    /// <summary>Counts the error of the estimate against a true state, and gives its NEES.</summary>
+    public double Compare<TState>(in TState truth)
+        where TState : struct
+    {
+        double[] values = (_filter as KalmanFilter<TState> ?? throw new ArgumentException($"{typeof(TState).Name} is not the state of {_filter.Layout.Name}.", nameof(truth))).Unpack(truth);
+        Complaints.RequireFinite(values, _filter.Layout.State.Names, "The true", nameof(truth));
+        _filter.Layout.State.Subtract(values, _filter.Belief.Mean, _error);
+        _root.Factor(_filter.FiniteCovariance("NEES"), 1e-13);
+        _root.SolveLeft(_error, _white);
+        double nees = Dense.Dot(_white.AsSpan(0, _root.Rank), _white);
+        (_nees, _freedom) = (_nees + nees, _freedom + _root.Rank);
+        return nees;
+    }
+
+    /// <summary>Updates the filter with the reading in a sensor's buffer.</summary>
+    internal UpdateResult Update(int sensor)
+    {
+        var result = _filter.Belief.Update(_filter.Equations, sensor, apply: true);
+        _sensors[sensor].Add(result, _filter.Belief.LastReading);
+        return result;
+    }
+
+    internal IEnumerable<string> OwnFaults()
+    {
+        if (Nees is var nees && (nees.Mean > Math.Max(nees.High, 2) || nees.Mean < Math.Min(nees.Low, 0.5)))
+            yield return Invariant($"The true errors are about {Math.Sqrt(nees.Mean):G2} times what the filter says.");
+
+        var (layout, p) = (_filter.Layout, _filter.Covariance.ToMatrix());
+        if (layout.State.Names.Where((_, i) => double.IsInfinity(p[i, i])).ToList() is [_, ..] unknown)
+        {
+            yield return $"Nothing is known yet about {string.Join(", ", unknown)}.";
+            yield break;
+        }
+
+        double smallest = p.MapIndexed((i, j, entry) => i == j ? 1 : entry == 0 ? 0 : entry / Math.Sqrt(p[i, i]) / Math.Sqrt(p[j, j])) is var correlations && correlations.IsFinite()
+            ? correlations.Symmetrized().Evd().EigenValues.Min(value => value.Real)
+            : -1;
+        double rounding = layout.IsSinglePrecision ? 1e-5 : 1e-13;
+        if (smallest < rounding && layout.Form != CovarianceForm.SquareRoot)
+        {
+            string fault = smallest < -rounding ? "is no longer positive semidefinite" : "is singular to working precision";
+            yield return $"The covariance {fault}, so some of its digits may be lost. CovarianceForm.SquareRoot keeps them.";
+        }
+    }
+}

@@ -1,0 +1,149 @@
+using System.ComponentModel;
+using KalmanGen.Checkpoints;
+using KalmanGen.Runtime;
+
+namespace KalmanGen;
+
+/// <summary>What all generated filters have in common. The smoother, the monitor and the other tools of this library take one.</summary>
+public abstract class KalmanFilter
+{
+    private protected KalmanFilter(Equations equations, Belief belief) => (Equations, Belief) = (equations, belief);
+
+    /// <summary>The covariance of the state, in the order of its members.</summary>
+    public CovarianceView Covariance => Belief.Covariance;
+
+    /// <summary>For generated code.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    protected internal Equations Equations { get; protected set; }
+
+    /// <summary>For generated code.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    protected internal Belief Belief { get; }
+
+    internal ModelLayout Layout => Belief.Layout;
+
+    /// <summary>Writes a checkpoint of the estimate. The model's parameters are no part of it.</summary>
+    public void Save(Stream stream) => FilterCheckpoint.Save(Belief, stream);
+
+    /// <summary>Takes the estimate of a checkpoint, and continues bit for bit as the filter that saved it would.</summary>
+    /// <exception cref="InvalidDataException">The checkpoint is damaged or is for another state. The filter is unchanged.</exception>
+    public void Load(Stream stream) => FilterCheckpoint.Load(Belief, stream);
+
+    /// <summary>The factor on a sensor's R that <see cref="MeasurementAttribute.Adapt"/> has found so far; 1 without it.</summary>
+    public double NoiseScale<TReading>()
+        where TReading : struct => Belief.NoiseScales[PutReading(default(TReading))];
+
+    /// <summary>What a reading adds to the information about the state, for a fusion centre. A nonlinear sensor is linearised at this filter's estimate.</summary>
+    /// <exception cref="ArgumentException">The reading is invalid, or has no noise.</exception>
+    public Information Contribution<TReading>(in TReading z)
+        where TReading : struct => Information.Of(this, PutReading(z));
+
+    /// <summary>Takes in contributions that were computed elsewhere. No gate applies, and the result's NIS covers only what bears on the state.</summary>
+    public UpdateResult Fuse(Information information) => (information ?? throw new ArgumentNullException(nameof(information))).ApplyTo(Belief);
+
+    /// <summary>Copies an input or a reading into the buffers, and gives the number of its sensor, or −1 for the input.</summary>
+    internal int Put<TSample>(in TSample sample) =>
+        this is ISample<TSample> typed ? typed.Put(sample) : throw new ArgumentException($"{typeof(TSample).Name} is neither the input nor a measurement of {Layout.Name}.", nameof(sample));
+
+    internal int PutReading<TReading>(in TReading z) => Put(z) is >= 0 and var sensor ? sensor : throw new ArgumentException($"{typeof(TReading).Name} is the input of {Layout.Name}, not a measurement.", nameof(z));
+
+    internal void PutInput<TInput>(in TInput u)
+    {
+        if (Put(u) >= 0)
+            throw new ArgumentException($"{typeof(TInput).Name} is a measurement of {Layout.Name}, not its input.", nameof(u));
+    }
+
+    internal void RequireNoInput()
+    {
+        if (Layout.Input.Names.Length > 0)
+            throw new InvalidOperationException($"{Layout.Name} has an input, so each step needs one.");
+    }
+
+    /// <summary>The buffer of the input, or of a sensor's reading.</summary>
+    internal double[] Sample(int sensor) => sensor < 0 ? Equations.Step.Input : Equations.Sensors[sensor].Reading;
+
+    /// <summary>Predicts with the input in the buffer, by the general path.</summary>
+    internal void Advance(double dt)
+    {
+        if (!Belief.TryPredict(Equations, dt))
+            throw Equations.StepFailure(dt);
+    }
+
+    /// <summary>A copy of the covariance, for an algorithm that cannot work without information.</summary>
+    internal double[] FiniteCovariance(string purpose)
+    {
+        var covariance = new double[Belief.Size * Belief.Size];
+        Covariance.CopyTo(covariance);
+        return Scalar.IndexOfNonFinite(covariance) is >= 0 and var i
+            ? throw new InvalidOperationException($"{purpose} needs a finite covariance, but nothing is known yet about {Layout.State.Names[i / Belief.Size]}.")
+            : covariance;
+    }
+}
+
+/// <summary>A generated filter whose state is <typeparamref name="TState"/>.</summary>
+public abstract class KalmanFilter<TState> : KalmanFilter
+    where TState : struct
+{
+    /// <summary>For generated code.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    protected KalmanFilter(Equations equations, Belief belief)
+        : base(equations, belief)
+    {
+    }
+
+    /// <summary>The estimate of the state.</summary>
+    public abstract TState State { get; }
+
+    /// <summary>The standard deviation of each member of <see cref="State"/>. For a rotation, they are the entries of its rotation vector.</summary>
+    public abstract TState StdDev { get; }
+
+    /// <summary>The estimates after each of some steps, without changing the filter.</summary>
+    public IReadOnlyList<Estimate<TState>> Forecast(double dt, int steps)
+    {
+        RequireNoInput();
+        return Look(dt, steps);
+    }
+
+    /// <summary>The estimates after each of some steps with one input, without changing the filter.</summary>
+    public IReadOnlyList<Estimate<TState>> Forecast<TInput>(double dt, in TInput u, int steps)
+        where TInput : struct
+    {
+        PutInput(u);
+        return Look(dt, steps);
+    }
+
+    internal TState Pack(double[] values) => ToState(values);
+
+    internal double[] Unpack(in TState state) => ToValues(state);
+
+    internal Estimate<TState> Pack(Gaussian estimate) => new(ToState(estimate.Mean), ToState(estimate.Deviations(Layout.State)), estimate);
+
+    /// <summary>For generated code.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    protected abstract TState ToState(double[] values);
+
+    /// <summary>For generated code.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    protected abstract double[] ToValues(in TState state);
+
+    private List<Estimate<TState>> Look(double dt, int steps)
+    {
+        var (saved, epoch, forecast) = (new double[Belief.ExportLength], Belief.Epoch, new List<Estimate<TState>>(Guard.AtLeast(0, steps, nameof(steps))));
+        Belief.Export(saved);
+        try
+        {
+            for (int i = 0; i < steps; i++)
+            {
+                Advance(dt);
+                forecast.Add(Pack(Gaussian.Of(Belief)));
+            }
+
+            return forecast;
+        }
+        finally
+        {
+            Belief.Import(saved);
+            Belief.Epoch = epoch;
+        }
+    }
+}

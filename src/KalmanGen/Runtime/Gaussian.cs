@@ -1,0 +1,44 @@
+namespace KalmanGen.Runtime;
+
+/// <summary>A copy of a mean and a row-major covariance.</summary>
+internal sealed record Gaussian(double[] Mean, double[] Covariance)
+{
+    public static Gaussian Of(Belief belief)
+    {
+        var covariance = new double[belief.Size * belief.Size];
+        belief.Covariance.CopyTo(covariance);
+        return new([.. belief.Mean], covariance);
+    }
+
+    /// <summary>Sets this to the mean and the spread of weighted points, which are laid end to end. Each is measured from the heaviest.</summary>
+    public void Fit(Space space, ReadOnlySpan<double> points, ReadOnlySpan<double> weights, Span<double> work)
+    {
+        int n = space.Size, heaviest = 0;
+        for (int k = 0; k < weights.Length; k++)
+            heaviest = weights[k] > weights[heaviest] ? k : heaviest;
+
+        // The second round measures from the first one's mean, which matters for points that go far round an angle.
+        points.Slice(heaviest * n, n).CopyTo(Mean);
+        var shift = Covariance.AsSpan(0, n);
+        for (int round = 0; round < 3; round++)
+        {
+            Covariance.AsSpan().Clear();
+            for (int k = 0; k < weights.Length; k++)
+            {
+                space.Subtract(points.Slice(k * n, n), Mean, work);
+                if (weights[k] > 0 && round < 2)
+                    Numerics.Dense.AddScaled(shift, weights[k], work);
+                else if (weights[k] > 0)
+                    Numerics.Dense.AddOuter(Covariance, weights[k], work[..n]);
+            }
+
+            if (round < 2)
+                space.Add(Mean, shift, Mean);
+        }
+    }
+
+    public double Deviation(int i) => Math.Sqrt(Math.Max(0, Covariance[i * (Mean.Length + 1)]));
+
+    /// <summary>The standard deviations, as they can be put into a state.</summary>
+    public double[] Deviations(Space space) => [.. Enumerable.Range(0, Mean.Length).Select(i => space.Representable(i, Deviation(i)))];
+}

@@ -1,0 +1,80 @@
+using System.ComponentModel;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>
+/// The entries of a state, an input or a reading, and how to add to and subtract them. A rotation is kept as its rotation
+/// vector, so that a value and an error have the same length and no norm can drift.
+/// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed class Space
+{
+    private readonly int[] _angles;
+
+    /// <summary>Describes a struct.</summary>
+    /// <param name="names">The entries of its vector.</param>
+    /// <param name="kinds">A letter per entry: a dot for a number, r or d for an angle in radians or degrees, and q for a coordinate of a rotation.</param>
+    /// <param name="known">Its known members.</param>
+    public Space(string[] names, string kinds, string[] known)
+    {
+        (Size, Names, Kinds) = (names.Length, [.. names, .. known], kinds);
+        _angles = [.. Enumerable.Range(0, Size).Where(i => HalfTurn(i) > 0)];
+        Rotations = [.. Enumerable.Range(0, Size).Where(i => kinds[i] == 'q').Where((_, k) => k % 3 == 0)];
+    }
+
+    internal int Size { get; }
+
+    /// <summary>The entries of the vector, then the known members.</summary>
+    internal string[] Names { get; }
+
+    internal string Kinds { get; }
+
+    /// <summary>The first entry of each rotation.</summary>
+    internal int[] Rotations { get; }
+
+    internal static Vector3d Vector(ReadOnlySpan<double> values, int at) => new(values[at], values[at + 1], values[at + 2]);
+
+    internal static Rotation Rotation(ReadOnlySpan<double> values, int at) => KalmanGen.Rotation.FromRotationVector(Vector(values, at));
+
+    internal static void Write(Vector3d v, Span<double> values, int at) => (values[at], values[at + 1], values[at + 2]) = v;
+
+    /// <summary>π or 180 for an angle, and otherwise 0.</summary>
+    internal double HalfTurn(int entry) => Kinds[entry] == 'r' ? Math.PI : Kinds[entry] == 'd' ? 180 : 0;
+
+    /// <summary>A standard deviation, capped so that three of them make a rotation vector that does not wrap. That is about the spread of an attitude that is not known at all.</summary>
+    internal double Representable(int entry, double deviation) => Kinds[entry] == 'q' ? Math.Min(deviation, 1.8) : deviation;
+
+    /// <summary>result = value ⊕ change, where a rotation turns about its own axes. The result may be either argument.</summary>
+    internal void Add(ReadOnlySpan<double> value, ReadOnlySpan<double> change, Span<double> result)
+    {
+        for (int i = 0; i < Size; i++)
+        {
+            if (Kinds[i] != 'q')
+                result[i] = value[i] + change[i];
+        }
+
+        foreach (int at in Rotations)
+            Write((Rotation(value, at) * Rotation(change, at)).ToRotationVector(), result, at);
+        Wrap(result);
+    }
+
+    /// <summary>result = a ⊖ b, the shortest change that takes b to a. The result may be either argument.</summary>
+    internal void Subtract(ReadOnlySpan<double> a, ReadOnlySpan<double> b, Span<double> result)
+    {
+        for (int i = 0; i < Size; i++)
+        {
+            if (Kinds[i] != 'q')
+                result[i] = a[i] - b[i];
+        }
+
+        foreach (int at in Rotations)
+            Write((Rotation(b, at).Inverse() * Rotation(a, at)).ToRotationVector(), result, at);
+        Wrap(result);
+    }
+
+    internal void Wrap(Span<double> values)
+    {
+        foreach (int i in _angles)
+            values[i] = Scalar.Wrap(values[i], HalfTurn(i));
+    }
+}

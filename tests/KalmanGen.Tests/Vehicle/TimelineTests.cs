@@ -1,0 +1,80 @@
+using KalmanGen.Models;
+
+namespace KalmanGen.Tests.Vehicle;
+
+public class TimelineTests
+{
+    [Fact]
+    public void A_late_measurement_is_put_in_its_place()
+    {
+        var filter = new WanderFilter(new(), new(0), new(1));
+        var timeline = new Timeline(filter, time: 0, capacity: 8);
+        Array.ForEach([1, 3, 2], t => timeline.Add(t, new Wander.Probe(t)));
+        Close(V(17.0 / 7, 13.0 / 21, 3), V(filter.State.X, filter.Covariance[0, 0], timeline.Time));
+    }
+
+    [Fact]
+    public void Any_order_of_arrival_gives_the_estimate_of_in_order_processing()
+    {
+        for (int seed = 0; seed < 20; seed++)
+        {
+            // Each time has an input and, at every third, a sighting too.
+            var random = new Random(seed);
+            var samples = Enumerable.Range(0, 60).SelectMany(i => new (double Time, object Sample)[]
+            {
+                (i * 0.1, new Robot.Odometry(1, random.Gaussian())),
+                (i * 0.1, new Robot.Sighting(10 + random.Gaussian() * 0.1, double.NaN, 0, 10)),
+            }.Take(i % 3 == 0 ? 2 : 1)).ToList();
+
+            var (ordered, shuffled, held, now) = (new RobotFilter(new()), new RobotFilter(new()), default(Robot.Odometry), 0.0);
+            foreach (var (time, sample) in samples)
+            {
+                ordered.Predict(time - now, held);
+                (now, held) = (time, sample as Robot.Odometry? ?? held);
+                if (sample is Robot.Sighting sighting)
+                    ordered.Update(sighting);
+            }
+
+            var timeline = new Timeline(shuffled, 0, capacity: 20);
+            foreach (var (time, sample) in samples.OrderBy(entry => entry.Time + random.Uniform(0, 1)))
+                Assert.NotEqual(UpdateStatus.TooLate, (sample is Robot.Odometry u ? timeline.Add(time, u) : timeline.Add(time, (Robot.Sighting)sample)).Status);
+            Close(AnyModel.Unpack(ordered.State), AnyModel.Unpack(shuffled.State), 1e-11);
+            Close(ordered.Covariance.ToMatrix(), shuffled.Covariance.ToMatrix(), 1e-11);
+        }
+    }
+
+    [Fact]
+    public void Old_data_is_reported_and_a_failure_loses_nothing()
+    {
+        var filter = new AnyModel(typeof(ConstantVelocity)).Filter();
+        var (timeline, now) = (new Timeline((KalmanFilter)filter.Instance, 0, capacity: 3), 0);
+        Assert.Equal(0, Allocated(() =>
+        {
+            for (int i = 0; i < 5; i++, now += 2)
+            {
+                timeline.Add(now + 2, new ConstantVelocity.Fix(1, 1));
+                timeline.Add(now + 1, new ConstantVelocity.Fix(0, 0));
+            }
+        }));
+
+        long[] before = filter.Bits;
+        Assert.Equal((20, 17), (timeline.Time, timeline.Horizon));
+        Assert.Equal(UpdateStatus.TooLate, timeline.Add(16.9, new ConstantVelocity.Fix(9, 9)).Status);
+        Assert.Throws<InvalidOperationException>(() => timeline.Add(1e200, new ConstantVelocity.Fix(9, 9)));
+        Assert.Throws<ArgumentOutOfRangeException>(() => timeline.Add(double.NaN, new ConstantVelocity.Fix(9, 9)));
+        Assert.Equal(before, filter.Bits);
+        Assert.Equal(UpdateStatus.Applied, timeline.Add(17.5, new ConstantVelocity.Fix(1, 1)).Status);
+
+        filter.Predict(1);
+        Assert.Throws<InvalidOperationException>(() => timeline.Add(30, new ConstantVelocity.Fix(1, 1)));
+    }
+}
+
+[KalmanModel]
+[Continuous(A = "0")]
+[ProcessNoise(Density = "1")]
+public partial class Wander
+{
+    [State] public record struct State(double X);
+    [Measurement(C = "1", StdDev = "1")] public record struct Probe(double Z);
+}
