@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>Attitude and gyro bias from an IMU. The accelerometer is taken as gravity, so tilt is observed and heading drifts.</summary>
 [KalmanModel]

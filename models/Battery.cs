@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>
 /// The state of charge of a cell, from its current and its terminal voltage, with one RC pair for polarisation.

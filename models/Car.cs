@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>A car with GNSS, a gyro and a wheel speed sensor. It learns the wheels' scale error, and so carries on well without GNSS.</summary>
 [KalmanModel]

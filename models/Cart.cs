@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>A cart on a rail, pushed by a known force against viscous drag.</summary>
 [KalmanModel]

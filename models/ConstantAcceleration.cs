@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>A target in space whose acceleration wanders: three chains of three integrators.</summary>
 [KalmanModel(Bank = true)]

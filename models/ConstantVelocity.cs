@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>A target in the plane whose velocity wanders, seen by a position sensor.</summary>
 [KalmanModel(Bank = true)]

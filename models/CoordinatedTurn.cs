@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>A target that turns at a rate which comes with each step. At a rate of zero it flies straight.</summary>
 [KalmanModel]

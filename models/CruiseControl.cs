@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>Adaptive cruise control: from our own speed and the gap alone, estimates what the car ahead is doing.</summary>
 [KalmanModel]

@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>Recursive least squares for a straight line: the coefficients never move, and each point brings its own row of H.</summary>
 [KalmanModel]

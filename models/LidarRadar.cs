@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>Fuses a lidar, which is linear and written as a matrix, with a radar, which is not and is written as a method.</summary>
 [KalmanModel]

@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>A level that takes a random step per row, seen through noise. The defaults suit the annual flow of the Nile.</summary>
 [KalmanModel]

@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>A mass on a spring, shaken by a random force. One filter serves under, at and over critical damping.</summary>
 [KalmanModel]

@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>
 /// A strapdown inertial navigator corrected by GNSS, in a flat east-north-up frame. The Rotation makes it a 15-state

@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>A pendulum with air drag, watched by a camera that sees only the bob's horizontal position.</summary>
 [KalmanModel]

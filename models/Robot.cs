@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>A wheeled robot with noisy odometry, which sights landmarks whose positions are known.</summary>
 [KalmanModel]

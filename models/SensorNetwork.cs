@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>
 /// A fusion centre that locates a beacon at rest from any number of nodes. Each report carries its own accuracy,

@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>Singer's manoeuvring target: an acceleration of size <see cref="Sigma"/> that lasts about <see cref="Tau"/> seconds.</summary>
 [KalmanModel]

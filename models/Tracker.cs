@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>
 /// A multi-target tracker on a bank. Each scan, the closest pairs of a detection and a track are matched first, a detection

@@ -1,4 +1,6 @@
-namespace KalmanGen.Models;
+using KalmanGen;
+
+namespace Examples;
 
 /// <summary>Constant turn rate and velocity, seen by a radar at the origin. It needs no special case for driving straight.</summary>
 [KalmanModel(Bank = true)]

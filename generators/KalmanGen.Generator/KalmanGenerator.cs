@@ -16,8 +16,10 @@ public sealed class KalmanGenerator : IIncrementalGenerator
     /// <inheritdoc/>
     public void Initialize(IncrementalGeneratorInitializationContext context)
     {
-        var reads = context.SyntaxProvider.ForAttributeWithMetadataName(
-            "KalmanGen.KalmanModelAttribute", static (node, _) => node is TypeDeclarationSyntax, ModelReader.Read);
+        var reads = context.SyntaxProvider
+            .ForAttributeWithMetadataName("KalmanGen.KalmanModelAttribute", static (node, _) => node is TypeDeclarationSyntax, ModelReader.Read)
+            .Where(static read => read is not null)
+            .Select(static (read, _) => read!);
 
         // A spec has no positions, so an edit that leaves it equal stops here.
         var outcomes = reads

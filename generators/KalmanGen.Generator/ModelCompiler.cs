@@ -39,8 +39,8 @@ internal static class ModelCompiler
         return FilterPlanner.Plan(model, Discretizer.Derive(model));
     }
 
-    // Hint names ignore case and allow few characters, so a checksum of the exact name keeps them apart.
-    private static string HintName(TypeSpec type)
+    /// <summary>The name of a model's file. Such names ignore case and allow few characters, so a checksum of the exact name keeps them apart.</summary>
+    public static string HintName(TypeSpec type)
     {
         string name = type.FullName.Substring("global::".Length);
         uint checksum = name.Aggregate(2166136261, (hash, c) => unchecked((hash ^ c) * 16777619));

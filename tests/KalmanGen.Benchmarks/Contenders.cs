@@ -1,5 +1,5 @@
 using KalmanGen.Benchmarks.Cases;
-using KalmanGen.Models;
+using Examples;
 using static KalmanGen.Benchmarks.Problem;
 
 namespace KalmanGen.Benchmarks;

@@ -36,7 +36,7 @@ internal static class Tables
         foreach (int tracks in new[] { 1_000, 10_000, 100_000, 1_000_000 })
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
-            GC.KeepAlive(new Models.ConstantVelocityBank(new(), tracks));
+            GC.KeepAlive(new Examples.ConstantVelocityBank(new(), tracks));
             double bytes = (double)(GC.GetAllocatedBytesForCurrentThread() - before) / tracks;
             double one = Clock.Time(() => Contenders.VelocityBank(tracks, Steps), tracks * Steps, expected);
             double two = Clock.Time(() => Contenders.VelocityBank(tracks, Steps, threads: 2), tracks * Steps, expected);

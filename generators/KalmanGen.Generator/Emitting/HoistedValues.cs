@@ -11,7 +11,7 @@ internal sealed class HoistedValues
 {
     private readonly Dictionary<Expr, string> _fields = [];
     private readonly Namer _namer = new(
-        "KalmanEquations", "Step", "Sensors", "Layout", "Parameters", "Propagate", "Observe", "StepFailure", "Differentiate", "Refusal", "TryGetContinuous", "Shape", "SetStep",
+        "KalmanEquations", "Step", "Sensors", "Layout", "Parameters", "Propagate", "Observe", "StepFailure", "Differentiate", "Refusal", "ParameterValues", "TryGetContinuous", "Shape", "SetStep",
         "SetInput", "SetReading", "ToArray", "PriorMean", "PriorVariance", "Equals", "GetHashCode", "GetType", "ToString", "MemberwiseClone", "Finalize", "ReferenceEquals");
 
     /// <summary>The fields, in the order in which they were asked for.</summary>

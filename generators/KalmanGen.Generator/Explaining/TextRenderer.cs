@@ -30,8 +30,14 @@ internal sealed class TextRenderer
     }
 
     /// <summary>Whether a matrix is better listed entry by entry than drawn as a grid.</summary>
-    public bool IsListed(Equation equation) =>
-        equation.Value.Map(_print) is var cells && cells.Columns > 1 && Widths(cells) is var widths && widths.Sum() + 2 * widths.Length > Width && widths.Max() > 24;
+    public bool IsListed(Equation equation) => IsListed(equation, Width) && Widths(equation.Value.Map(_print)).Max() > 24;
+
+    /// <summary>Whether a grid would be wider than this.</summary>
+    public bool IsListed(Equation equation, int width) =>
+        equation.Value.Columns > 1 && Widths(equation.Value.Map(_print)).Zip(equation.Columns, (cells, label) => Math.Max(cells, label.Length) + 3).Sum() > width;
+
+    public IEnumerable<string> List(Equation equation) =>
+        [ListingHeading(equation), .. Listing(equation).Select(entry => $"  {equation.Name}[{entry.Row}, {entry.Column}] = {_print(entry.Value)}")];
 
     /// <summary>The nonzero entries with their labels. Of a symmetric matrix, only the upper triangle.</summary>
     public static IEnumerable<(string Row, string Column, Expr Value)> Listing(Equation equation) =>
@@ -47,8 +53,7 @@ internal sealed class TextRenderer
     {
         Paragraph paragraph => Wrap(paragraph.Text),
         Abbreviation abbreviation => [$"where {abbreviation.Symbol.Name} = {_print(abbreviation.Value)}"],
-        Equation equation when IsListed(equation) =>
-            [ListingHeading(equation), .. Listing(equation).Select(entry => $"  {equation.Name}[{entry.Row}, {entry.Column}] = {_print(entry.Value)}")],
+        Equation equation when IsListed(equation) => List(equation),
         _ => Grid((Equation)item),
     };
 

@@ -2,7 +2,6 @@ using KalmanGen.Generator.Algebra;
 using KalmanGen.Generator.Diagnostics;
 using KalmanGen.Generator.Specs;
 using Microsoft.CodeAnalysis;
-using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace KalmanGen.Generator.Reading;
 
@@ -15,16 +14,16 @@ internal static class ModelReader
     private static readonly string[] Roles = ["State", "Input", "Measurement"];
     private static readonly string[] DynamicsRoles = ["Continuous", "Discrete", "Derivative", "Transition"];
 
-    public static ReadResult Read(GeneratorAttributeSyntaxContext syntax, CancellationToken cancellation)
+    /// <summary>Gives null for an attribute that is on a struct, or on a second part of one class, which the compiler reports.</summary>
+    public static ReadResult? Read(GeneratorAttributeSyntaxContext syntax, CancellationToken cancellation) =>
+        syntax.TargetSymbol is INamedTypeSymbol { TypeKind: TypeKind.Class } model && syntax.Attributes.Contains(model.Attribute("KalmanModel")!)
+            ? Read(model, syntax.SemanticModel.Compilation, cancellation)
+            : null;
+
+    public static ReadResult Read(INamedTypeSymbol model, Compilation compilation, CancellationToken cancellation)
     {
-        var model = (INamedTypeSymbol)syntax.TargetSymbol;
-        var sites = new Sites(((TypeDeclarationSyntax)syntax.TargetNode).Identifier);
-        var context = new ReadContext(model, syntax.SemanticModel.Compilation, sites, new Findings(), cancellation);
-
-        // The compiler reports an attribute that is on a struct, or on two parts of one class.
-        if (model.TypeKind != TypeKind.Class || !syntax.Attributes.Contains(model.Attribute("KalmanModel")!))
-            return new(null, [], sites);
-
+        var sites = new Sites(model.Declarations().First().Identifier);
+        var context = new ReadContext(model, compilation, sites, new Findings(), cancellation);
         var spec = context.Findings.Guard(new Place(0), () => Read(context));
         return new(context.Findings.HasErrors ? null : spec, context.Findings.All, sites);
     }

@@ -17,8 +17,8 @@ internal abstract class CovarianceKernel
     /// <summary>The kernel of a model's form. One that keeps P picks the widest vectors that the hardware has and a row fills.</summary>
     public static CovarianceKernel Create(ModelLayout layout, int sharedStride) => layout.Form switch
     {
-        CovarianceForm.SquareRoot => new SquareRootKernel(layout.State.Size, layout.IsSinglePrecision),
-        CovarianceForm.Information => new InformationKernel(layout.State.Size, layout.IsSinglePrecision),
+        CovarianceForm.SquareRoot => new SquareRootKernel(layout.State.Size),
+        CovarianceForm.Information => new InformationKernel(layout.State.Size),
         _ => layout.IsSinglePrecision ? Create<float>(layout, sharedStride) : Create<double>(layout, sharedStride),
     };
 

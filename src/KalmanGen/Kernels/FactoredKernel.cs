@@ -1,10 +1,7 @@
 namespace KalmanGen.Kernels;
 
-/// <summary>
-/// A form that keeps one n × n matrix other than P. Its arithmetic is in doubles, and a single-precision filter rounds
-/// what it keeps to float.
-/// </summary>
-internal abstract class FactoredKernel(int n, bool singlePrecision) : CovarianceKernel
+/// <summary>A form that keeps one n × n matrix other than P. It is chosen for accuracy, so the matrix is in doubles even where the state is not.</summary>
+internal abstract class FactoredKernel(int n) : CovarianceKernel
 {
     public override Array Storage => Kept;
 
@@ -24,11 +21,5 @@ internal abstract class FactoredKernel(int n, bool singlePrecision) : Covariance
 
     public override void Commit() => (Kept, Prepared) = (Prepared, Kept);
 
-    /// <summary>Rounds the prepared matrix, and tells whether it is finite.</summary>
-    protected bool Finish()
-    {
-        for (int i = 0; singlePrecision && i < Prepared.Length; i++)
-            Prepared[i] = (float)Prepared[i];
-        return Runtime.Scalar.IndexOfNonFinite(Prepared) < 0;
-    }
+    protected bool PreparedIsFinite() => Runtime.Scalar.IndexOfNonFinite(Prepared) < 0;
 }

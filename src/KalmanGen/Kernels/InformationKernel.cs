@@ -7,10 +7,11 @@ namespace KalmanGen.Kernels;
 /// Keeps the information matrix Y = P⁻¹, which may be singular. The mean is kept as it is rather than as Y x; along a direction
 /// without information it means nothing, and the variance of any state that has a part in it is infinite.
 /// </summary>
-internal sealed class InformationKernel(int n, bool singlePrecision) : FactoredKernel(n, singlePrecision)
+internal sealed class InformationKernel(int n) : FactoredKernel(n)
 {
     // Information that is this small a share of a state's own is what rounding left of none.
-    private readonly double _tolerance = singlePrecision ? 1e-6 : 1e-13;
+    private const double Tolerance = 1e-13;
+
     private readonly Root _root = new(n), _inner = new(n);
     private readonly double[] _covariance = new double[n * n], _a = new double[n * n], _b = new double[n * n];
     private readonly double[] _row = new double[n], _solved = new double[n];
@@ -30,9 +31,9 @@ internal sealed class InformationKernel(int n, bool singlePrecision) : FactoredK
             finite += i % (N + 1) == 0 && double.IsFinite(entry) ? 1 : 0;
         }
 
-        _inner.Factor(_tolerance);
+        _inner.Factor(Tolerance);
         Invert(_inner, Prepared);
-        if (_inner.Rank < finite || !Finish())
+        if (_inner.Rank < finite || !PreparedIsFinite())
             return false;
 
         Commit();
@@ -43,7 +44,7 @@ internal sealed class InformationKernel(int n, bool singlePrecision) : FactoredK
     {
         if (!_hasCovariance)
         {
-            _root.Factor(Kept, _tolerance);
+            _root.Factor(Kept, Tolerance);
             Invert(_root, _covariance);
             _hasCovariance = true;
         }
@@ -53,15 +54,15 @@ internal sealed class InformationKernel(int n, bool singlePrecision) : FactoredK
 
     public override bool Predict(StepMatrices step)
     {
-        _root.Factor(Kept, _tolerance);
-        return Scalar.IndexOfNonFinite(step.Q) < 0 && Scalar.IndexOfNonFinite(step.F) < 0 && (_root.Rank == N ? PredictThroughCovariance(step) : PredictThroughInverse(step)) && Finish();
+        _root.Factor(Kept, Tolerance);
+        return Scalar.IndexOfNonFinite(step.Q) < 0 && Scalar.IndexOfNonFinite(step.F) < 0 && (_root.Rank == N ? PredictThroughCovariance(step) : PredictThroughInverse(step)) && PreparedIsFinite();
     }
 
     public override bool Update(ScalarMeasurements z, double[] correction)
     {
         Kept.CopyTo(Prepared.AsSpan());
         correction.AsSpan().Clear();
-        _root.Factor(Prepared, _tolerance);
+        _root.Factor(Prepared, Tolerance);
         for (int i = 0; i < z.Count; i++)
         {
             var h = z.Row(z.H, i);
@@ -69,12 +70,12 @@ internal sealed class InformationKernel(int n, bool singlePrecision) : FactoredK
             bool predictable = _root.SolveLeft(h, _row);
             (z.Innovations[i], z.InnovationVariances[i]) = (y, predictable ? Dense.Dot(_row.AsSpan(0, _root.Rank), _row) + r : double.NaN);
             Dense.AddOuter(Prepared, 1 / r, h);
-            _root.Factor(Prepared, _tolerance);
+            _root.Factor(Prepared, Tolerance);
             _root.Solve(h, _solved);
             Dense.AddScaled(correction, y / r, _solved);
         }
 
-        return Finish();
+        return PreparedIsFinite();
     }
 
     public override void Commit()

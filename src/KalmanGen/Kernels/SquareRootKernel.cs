@@ -7,7 +7,7 @@ namespace KalmanGen.Kernels;
 /// Keeps P = U D Uᵀ, with U unit upper triangular and D on the diagonal of the same array. Updates are Bierman's, and predictions
 /// Thornton's weighted Gram–Schmidt. Neither forms P, and D may have zeros.
 /// </summary>
-internal sealed class SquareRootKernel(int n, bool singlePrecision) : FactoredKernel(n, singlePrecision)
+internal sealed class SquareRootKernel(int n) : FactoredKernel(n)
 {
     private readonly Root _noise = new(n);
     private readonly double[] _rows = new double[2 * n * n];
@@ -67,7 +67,7 @@ internal sealed class SquareRootKernel(int n, bool singlePrecision) : FactoredKe
             Dense.AddScaled(correction, y / s, _gain);
         }
 
-        return Finish();
+        return PreparedIsFinite();
     }
 
     // Updates the prepared factors, leaves P hᵀ in the gain, and gives the innovation variance.
@@ -108,14 +108,17 @@ internal sealed class SquareRootKernel(int n, bool singlePrecision) : FactoredKe
             for (int k = 0; k < width; k++)
                 weighted[k] = _weights[k] * row[k];
 
+            // Dividing first makes the projection exact where a row is a unit vector, as it is for states that stand still.
             double d = Prepared[j * N + j] = Dense.Dot(row, weighted);
+            for (int k = 0; k < width; k++)
+                weighted[k] = d > 0 ? weighted[k] / d : 0;
             for (int i = 0; i < j; i++)
             {
                 var other = _rows.AsSpan(2 * N * i, width);
-                Dense.AddScaled(other, -(Prepared[i * N + j] = d > 0 ? Dense.Dot(other, weighted) / d : 0), row);
+                Dense.AddScaled(other, -(Prepared[i * N + j] = Dense.Dot(other, weighted)), row);
             }
         }
 
-        return Finish();
+        return PreparedIsFinite();
     }
 }

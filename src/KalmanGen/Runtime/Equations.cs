@@ -28,6 +28,8 @@ public abstract class Equations
 
     internal ModelLayout Layout { get; }
 
+    internal IReadOnlyList<double> ParameterValues => Parameters;
+
     /// <summary>Why a step whose own numbers were sound was refused all the same.</summary>
     internal string? Refusal { get; set; }
 

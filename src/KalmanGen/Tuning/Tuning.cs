@@ -31,6 +31,12 @@ public sealed class Tuning
         Guard.NotNull(create, nameof(create));
         if (Guard.NotNull(log, nameof(log)).Count == 0)
             throw new ArgumentException("The log is empty.", nameof(log));
+
+        return Fit(values => log.Replay(create(values)), parameters);
+    }
+
+    internal static Tuning Fit(Func<IReadOnlyDictionary<string, double>, double> logLikelihood, Parameter[] parameters)
+    {
         if (Guard.NotNull(parameters, nameof(parameters)).Length == 0 || parameters.Select(p => p.Name).Distinct().Count() < parameters.Length)
             throw new ArgumentException("Name at least one parameter, and none twice.", nameof(parameters));
         if (Array.Find(parameters, p => !double.IsFinite(p.Start) || (p.IsPositive && p.Start <= 0)) is { } bad)
@@ -39,7 +45,7 @@ public sealed class Tuning
         // The search runs in coordinates that are 0 at the first guess and of order 1.
         double Slope(Parameter p, double x) => p.IsPositive ? p.Start * Math.Exp(x) : p.Start == 0 ? 1 : Math.Abs(p.Start);
         double Value(Parameter p, double x) => p.IsPositive ? Slope(p, x) : p.Start + x * Slope(p, x);
-        double Likelihood(Vector<double> x) => log.Replay(create(parameters.Select((p, i) => (p.Name, Value: Value(p, x[i]))).ToDictionary(p => p.Name, p => p.Value)));
+        double Likelihood(Vector<double> x) => logLikelihood(parameters.Select((p, i) => (p.Name, Value: Value(p, x[i]))).ToDictionary(p => p.Name, p => p.Value));
 
         var best = Vector<double>.Build.Dense(parameters.Length);
         if (!double.IsFinite(Likelihood(best)))

@@ -1,4 +1,4 @@
-using KalmanGen.Models;
+using Examples;
 using MathNet.Numerics.Statistics;
 
 namespace KalmanGen.Tests.Family;

@@ -1,4 +1,4 @@
-using KalmanGen.Models;
+using Examples;
 
 namespace KalmanGen.Tests.Family;
 

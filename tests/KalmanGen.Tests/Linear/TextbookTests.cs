@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using KalmanGen.Models;
+using Examples;
 
 namespace KalmanGen.Tests.Linear;
 

@@ -1,4 +1,4 @@
-using KalmanGen.Models;
+using Examples;
 using MathNet.Numerics.Distributions;
 
 namespace KalmanGen.Tests.Nonlinear;

@@ -14,7 +14,7 @@ public class SnapshotTests
     [MemberData(nameof(Examples))]
     public Task Derivation(string name)
     {
-        var derivation = new Build(Example(name)).Model("KalmanGen.Models." + name).Derivation;
+        var derivation = new Build(Example(name)).Model("Examples." + name).Derivation;
         return Verify([new Target("txt", derivation.ToString()), new Target("tex", derivation.ToLatex())]).UseDirectory("Derivations").UseFileName(name);
     }
 
@@ -25,7 +25,7 @@ public class SnapshotTests
     public Task Code(string name)
     {
         var build = new Build(Example(name));
-        var model = build.Model("KalmanGen.Models." + name);
+        var model = build.Model("Examples." + name);
         var filter = model.Filter();
         Vec u = Vec.Build.Dense(AnyModel.Size(model.InputType), 0.5), z = Vec.Build.Dense(AnyModel.Size(model.SensorTypes[0]), 0.5);
 

@@ -1,4 +1,4 @@
-using KalmanGen.Models;
+using Examples;
 using KalmanGen.Tests.Family;
 
 namespace KalmanGen.Tests.Vehicle;

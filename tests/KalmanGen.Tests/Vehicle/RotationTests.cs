@@ -1,5 +1,5 @@
 using System.Numerics;
-using KalmanGen.Models;
+using Examples;
 using MathNet.Numerics.Distributions;
 
 namespace KalmanGen.Tests.Vehicle;

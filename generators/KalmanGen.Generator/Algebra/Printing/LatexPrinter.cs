@@ -23,6 +23,7 @@ internal static class LatexPrinter
         var match = Regex.Match(name, "^([A-Za-z]+)([0-9]*)$");
         string stem = match.Groups[1].Value, index = match.Groups[2].Length > 0 ? $"_{{{match.Groups[2].Value}}}" : "";
         return name == "dt" ? @"\Delta t"
+            : name.Split('^') is [var raised, var power] ? $"{Name(raised)}^{{{power}}}"
             : match.Success && stem.Length == 1 ? stem + index
             : match.Success && char.IsLower(stem[0]) && GreekNames.Contains(stem) ? $@"\{stem}{index}"
             : $@"\text{{{Prose(name)}}}";
@@ -45,6 +46,12 @@ internal static class LatexPrinter
         '°' => @"$^\circ$",
         '…' => @"\ldots{}",
         _ when Greek.IndexOf(c) is >= 0 and var i => $@"$\{GreekNames[i]}$",
+        '±' => @"$\pm$",
+        '←' => @"$\leftarrow$",
+        '"' => "''",
+
+        // pdfLaTeX stops at a character that it has no glyph for, so any beyond Western letters is spelt by its code.
+        > '~' and not ('²' or '³' or 'µ' or (>= 'À' and <= 'ÿ' and not ('Ð' or 'ð' or 'Þ' or 'þ'))) or < ' ' => $"[U+{((int)c).ToString("X4", System.Globalization.CultureInfo.InvariantCulture)}]",
         _ => c.ToString(),
     }));
 

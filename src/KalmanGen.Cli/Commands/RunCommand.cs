@@ -1,0 +1,65 @@
+using System.CommandLine;
+using KalmanGen.Cli.Inspecting;
+using KalmanGen.Cli.Logs;
+using KalmanGen.Cli.Output;
+using KalmanGen.Cli.Reports;
+using KalmanGen.Cli.Running;
+using KalmanGen.Generator.Explaining;
+using Spectre.Console;
+
+namespace KalmanGen.Cli.Commands;
+
+/// <summary><c>kalmangen run</c>.</summary>
+internal static class RunCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var command = new Command("run", "Filters logs with a model, and says how well the two agree.");
+        var (source, logs) = (new ModelOptions(command), new LogOptions(command));
+        var smooth = new Option<bool>("--smooth") { Description = "Estimates each state from all of the data. This keeps the run in memory." };
+        var output = new Option<string>("--out") { Description = "Writes the estimates as CSV; - is standard output.", HelpName = "file" };
+        var report = new Option<string>("--report") { Description = "Writes plots as one offline HTML page.", HelpName = "file" };
+        var explain = new Option<bool>("--explain") { Description = "Prints the derivation before the summary." };
+        Array.ForEach<Option>([smooth, output, report, explain], command.Options.Add);
+        command.SetAction(parsed =>
+        {
+            var (paths, settings) = (logs.Paths(parsed), logs.Settings(parsed));
+            var model = source.Load(parsed, terminal);
+            using var files = new OutputFiles([.. model.Built.Files, .. paths], terminal);
+            using var merged = new MergedLog(paths, model.Plan.Model.Spec, model.Plan.UsesDt, settings, terminal);
+            model.AnnouncePrior(terminal);
+
+            var (estimates, page) = (parsed.GetValue(output) is { } csv ? files.Open(csv) : null, parsed.GetValue(report) is { } html ? files.Open(html) : null);
+            var run = new Run(model, parsed.GetValue(smooth), estimates is null ? null : new(estimates, model.States, settings.By, merged.HasDates), plots: page is not null);
+            WithProgress(terminal, merged, estimates == terminal.Out, () => run.Feed(merged));
+            merged.ReportGaps();
+            var summary = Summary.Of(run);
+            page?.Write(ReportPage.Render(run, summary, merged.HasDates));
+            files.Commit();
+
+            var writer = estimates == terminal.Out || page == terminal.Out ? terminal.Error : terminal.Out;
+            if (parsed.GetValue(explain))
+                TerminalPage.Write(terminal, writer, Explainer.Explain(model.Plan), code: null);
+            summary.Write(terminal.Console(writer));
+            if (estimates is null && page is null)
+                writer.WriteLine("\nAdd --out estimates.csv for the estimate at each time, or --report report.html for plots.");
+        });
+        return command;
+    }
+
+    private static void WithProgress(Terminal terminal, MergedLog log, bool usesScreen, Action work)
+    {
+        if (!terminal.ErrorIsScreen || (usesScreen && terminal.OutIsScreen) || log.Length < 1 << 20)
+        {
+            work();
+            return;
+        }
+
+        terminal.Console(terminal.Error).Progress().AutoClear(true).Start(context =>
+        {
+            var task = context.AddTask("Filtering", maxValue: log.Length);
+            log.Progress = position => task.Value = position;
+            work();
+        });
+    }
+}

@@ -1,0 +1,121 @@
+using System.Globalization;
+using System.Reflection;
+using KalmanGen.Cli.Commands;
+using KalmanGen.Cli.Logs;
+using KalmanGen.Generator.Arithmetic;
+using KalmanGen.Runtime;
+
+namespace KalmanGen.Cli.Hosting;
+
+/// <summary>A built model with the parameters and the prior of the command line, from which filters are made.</summary>
+internal sealed class HostedModel
+{
+    private const BindingFlags Unwrapped = BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.DoNotWrapExceptions;
+
+    private readonly List<(Setting Setting, object Value)> _settings;
+    private readonly double?[] _initial, _stdDev;
+    private readonly Type _filter;
+    private readonly Func<object, double[], KalmanFilter> _atZero;
+
+    public HostedModel(BuiltModel built, List<(string Name, string Value)> settings, List<(string Name, string Value)> initial, List<(string Name, string Value)> stdDev)
+    {
+        (Built, Parameters, States) = (built, new(built.Type), built.Plan.Model.Variables.State.Names);
+        _settings = settings.ConvertAll(pair => (Parameters.Find(pair.Name), Parameters.Find(pair.Name).Parse(pair.Value)));
+        (_initial, _stdDev) = (PerState(initial, "--initial"), PerState(stdDev, "--stddev"));
+        if (_stdDev.Any(deviation => deviation < 0))
+            throw ToolException.Usage("--stddev cannot be negative.");
+
+        _filter = built.Type.Assembly.GetType(built.Type.FullName + "Filter", throwOnError: true)!;
+        _atZero = (Func<object, double[], KalmanFilter>)typeof(HostedModel).GetMethod(nameof(Factory), Unwrapped)!.MakeGenericMethod(built.Type, _filter.BaseType!.GenericTypeArguments[0]).Invoke(this, null)!;
+        Blame("The model cannot be used", () => CreateFilter());
+    }
+
+    private delegate KalmanFilter FromCovariance<TModel, TState>(TModel model, TState state, ReadOnlySpan<double> covariance);
+
+    public BuiltModel Built { get; }
+
+    public FilterPlan Plan => Built.Plan;
+
+    public Settings Parameters { get; }
+
+    public string[] States { get; }
+
+    public List<string> StatesWithoutPrior => Plan.Model.Prior is null ? [.. States.Where((_, i) => _stdDev[i] is null)] : [];
+
+    // Wide enough for coordinates, yet narrow enough to leave digits for the estimate.
+    private double Wide => Plan.Model.Spec.Options.Form == Generator.Specs.Form.Information ? double.PositiveInfinity : Plan.Model.IsSinglePrecision ? 1e2 : 1e5;
+
+    /// <summary>Runs the user's code or the library, and reports what either throws as a fault of the model, or of the data.</summary>
+    public static T Blame<T>(string what, Func<T> work, Exit code = Exit.Model)
+    {
+        try
+        {
+            return work();
+        }
+        catch (Exception exception) when (exception is not (ToolException or IOException))
+        {
+            throw new ToolException(code, $"error: {what}: {Reason(exception)}");
+        }
+    }
+
+    /// <summary>An exception's message, without the name of an argument that the user never saw.</summary>
+    public static string Reason(Exception exception) => exception.GetBaseException() is ArgumentException { ParamName: { } name } argument
+        ? argument.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal)
+        : (exception is InvalidOperationException ? exception : exception.GetBaseException()).Message;
+
+    public void AnnouncePrior(Terminal terminal)
+    {
+        if (StatesWithoutPrior.Count > 0)
+            terminal.Note($"No prior is given for {string.Join(", ", StatesWithoutPrior)}, so a wide one is used: a standard deviation of {Wide}, or any angle. See --initial and --stddev.");
+    }
+
+    public double ValueOf(Setting setting) => Convert.ToDouble(setting.Get(Instantiate(null)), CultureInfo.InvariantCulture);
+
+    /// <summary>A new filter at the prior. Where none is given, it is wide, or else exact.</summary>
+    public KalmanFilter CreateFilter(IReadOnlyDictionary<string, double>? fitted = null, bool wide = true)
+    {
+        object model = Instantiate(fitted);
+        var declared = Plan.Model.Prior is null ? null : ((KalmanFilter)Activator.CreateInstance(_filter, Unwrapped, null, [model], null)!).Belief;
+        var variables = Plan.Model.Variables.State.Vector;
+        double Fallback(int i) => !wide ? (double.IsInfinity(Wide) ? 1e-15 : 0) : variables[i].IsRotation ? 1 : variables[i].HalfTurn > 0 ? variables[i].HalfTurn / Math.Sqrt(3) : Wide;
+
+        var filter = _atZero(model, Belief.Diagonal([.. _stdDev.Select((given, i) => given * given ?? declared?.CovarianceAt(i, i) ?? Fallback(i) * Fallback(i))]));
+        double[] mean = [.. _initial.Select((given, i) => given ?? declared?.Mean[i] ?? 0)];
+        filter.Belief.SetMean(mean);
+        Priors.CheckMean(filter.Layout, filter.Belief.Mean);
+        return filter;
+    }
+
+    private Func<object, double[], KalmanFilter> Factory<TModel, TState>()
+        where TState : struct
+    {
+        var create = _filter.GetMethod("FromCovariance")!.CreateDelegate<FromCovariance<TModel, TState>>();
+        return (model, covariance) => create((TModel)model, default, covariance);
+    }
+
+    private object Instantiate(IReadOnlyDictionary<string, double>? fitted)
+    {
+        object model = Built.Type.GetConstructor(Unwrapped, Type.EmptyTypes) is { } constructor && !Built.Type.IsAbstract
+            ? constructor.Invoke(null)
+            : throw new ToolException(Exit.Model, $"error: The tool cannot create a {Built.Type.Name}. Give it a constructor without parameters.");
+        _settings.ForEach(pair => pair.Setting.Set(model, pair.Value));
+        foreach (var (setting, value) in fitted?.Select(pair => (Parameters.Find(pair.Key), pair.Value)) ?? [])
+            setting.Set(model, Convert.ChangeType(value, setting.Type, CultureInfo.InvariantCulture));
+        return model;
+    }
+
+    // The name of a vector or a rotation stands for its three entries.
+    private double?[] PerState(List<(string Name, string Value)> given, string option)
+    {
+        var values = new double?[States.Length];
+        foreach (var (name, value) in given)
+        {
+            int[] named = States.Contains(name) ? [Array.IndexOf(States, name)] : [.. Enumerable.Range(0, States.Length).Where(i => Names.Same(States[i], name) || Names.Same(States[i].Split('.')[0], name))];
+            if (named.Length == 0)
+                throw ToolException.Usage($"{option} names '{name}', but the states are: {string.Join(", ", States)}.");
+            Array.ForEach(named, i => values[i] = Tool.Number(value, $"{option} {name}"));
+        }
+
+        return values;
+    }
+}

@@ -1,0 +1,45 @@
+using System.Diagnostics;
+using System.Text.Json;
+
+namespace KalmanGen.Cli.Hosting;
+
+/// <summary>The C# files of a file, a folder or a project, with the global usings and the symbols that they are compiled with.</summary>
+internal sealed record SourceFiles(string[] Paths, string[] Usings, string[] Symbols)
+{
+    private static readonly string[] DefaultUsings = ["System", "System.Collections.Generic", "System.IO", "System.Linq"];
+
+    public static SourceFiles Find(string path) =>
+        Directory.Exists(path) ? new([.. Walk(path).Order(StringComparer.Ordinal)], DefaultUsings, [])
+        : !File.Exists(path) ? throw new ToolException(Exit.File, $"error: There is no file or folder '{path}'.")
+        : path.EndsWith(".csproj", StringComparison.OrdinalIgnoreCase) ? AskMSBuild(path)
+        : path.EndsWith(".cs", StringComparison.OrdinalIgnoreCase) ? new([path], DefaultUsings, [])
+        : throw ToolException.Usage($"The model comes first, as a .cs file, a folder or a .csproj, but '{path}' is none of these.");
+
+    private static IEnumerable<string> Walk(string folder) => Directory.EnumerateFiles(folder, "*.cs")
+        .Where(file => !file.EndsWith(".verified.cs", StringComparison.Ordinal) && !file.EndsWith(".received.cs", StringComparison.Ordinal))
+        .Concat(new DirectoryInfo(folder).EnumerateDirectories()
+            .Where(inner => inner.Name is not ("bin" or "obj" or "artifacts" or ['.', ..]) && inner.LinkTarget is null)
+            .SelectMany(inner => Walk(Path.Combine(folder, inner.Name))));
+
+    // Evaluating a project neither restores nor builds it.
+    private static SourceFiles AskMSBuild(string project)
+    {
+        string[] arguments = ["msbuild", Path.GetFullPath(project), "-nologo", "-nodeReuse:false", "-getItem:Compile", "-getItem:Using", "-getProperty:DefineConstants"];
+        using var process = Process.Start(new ProcessStartInfo("dotnet", arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        var errors = process.StandardError.ReadToEndAsync();
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        if (process.ExitCode != 0)
+            throw new ToolException(Exit.Model, $"{(errors.Result + output).Trim()}\nerror: The project '{project}' cannot be evaluated.");
+
+        using var json = JsonDocument.Parse(output[output.IndexOf('{', StringComparison.Ordinal)..]);
+        var items = json.RootElement.GetProperty("Items");
+        static string Get(JsonElement item, string name) => item.TryGetProperty(name, out var value) ? value.GetString() ?? "" : "";
+
+        return new(
+            [.. items.GetProperty("Compile").EnumerateArray().Select(item => Path.GetRelativePath(".", Get(item, "FullPath")))],
+            [.. items.GetProperty("Using").EnumerateArray().Select(item =>
+                (Get(item, "Alias") is [_, ..] alias ? alias + " = " : Get(item, "Static").Equals("true", StringComparison.OrdinalIgnoreCase) ? "static " : "") + Get(item, "Identity"))],
+            Get(json.RootElement.GetProperty("Properties"), "DefineConstants").Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries));
+    }
+}

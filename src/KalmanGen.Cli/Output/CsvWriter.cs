@@ -1,0 +1,59 @@
+using System.Buffers;
+using System.Globalization;
+
+namespace KalmanGen.Cli.Output;
+
+/// <summary>Writes rows of numbers that read back exactly, and text that a spreadsheet takes as text.</summary>
+internal sealed class CsvWriter(TextWriter writer)
+{
+    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create("\",;\t\r\n");
+
+    private readonly char[] _digits = new char[64];
+    private bool _inRow;
+
+    /// <summary>Seconds, or for a date ISO 8601 in UTC.</summary>
+    public static string Format(decimal time, bool isDate)
+    {
+        decimal whole = Math.Floor(time);
+        return isDate && whole is > -62e9m and < 25e10m
+            ? $"{DateTimeOffset.FromUnixTimeSeconds((long)whole):yyyy-MM-dd'T'HH:mm:ss}{time - whole:.############}Z"
+            : time.ToString(CultureInfo.InvariantCulture) is var text && time.Scale > 0 ? text.TrimEnd('0').TrimEnd('.') : text;
+    }
+
+    public void Header(IEnumerable<string> names)
+    {
+        foreach (string name in names)
+            Text(name);
+        EndRow();
+    }
+
+    public void Time(decimal time, bool isDate) => Cell(Format(time, isDate));
+
+    public void Number(double value)
+    {
+        value.TryFormat(_digits, out int length, provider: CultureInfo.InvariantCulture);
+        Cell(_digits.AsSpan(0, length));
+    }
+
+    // A spreadsheet would run a cell that starts like a formula, unless an apostrophe comes first.
+    public void Text(string text)
+    {
+        if (text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] && !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _))
+            text = "'" + text;
+        Cell(text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text);
+    }
+
+    public void EndRow()
+    {
+        writer.Write('\n');
+        _inRow = false;
+    }
+
+    private void Cell(ReadOnlySpan<char> text)
+    {
+        if (_inRow)
+            writer.Write(',');
+        writer.Write(text);
+        _inRow = true;
+    }
+}
