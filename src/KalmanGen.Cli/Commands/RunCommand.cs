@@ -30,8 +30,13 @@ internal static class RunCommand
             model.AnnouncePrior(terminal);
 
             var (estimates, page) = (parsed.GetValue(output) is { } csv ? files.Open(csv) : null, parsed.GetValue(report) is { } html ? files.Open(html) : null);
-            var run = new Run(model, parsed.GetValue(smooth), estimates is null ? null : new(estimates, model.States, settings.By, merged.HasDates), plots: page is not null);
-            WithProgress(terminal, merged, estimates == terminal.Out, () => run.Feed(merged));
+            Run run;
+            using (var rows = estimates is null ? null : new EstimateWriter(estimates, model.States, settings.By, merged.HasDates))
+            {
+                run = new(model, parsed.GetValue(smooth), rows, plots: page is not null);
+                WithProgress(terminal, merged, estimates == terminal.Out, () => run.Feed(merged));
+            }
+
             merged.ReportGaps();
             var summary = Summary.Of(run);
             page?.Write(ReportPage.Render(run, summary, merged.HasDates));

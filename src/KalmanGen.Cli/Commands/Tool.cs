@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Help;
 using System.Globalization;
 
 namespace KalmanGen.Cli.Commands;
@@ -9,10 +10,13 @@ internal static class Tool
     public static int Run(string[] arguments, Terminal terminal)
     {
         CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
-        var root = new RootCommand(
+        var root = new Command(
+            "kalmangen",
             "Shows what KalmanGen derives from a model, and tries it on logs. It compiles and runs the code that it is given, so give it only code that you trust.\n" +
             "Exit codes: 0 success, 1 fault in the model, 2 wrong usage, 3 fault in a log, 4 file cannot be read or written, 70 fault in the tool.")
         {
+            new HelpOption(),
+            new VersionOption(),
             InspectCommand.Create(terminal),
             RunCommand.Create(terminal),
             SimulateCommand.Create(terminal),

@@ -9,7 +9,7 @@ internal sealed partial class TimeColumn
     private static readonly string[] UnixUnits = ["ms", "us", "ns"];
     private static readonly Dictionary<string, decimal> Units = new (string Names, decimal Seconds)[]
     {
-        ("s sec secs second seconds", 1), ("ms msec millis milliseconds", 1e-3m), ("us µs μs usec micros microseconds", 1e-6m), ("ns nsec nanos nanoseconds", 1e-9m),
+        ("s sec secs second seconds", 1), ("ms msec millis milliseconds", 1e-3m), ("us µs usec micros microseconds", 1e-6m), ("ns nsec nanos nanoseconds", 1e-9m),
         ("min minutes", 60), ("h hr hours", 3600), ("d day days", 86400),
     }.SelectMany(unit => unit.Names.Split(' ').Select(name => (name, unit.Seconds))).ToDictionary(StringComparer.OrdinalIgnoreCase);
 
@@ -19,12 +19,14 @@ internal sealed partial class TimeColumn
     private readonly string? _unit;
     private readonly Action<string> _note;
     private readonly bool? _dayFirst;
+    private readonly bool _promisesDates;
     private decimal? _scale;
 
     /// <summary>Settles what it can from the heading and the first cells.</summary>
     public TimeColumn(string heading, string? unit, IReadOnlyList<string> sample, NumberReader numbers, LogSettings settings, Action<string> note)
     {
         (_numbers, _note, _unit) = (numbers, note, settings.TimeUnit ?? unit ?? Suffix(heading));
+        _promisesDates = Names.Key(heading) is "date" or "datetime";
         IsDate = sample.FirstOrDefault(cell => cell.Length > 0) is { } first && DateLike().IsMatch(first);
 
         // Dots are used only where the day comes first.
@@ -73,6 +75,8 @@ internal sealed partial class TimeColumn
     {
         if (_unit is not null && !_unit.Equals("UTC", StringComparison.OrdinalIgnoreCase))
             return Units.TryGetValue(_unit, out decimal known) ? known : throw new CellException($"'{_unit}' is not a unit of time that is known. Give one with --time-unit.");
+        if (_promisesDates && first < 3e8m)
+            throw new CellException($"{first} is neither a date nor a Unix time. Write dates as 2024-02-01, or give the unit with --time-unit; a spreadsheet counts in d.");
         if (Math.Abs(first) < 1e10m)
             return 1;
 

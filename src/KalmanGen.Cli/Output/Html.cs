@@ -30,8 +30,12 @@ internal static class Html
         .formula table { display: inline-table; vertical-align: middle; margin: 0 0 0 .5rem; }
         .formula td, .formula th { border: 0; text-align: center; }
         .formula th { font-size: .75rem; font-weight: normal; color: #627d98; }
-        .formula td:first-child { border-left: 2px solid; }
-        .formula td:last-of-type { border-right: 2px solid; }
+        .formula td { position: relative; }
+        .formula td:first-child::before, .formula td:last-of-type::after { content: ""; position: absolute; top: 0; bottom: 0; width: .3rem; border: 0 solid; }
+        .formula td:first-child::before { left: 0; border-left-width: 2px; }
+        .formula td:last-of-type::after { right: 0; border-right-width: 2px; }
+        .formula tr:nth-child(2) td::before, .formula tr:nth-child(2) td::after { border-top-width: 2px !important; }
+        .formula tr:last-child td::before, .formula tr:last-child td::after { border-bottom-width: 2px !important; }
         .formula td + th { text-align: left; }
         .charts { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(30rem, 100%), 1fr)); gap: 1rem; }
         figure { margin: 0; }

@@ -12,7 +12,7 @@ internal sealed partial class Chart
 {
     public static readonly OxyColor Estimate = OxyColor.Parse("#1c64b4"), Reading = OxyColor.Parse("#e07b16"), Truth = OxyColor.Parse("#1f2933"), Bound = OxyColor.Parse("#c62828");
 
-    private readonly PlotModel _plot = new() { PlotAreaBorderColor = OxyColor.Parse("#bcccdc"), DefaultFont = "sans-serif", Padding = new(4, 8, 14, 4) };
+    private readonly PlotModel _plot = new() { PlotAreaBorderColor = OxyColor.Parse("#bcccdc"), DefaultFont = "sans-serif", Padding = new(14, 8, 14, 4) };
     private readonly string _caption;
     private readonly LinearAxis _vertical;
 

@@ -24,7 +24,7 @@ internal static class ReportPage
         var (length, drawn) = (0, 0);
         foreach (var track in run.Tracks.TakeWhile(track => track.Plots is not null && length < MaxLength))
         {
-            string time = $"seconds since {CsvWriter.Format(track.Plots!.Origin, hasDates)}", of = track.Name.Length > 0 ? $" of {Short(track.Name, 100)}" : "";
+            string time = track.Plots!.Origin == 0 ? "time" : $"{(hasDates ? "seconds" : "time")} since {CsvWriter.Format(track.Plots.Origin, hasDates)}", of = track.Name.Length > 0 ? $" of {Short(track.Name, 100)}" : "";
             var groups = track.Health.Sensors.Index().Where(sensor => !track.Plots.Nis[sensor.Index].IsEmpty)
                 .Select(sensor => (Title: $"Sensor {sensor.Item.Name}{of}", Charts: Sensor(track.Plots, sensor.Index, sensor.Item, time)))
                 .Prepend((Title: $"Estimates{of}", Charts: Estimates(run, track.Plots, time)));

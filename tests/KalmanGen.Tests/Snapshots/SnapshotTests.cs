@@ -22,6 +22,7 @@ public class SnapshotTests
     [InlineData("Cart")]
     [InlineData("ConstantVelocity")]
     [InlineData("SensorNetwork")]
+    [InlineData("Robot")]
     public Task Code(string name)
     {
         var build = new Build(Example(name));

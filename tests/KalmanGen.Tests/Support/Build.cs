@@ -10,7 +10,7 @@ namespace KalmanGen.Tests.Support;
 /// <summary>Runs the generator over source text, as strictly as any user's build: documentation on, warnings counted, no unsafe code.</summary>
 internal sealed class Build
 {
-    public const string Usings = "using System; using KalmanGen;\n#pragma warning disable CS1591, CS8019\n";
+    public const string Usings = "using System; using KalmanGen;\n#pragma warning disable CS1591, CS8019, CS0105\n";
 
     private static readonly MetadataReference[] References =
     [

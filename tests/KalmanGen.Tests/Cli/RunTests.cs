@@ -1,0 +1,115 @@
+using System.Text.RegularExpressions;
+using Examples;
+using KalmanGen.Cli;
+
+namespace KalmanGen.Tests.Cli;
+
+public sealed class RunTests : IDisposable
+{
+    private readonly Desk _desk = new();
+
+    public void Dispose() => _desk.Dispose();
+
+    [Fact]
+    public void Merged_files_give_what_a_program_gives()
+    {
+        string forces = _desk.Write("forces.csv", "t,force\n0,1\n0.3,-2\n"), readings = _desk.Write("readings.csv", "t,pos\n0,0.1\n0.2,0.2\n0.2,0.3\n0.5,\n");
+        var outcome = Desk.Run("run", Desk.Model("Cart"), readings, forces, "--map", "Position=pos", "--set", "Mass=3", "--initial", "Velocity=0.5", "--out", "-");
+
+        var filter = new CartFilter(new() { Mass = 3 }, new(0, 0.5), new(1, 1));
+        double[] Row(double time) => [time, filter.State.Position, filter.StdDev.Position, filter.State.Velocity, filter.StdDev.Velocity];
+        var expected = new List<double[]>();
+        foreach (var (time, dt, force, positions) in new (double, double, double, double[])[] { (0, 0, 0, [0.1]), (0.2, 0.2, 1, [0.2, 0.3]), (0.3, 0.1, 1, []), (0.5, 0.2, -2, []) })
+        {
+            filter.Predict(dt, new Cart.Input(force));
+            Array.ForEach(positions, position => filter.Update(new Cart.Encoder(position)));
+            expected.Add(Row(time));
+        }
+
+        Assert.StartsWith("time,Position,Position_std,Velocity,Velocity_std\n", outcome.Out, StringComparison.Ordinal);
+        Close(M([.. expected]), M(outcome.Rows()), 1e-12);
+        Assert.Matches(@"Encoder │ +3 │ +0 │ +1 │ +0 │", outcome.Error);
+    }
+
+    [Fact]
+    public void Each_track_has_its_own_filter_and_its_name_stays_text()
+    {
+        string report = _desk.PathOf("report.html");
+        string output = Desk.Pipe(
+            "id,year,volume\n=1+1,1,10\n<b>,1,20\n=1+1,2,12\n", "run", Desk.Model("LocalLevel"), "-", "--by", "id", "--set", "Drift=0", "--set", "Scatter=1", "--stddev", "Level=1", "--out", "-", "--report", report).Succeeded();
+
+        // With a prior that weighs as one reading of 0, the estimate is the sum over one more than the count.
+        var rows = output.Split('\n')[1..^1].Select(line => line.Split(',')).ToList();
+        Assert.Equal(["'=1+1", "<b>", "'=1+1"], rows.Select(row => row[1]));
+        Close(V(5, 10, 22.0 / 3), V([.. rows.Select(row => Number(row[2]))]));
+        Assert.Contains("&lt;b&gt;", File.ReadAllText(report), StringComparison.Ordinal);
+        Assert.DoesNotContain("<b>", File.ReadAllText(report), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_long_simulated_log_is_filtered_whole_and_its_report_stays_small()
+    {
+        string log = _desk.PathOf("log.csv"), report = _desk.PathOf("report.html");
+        Desk.Run("simulate", Desk.Model("ConstantVelocity"), "--steps", "100000", "--out", log).Succeeded();
+        var outcome = Desk.Run("run", Desk.Model("ConstantVelocity"), log, "--report", report, "--out", "-");
+
+        var rows = outcome.Rows();
+        Assert.Equal(Enumerable.Range(0, 100_000).Select(i => i / 10.0), rows.Select(row => row[0]));
+        var errors = rows.Zip(File.ReadLines(log).Skip(1), (row, line) => Math.Pow((row[1] - Number(line.Split(',')[3])) / row[2], 2));
+        Assert.InRange(errors.Average(), 0.95, 1.05);
+        Assert.Contains("Fix agrees with the model.", outcome.Error, StringComparison.Ordinal);
+        Assert.InRange(new FileInfo(report).Length, 10_000, 1_000_000);
+        Assert.DoesNotMatch("<script|src=|href=", File.ReadAllText(report));
+    }
+
+    [SharedFact]
+    public void The_Nile_is_smoothed_and_tuned_to_the_published_values()
+    {
+        string nile = Repository.Shared("data/series/nile.csv");
+        Assert.InRange(Desk.Run("run", Desk.Model("LocalLevel"), nile, "--smooth", "--out", "-").Rows()[0][1], 1111.21, 1111.23);
+
+        string fit = Desk.Run("tune", Desk.Model("LocalLevel"), nile, "--fit", "Drift", "--fit", "Scatter", "--set", "Drift=100", "--set", "Scatter=100").Succeeded();
+        Close(1469.1, Number(Regex.Match(fit, "--set Drift=(\\S+)").Groups[1].Value), 1e-3);
+        Close(15099, Number(Regex.Match(fit, "--set Scatter=(\\S+)").Groups[1].Value), 1e-3);
+    }
+
+    [Fact]
+    public void A_missing_prior_is_announced()
+    {
+        string model = _desk.Write("M.cs", Build.Usings + Source.Model("""[Discrete(F = "1")]""", 1, Source.Sensor("""C = "1", StdDev = "1" """, 1)));
+        var outcome = Desk.Pipe("z0\n4\n6\n", "run", model, "-", "--out", "-");
+        Close(5, outcome.Rows()[1][1], 1e-9);
+        Assert.Contains("note: No prior", outcome.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_failed_run_leaves_every_file_as_it_was()
+    {
+        const string Log = "year,volume\n1,1\n2,2\n3,oops\n";
+        string log = _desk.Write("log.csv", Log), old = _desk.Write("old.csv", "kept");
+        Desk.Run("run", Desk.Model("LocalLevel"), log, "--out", old).Failed(Exit.Data, "log.csv(4): error:");
+        Desk.Run("run", Desk.Model("LocalLevel"), log, "--out", Path.Combine(_desk.Folder, ".", "log.csv")).Failed(Exit.Usage, "would be overwritten");
+        Assert.Equal(["kept", Log], Directory.GetFiles(_desk.Folder).OrderDescending(StringComparer.Ordinal).Select(File.ReadAllText));
+    }
+
+    [Fact]
+    public void Each_kind_of_fault_has_its_exit_code()
+    {
+        string broken = _desk.Write("Broken.cs", File.ReadAllText(Desk.Model("Cart")).Replace("-Drag/Mass", "-Drg/Mass", StringComparison.Ordinal));
+        Desk.Run("inspect", broken).Failed(Exit.Model, "Broken.cs(7,28): error KG2002");
+        Desk.Run("inspect", Desk.Model("Cart"), "--set", "Weight=1").Failed(Exit.Usage, "Mass");
+        Desk.Run("inspect", Desk.Model("Cart"), "--dt", "0,1").Failed(Exit.Usage, "--dt");
+        Desk.Run("inspect", Path.Combine(Repository.Root, "models")).Failed(Exit.Usage, "--model");
+        Desk.Run("filter").Failed(Exit.Usage, "filter");
+        Desk.Run("run", Desk.Model("Cart"), _desk.PathOf("absent.csv")).Failed(Exit.File, "absent.csv");
+        Desk.Pipe("t,position\n0,1\n", "run", Desk.Model("Cart"), "-").Failed(Exit.Data, "--map Force=");
+    }
+
+    [Theory]
+    [MemberData(nameof(Snapshots.SnapshotTests.Examples), MemberType = typeof(Snapshots.SnapshotTests))]
+    public void Every_example_reads_its_own_simulation(string name)
+    {
+        string log = Desk.Run("simulate", Desk.Model(name), "--steps", "20", "--dt", "0.01").Succeeded();
+        Assert.Equal(20, Desk.Pipe(log, "run", Desk.Model(name), "-", "--smooth", "--out", "-", "--report", _desk.PathOf("report.html")).Rows().Length);
+    }
+}
