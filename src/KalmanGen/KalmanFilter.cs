@@ -7,7 +7,9 @@ namespace KalmanGen;
 /// <summary>What all generated filters have in common. The smoother, the monitor and the other tools of this library take one.</summary>
 public abstract class KalmanFilter
 {
-    private protected KalmanFilter(Equations equations, Belief belief) => (Equations, Belief) = (equations, belief);
+    /// <summary>For generated code.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    protected KalmanFilter(Equations equations, Belief belief) => (Equations, Belief) = (equations, belief);
 
     /// <summary>The covariance of the state, in the order of its members.</summary>
     public CovarianceView Covariance => Belief.Covariance;

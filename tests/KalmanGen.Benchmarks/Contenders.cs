@@ -81,10 +81,10 @@ internal static class Contenders
         return new(() => { for (int k = 0; k < steps; k++) { bank.Predict(Turn.Dt[k]); bank.Update(z[k]); } }, () => Values(bank.GetState(tracks - 1)));
     }
 
-    private static TState Start<TState>(Problem problem)
+    public static TState Start<TState>(Problem problem)
         where TState : struct => As<TState>(problem.Start)[0];
 
-    private static TState Ones<TState>()
+    public static TState Ones<TState>()
         where TState : struct => As<TState>([.. Enumerable.Repeat(1.0, 32)])[0];
 
     private static SingleVelocity.Fix[] SingleReadings() => [.. Velocity.Readings.Chunk(2).Select(z => new SingleVelocity.Fix((float)z[0], (float)z[1]))];

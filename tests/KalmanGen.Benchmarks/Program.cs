@@ -11,6 +11,9 @@ switch (args)
     case ["scale"]:
         Tables.Scale();
         return 0;
+    case ["forms"]:
+        FormCosts.Print();
+        return 0;
     case ["generation"]:
         GenerationTime.Print();
         return 0;
@@ -18,6 +21,6 @@ switch (args)
         BenchmarkRunner.Run<StepBenchmarks>();
         return 0;
     default:
-        Console.Error.WriteLine("Give one of: compare [model…], scale, generation, allocation.");
+        Console.Error.WriteLine("Give one of: compare [model…], scale, forms, generation, allocation.");
         return 2;
 }

@@ -26,6 +26,9 @@ internal static class Tables
             double? lanes = bank is null ? null : Clock.Time(() => bank(Tracks, BankSteps), Tracks * BankSteps, problem.Solve(BankSteps));
             Console.WriteLine($"| {name} | {plain:N0} | {eigen:N1} | {ours:N1} | {eigen / ours:F2} | {lanes:F2} | {eigen / lanes:F1} |");
         }
+
+        if (keys.Length == 0 || keys.Contains("navigator"))
+            Console.WriteLine($"| Navigator, error-state 15×3 | | | {Navigation.Time():N1} | | | |");
     }
 
     public static void Scale()

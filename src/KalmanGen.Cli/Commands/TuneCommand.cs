@@ -29,7 +29,7 @@ internal static class TuneCommand
 
             double Likelihood(IReadOnlyDictionary<string, double> values) => tracks.Sum(log => log.Replay(model.CreateFilter(values)));
 
-            Parameter[] parameters = [.. settings.Select(setting => new Parameter(setting.Name, model.ValueOf(setting), IsPositive: model.ValueOf(setting) > 0))];
+            FreeParameter[] parameters = [.. settings.Select(setting => new FreeParameter(setting.Name, model.ValueOf(setting), IsPositive: model.ValueOf(setting) > 0))];
             var result = HostedModel.Blame("The fit failed", () => Tuning.Fit(Likelihood, parameters), Exit.Data);
             double before = Likelihood(parameters.ToDictionary(parameter => parameter.Name, parameter => parameter.Start));
             terminal.Out.WriteLine($"// Log-likelihood {result.LogLikelihood:F3}, from {before:F3}. Each ± is one standard error.");
@@ -40,9 +40,9 @@ internal static class TuneCommand
         return command;
     }
 
-    private static List<Log> ReadTracks(MergedLog merged)
+    private static List<Recording> ReadTracks(MergedLog merged)
     {
-        var tracks = new Dictionary<string, (Log Log, decimal Origin, double[] Input)>();
+        var tracks = new Dictionary<string, (Recording Recording, decimal Origin, double[] Input)>();
         foreach (var row in merged.Rows())
         {
             if (!tracks.TryGetValue(row.Track, out var track))
@@ -54,7 +54,7 @@ internal static class TuneCommand
                     row.HoldInput(values, track.Input);
 
                 double[] kept = [.. number < 0 ? track.Input : values];
-                track.Log.Append((double)(row.Time - track.Origin), filter =>
+                track.Recording.Append((double)(row.Time - track.Origin), filter =>
                 {
                     kept.CopyTo(filter.Sample(number), 0);
                     return number;
@@ -62,6 +62,6 @@ internal static class TuneCommand
             }
         }
 
-        return [.. tracks.Values.Select(track => track.Log)];
+        return [.. tracks.Values.Select(track => track.Recording)];
     }
 }

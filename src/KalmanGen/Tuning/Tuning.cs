@@ -4,7 +4,7 @@ using MathNet.Numerics.Optimization;
 
 namespace KalmanGen;
 
-/// <summary>Maximum-likelihood estimates of a model's parameters from a log.</summary>
+/// <summary>Maximum-likelihood estimates of a model's parameters from a recording.</summary>
 public sealed class Tuning
 {
     private const double Worst = 1e300;
@@ -22,20 +22,20 @@ public sealed class Tuning
     public FittedParameter this[string name] => Parameters.FirstOrDefault(parameter => parameter.Name == name) ?? throw new KeyNotFoundException($"'{name}' was not fitted.");
 
     /// <summary>Finds the nearest peak of the likelihood.</summary>
-    /// <param name="log">The data.</param>
+    /// <param name="recording">The data.</param>
     /// <param name="create">Makes a filter at its prior, for given values of the parameters.</param>
     /// <param name="parameters">The parameters to fit.</param>
-    /// <exception cref="InvalidOperationException">The log has no likelihood at the first guess, or the search does not settle.</exception>
-    public static Tuning Fit(Log log, Func<IReadOnlyDictionary<string, double>, KalmanFilter> create, params Parameter[] parameters)
+    /// <exception cref="InvalidOperationException">The recording has no likelihood at the first guess, or the search does not settle.</exception>
+    public static Tuning Fit(Recording recording, Func<IReadOnlyDictionary<string, double>, KalmanFilter> create, params FreeParameter[] parameters)
     {
         Guard.NotNull(create, nameof(create));
-        if (Guard.NotNull(log, nameof(log)).Count == 0)
-            throw new ArgumentException("The log is empty.", nameof(log));
+        if (Guard.NotNull(recording, nameof(recording)).Count == 0)
+            throw new ArgumentException("The recording is empty.", nameof(recording));
 
-        return Fit(values => log.Replay(create(values)), parameters);
+        return Fit(values => recording.Replay(create(values)), parameters);
     }
 
-    internal static Tuning Fit(Func<IReadOnlyDictionary<string, double>, double> logLikelihood, Parameter[] parameters)
+    internal static Tuning Fit(Func<IReadOnlyDictionary<string, double>, double> logLikelihood, FreeParameter[] parameters)
     {
         if (Guard.NotNull(parameters, nameof(parameters)).Length == 0 || parameters.Select(p => p.Name).Distinct().Count() < parameters.Length)
             throw new ArgumentException("Name at least one parameter, and none twice.", nameof(parameters));
@@ -43,13 +43,13 @@ public sealed class Tuning
             throw new ArgumentException($"The first guess of {bad.Name} must be finite{(bad.IsPositive ? " and above 0" : "")}.", nameof(parameters));
 
         // The search runs in coordinates that are 0 at the first guess and of order 1.
-        double Slope(Parameter p, double x) => p.IsPositive ? p.Start * Math.Exp(x) : p.Start == 0 ? 1 : Math.Abs(p.Start);
-        double Value(Parameter p, double x) => p.IsPositive ? Slope(p, x) : p.Start + x * Slope(p, x);
+        double Slope(FreeParameter p, double x) => p.IsPositive ? p.Start * Math.Exp(x) : p.Start == 0 ? 1 : Math.Abs(p.Start);
+        double Value(FreeParameter p, double x) => p.IsPositive ? Slope(p, x) : p.Start + x * Slope(p, x);
         double Likelihood(Vector<double> x) => logLikelihood(parameters.Select((p, i) => (p.Name, Value: Value(p, x[i]))).ToDictionary(p => p.Name, p => p.Value));
 
         var best = Vector<double>.Build.Dense(parameters.Length);
         if (!double.IsFinite(Likelihood(best)))
-            throw new InvalidOperationException("The log has a reading that is invalid at the first guess, so it has no likelihood.");
+            throw new InvalidOperationException("The recording has a reading that is invalid at the first guess, so it has no likelihood.");
 
         double Cost(Vector<double> x)
         {

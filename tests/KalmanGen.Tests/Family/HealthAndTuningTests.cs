@@ -90,7 +90,7 @@ public class HealthAndTuningTests
     [SharedFact]
     public void The_most_likely_Nile_parameters_are_those_of_statsmodels()
     {
-        var log = new Log();
+        var log = new Recording();
         Csv("series/nile.csv").ForEach(row => log.Add(row["year"], new LocalLevel.Reading(row["volume"])));
         var fit = Tuning.Fit(log, p => new LocalLevelFilter(new() { Drift = p["Q"], Scatter = p["R"] }), new("Q", 1), new("R", 1));
         Close(1468.5, fit["Q"].Value, 0, 0.1);
@@ -101,7 +101,7 @@ public class HealthAndTuningTests
     public void Standard_errors_are_those_of_a_sample_variance()
     {
         // For a constant level, the most likely variance is the sample's, with the standard error σ²·√(2/(n − 1)).
-        var (random, log) = (new Random(1), new Log());
+        var (random, log) = (new Random(1), new Recording());
         double[] values = [.. Enumerable.Range(0, 400).Select(_ => 3 * random.Gaussian())];
         Array.ForEach(values, value => log.Add(0, new LocalLevel.Reading(value)));
         var fit = Tuning.Fit(log, p => new LocalLevelFilter(new() { Scatter = p["R"], Drift = p["Unused"] }), new("R", 100), new("Unused", 1));
@@ -109,7 +109,7 @@ public class HealthAndTuningTests
         Close(values.Variance() * Math.Sqrt(2.0 / 399), fit["R"].StandardError, 1e-2);
         Assert.Equal(double.PositiveInfinity, fit["Unused"].StandardError);
         Assert.Throws<ArgumentOutOfRangeException>(() => log.Add(-1, new LocalLevel.Reading(0)));
-        Assert.Throws<ArgumentException>(() => Tuning.Fit(log, _ => new LocalLevelFilter(new()), new Parameter("R", 0)));
+        Assert.Throws<ArgumentException>(() => Tuning.Fit(log, _ => new LocalLevelFilter(new()), new FreeParameter("R", 0)));
     }
 
     [Fact]

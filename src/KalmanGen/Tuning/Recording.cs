@@ -6,7 +6,7 @@ namespace KalmanGen;
 /// Time-stamped inputs and readings, kept so that filters can be run over them again and again. The prior belongs to the first
 /// time. An input holds from its time until the next, and is zero before the first.
 /// </summary>
-public sealed class Log
+public sealed class Recording
 {
     private readonly List<(double Time, Func<KalmanFilter, int> Put)> _entries = [];
 
@@ -18,7 +18,7 @@ public sealed class Log
         where TSample : struct => Append(time, filter => filter.Put(sample));
 
     /// <summary>
-    /// Runs a filter over the log, and gives the log-likelihood of all readings. Gates do not apply, since a model that rejected
+    /// Runs a filter over the recording, and gives the log-likelihood of all readings. Gates do not apply, since a model that rejected
     /// everything would otherwise do best.
     /// </summary>
     public double Replay(KalmanFilter filter)
