@@ -7,6 +7,7 @@ namespace KalmanGen.PackageTests;
 public class PackageTests(Feed feed) : IClassFixture<Feed>
 {
     private const string Program = "<OutputType>Exe</OutputType><ImplicitUsings>enable</ImplicitUsings><InvariantGlobalization>true</InvariantGlobalization>";
+    private const string Generator = "analyzers/dotnet/cs/KalmanGen.Generator.dll";
     private const string Net10 = "<TargetFramework>net10.0</TargetFramework>";
     private const string Documented = "<GenerateDocumentationFile>true</GenerateDocumentationFile>";
 
@@ -64,15 +65,17 @@ public class PackageTests(Feed feed) : IClassFixture<Feed>
     private static List<string> Generated(string project) =>
         [.. Directory.GetFiles(Path.Combine(project, "obj"), "*Filter.*.g.cs", SearchOption.AllDirectories).Order(StringComparer.Ordinal).Select(File.ReadAllText)];
 
+    private ZipArchive OpenPackage() => ZipFile.OpenRead(Path.Combine(feed.Packages, $"KalmanGen.{Feed.Version}.nupkg"));
+
     [Fact]
     public void The_README_program_runs_outside_the_repository() => IsReadmeOutput(Feed.Dotnet(feed.Project("Readme", Program + Net10, ReadmeProgram), "run"));
 
     [Fact]
     public void The_package_has_its_README_documentation_and_generator()
     {
-        using var package = ZipFile.OpenRead(Path.Combine(feed.Packages, $"KalmanGen.{Feed.Version}.nupkg"));
+        using var package = OpenPackage();
         Assert.Superset(
-            new HashSet<string> { "README.md", "analyzers/dotnet/cs/KalmanGen.Generator.dll", "lib/netstandard2.1/KalmanGen.xml", "lib/net8.0/KalmanGen.xml", "lib/net10.0/KalmanGen.xml" },
+            new HashSet<string> { "README.md", Generator, "lib/netstandard2.1/KalmanGen.xml", "lib/net8.0/KalmanGen.xml", "lib/net10.0/KalmanGen.xml" },
             package.Entries.Select(entry => entry.FullName).ToHashSet());
     }
 
@@ -108,12 +111,27 @@ public class PackageTests(Feed feed) : IClassFixture<Feed>
     [Fact]
     public void The_oldest_supported_compiler_hosts_the_generator()
     {
-        string project = feed.Project(
-            "Roslyn",
-            "<TargetFramework>netstandard2.1</TargetFramework><LangVersion>9</LangVersion><EnableNETAnalyzers>false</EnableNETAnalyzers><CscEnvironment>DOTNET_ROLL_FORWARD=Major</CscEnvironment>",
-            PlainStructs + "\n#pragma warning disable\n",
-            """<PackageReference Include="Microsoft.Net.Compilers.Toolset" Version="4.3.1" />""");
-        Assert.Contains("microsoft.net.compilers.toolset/4.3.1", Feed.Dotnet(project, "build", "-v", "n", "-tl:off").Replace('\\', '/'), StringComparison.Ordinal);
+        const string Host = """
+            using System.Reflection;
+            using Microsoft.CodeAnalysis;
+            using Microsoft.CodeAnalysis.CSharp;
+
+            var references = ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator).Select(path => MetadataReference.CreateFromFile(path));
+            var model = CSharpCompilation.Create("Model", [CSharpSyntaxTree.ParseText(File.ReadAllText("Model.txt"))], references, new(OutputKind.DynamicallyLinkedLibrary));
+            var generator = (IIncrementalGenerator)Assembly.LoadFrom("Generator.bin").CreateInstance("KalmanGen.Generator.KalmanGenerator")!;
+            CSharpGeneratorDriver.Create(generator).RunGeneratorsAndUpdateCompilation(model, out var generated, out var findings);
+
+            using var image = new MemoryStream();
+            Console.Write(string.Join("\n", findings.Concat(generated.Emit(image).Diagnostics.Where(fault => fault.Severity == DiagnosticSeverity.Error))));
+            object? estimate = Assembly.Load(image.ToArray()).GetType("Swing")!.GetMethod("Estimate")!.Invoke(null, [1f]);
+            Console.Write($"{typeof(CSharpCompilation).Assembly.GetName().Version!.ToString(2)}: {estimate:F4}");
+            """;
+        string project = feed.Project("Roslyn", Program + Net10, Host, """<PackageReference Include="Microsoft.CodeAnalysis.CSharp" Version="4.3.1" />""");
+        File.WriteAllText(Path.Combine(project, "Model.txt"), PlainStructs);
+        using (var package = OpenPackage())
+            package.GetEntry(Generator)!.ExtractToFile(Path.Combine(project, "Generator.bin"));
+
+        Assert.Equal("4.3: 0.8000", Feed.Dotnet(project, "run"));
     }
 
     [NativeFact]
