@@ -1,5 +1,5 @@
-using KalmanGen.Benchmarks.Cases;
 using Examples;
+using KalmanGen.Benchmarks.Cases;
 using static KalmanGen.Benchmarks.Problem;
 
 namespace KalmanGen.Benchmarks;
