@@ -42,8 +42,8 @@ internal sealed class HostedModel
 
     public List<string> StatesWithoutPrior => Plan.Model.Prior is null ? [.. States.Where((_, i) => _stdDev[i] is null)] : [];
 
-    // Wide enough for coordinates, yet narrow enough to leave digits for the estimate.
-    private double Wide => Plan.Model.Spec.Options.Form == Generator.Specs.Form.Information ? double.PositiveInfinity : Plan.Model.IsSinglePrecision ? 1e2 : 1e5;
+    // Wide enough for coordinates, yet narrow enough to leave digits for the smoother.
+    private double Wide => Plan.Model.Spec.Options.Form == Generator.Specs.Form.Information ? double.PositiveInfinity : 1e5;
 
     /// <summary>Runs the user's code or the library, and reports what either throws as a fault of the model, or of the data.</summary>
     public static T Blame<T>(string what, Func<T> work, Exit code = Exit.Model)
@@ -82,6 +82,10 @@ internal sealed class HostedModel
         var filter = _atZero(model, Belief.Diagonal([.. _stdDev.Select((given, i) => given * given ?? declared?.CovarianceAt(i, i) ?? Fallback(i) * Fallback(i))]));
         double[] mean = [.. _initial.Select((given, i) => given ?? declared?.Mean[i] ?? 0)];
         filter.Belief.SetMean(mean);
+
+        // Against a precise sensor, a wide prior would use up the digits of P itself.
+        if (wide && StatesWithoutPrior.Count > 0 && double.IsFinite(Wide))
+            filter.Belief.KeepSquareRoot();
         Priors.CheckMean(filter.Layout, filter.Belief.Mean);
         return filter;
     }

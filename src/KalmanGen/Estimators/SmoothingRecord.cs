@@ -30,7 +30,7 @@ internal sealed class SmoothingRecord(KalmanFilter filter, int lag)
         var step = belief.LastStep!;
         Span<double> c = record.AsSpan(2 * n, n * n), d = record.AsSpan(2 * n + n * n), keep = new double[n * n];
         belief.Covariance.CopyTo(_predicted.Matrix);
-        _predicted.Factor(belief.Layout.IsSinglePrecision ? 1e-6 : 1e-14);
+        _predicted.Factor(belief.Layout.IsSinglePrecision && !belief.KeepsSquareRoot ? 1e-6 : 1e-14);
         Dense.Multiply(step.F, p, _work, n);
         for (int i = 0; i < n; i++)
         {

@@ -80,7 +80,7 @@ public sealed class HealthMonitor
             ? correlations.Symmetrized().Evd().EigenValues.Min(value => value.Real)
             : -1;
         double rounding = layout.IsSinglePrecision ? 1e-5 : 1e-13;
-        if (smallest < rounding && layout.Form != CovarianceForm.SquareRoot)
+        if (smallest < rounding && !_filter.Belief.KeepsSquareRoot)
         {
             string fault = smallest < -rounding ? "is no longer positive semidefinite" : "is singular to working precision";
             yield return $"The covariance {fault}, so some of its digits may be lost. CovarianceForm.SquareRoot keeps them.";

@@ -11,12 +11,12 @@ namespace KalmanGen.Runtime;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class Belief
 {
-    private readonly CovarianceKernel _covariance;
     private readonly SigmaPoints? _sigmaPoints;
     private readonly CrossNoise? _crossNoise;
     private readonly RotationReset? _reset;
     private readonly double[] _correction;
     private readonly double[] _next;
+    private CovarianceKernel _covariance;
 
     /// <summary>Starts from a prior, after checking it.</summary>
     /// <param name="equations">The model.</param>
@@ -55,6 +55,8 @@ public sealed class Belief
     public CovarianceView Covariance => new(this);
 
     internal int Size => Mean.Length;
+
+    internal bool KeepsSquareRoot => _covariance is SquareRootKernel;
 
     /// <summary>Per sensor, the factor on R that adaptation has found.</summary>
     internal double[] NoiseScales { get; }
@@ -172,6 +174,14 @@ public sealed class Belief
     {
         IsCoupled |= Layout.Correlates(covariance);
         return _covariance.Load(covariance);
+    }
+
+    /// <summary>Goes over to the square-root form. The filter's unrolled steps and checkpoints must not be used afterwards.</summary>
+    internal void KeepSquareRoot()
+    {
+        var covariance = new double[Size * Size];
+        Covariance.CopyTo(covariance);
+        (_covariance = new SquareRootKernel(Size)).Load(covariance);
     }
 
     /// <summary>Notes that P may now have any pattern.</summary>

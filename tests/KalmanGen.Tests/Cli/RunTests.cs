@@ -82,6 +82,19 @@ public sealed class RunTests : IDisposable
         Assert.Contains("note: No prior", outcome.Error, StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData("double", 1e-9)]
+    [InlineData("float", 1e-5)]
+    public void The_wide_prior_costs_a_precise_sensor_no_digits(string type, double tolerance)
+    {
+        string model = _desk.Write("M.cs", Build.Usings + Source.Model("""[Continuous(A = "0, 1; 0, 0")]""", 2, Source.Sensor("""C = "1, 0", StdDev = "1e-4" """, 1, type: type), type: type));
+        double[] last = Desk.Pipe("t,z0\n0,1\n0.3,4\n0.6,4\n0.9,7\n", "run", model, "-", "--out", "-").Rows()[^1];
+
+        // The line of least squares has the slope 2.7/0.45, with the variance σ²/0.45.
+        Close(6, last[3], tolerance);
+        Close(1e-4 / Math.Sqrt(0.45), last[4], tolerance);
+    }
+
     [Fact]
     public void A_failed_run_leaves_every_file_as_it_was()
     {

@@ -14,6 +14,7 @@ public class MethodTests
         public Mode Kind = Mode.Fast;
         public Tuning Knobs { get; } = new(0.25);
         private readonly double[] _table = { 0.5, -1, 2 };
+        public double[,] Mix { get; set; } = { { 1, 2 }, { -3, 0.5 } };
         private double Scale(double v, double by = 3) => v * by * K;
         """;
 
@@ -64,6 +65,7 @@ public class MethodTests
         "double a = x.X0, b = x.X1.Cube(); Help.Swap(ref a, ref b); return new(a * Help.Half * Help.Late * Help.Third, Help.TryRoot(b, out var root) ? root : Help.Sum(a, b, Help.Same(a)));",
         "V2 v = new(x.X0, x.X1), w = v; v.Grow(x.X0); Help.Nudge(in w); w += -new V2(x.X1) + 2; w.Double = w.B; var (p, q) = v + w; return new(p * v.Length, q + w[0] * w.Double);",
         "var p = new Polar(x.X0, x.X1) with { R = 2 }; return new(p.Area * p.R, new Polar(x.X1).Area * p.Theta);",
+        "double s = 0; for (int i = 0; i < 2; i++) s += Mix[i, 1 - i] * x.X0; return new(s * x.X1, Mix[1, 0] * x.X1);",
         "double[] a = { x.X0, x.X1, 2 }; var b = a; b[2] *= a[0]; Span<double> c = stackalloc double[2]; for (int i = 0; i < a.Length; i++) c[i % 2] += a[i] * _table[i]; return new(c[0], c[1]);",
         "ReadOnlySpan<double> a = [x.X0, 2 * x.X1]; double s = 0; foreach (var v in a) s = s * x.X0 + v; foreach (var v in _table) s += v; return new(s, Knobs.Gain * Knobs.Twice * x.X1);",
         "return new(x.X0 > 0 ? Math.Log(x.X0) : 1 / (1 - x.X0), Math.Sqrt(Math.Max(x.X1, 0) * 2) + Math.Asin(Math.Clamp(x.X0, -1, 1)) + (K > 9 ? x.X0 / (K - 1.5) : 0));",

@@ -41,7 +41,12 @@ internal sealed class AnyModel
         return value;
     }
 
-    public static Vec Unpack(object value) => V([.. value.GetType().GetFields(Members).Select(field => Convert.ToDouble(field.GetValue(value), CultureInfo.InvariantCulture))]);
+    public static Vec Unpack(object value) => value switch
+    {
+        IConvertible number => V(number.ToDouble(CultureInfo.InvariantCulture)),
+        Rotation rotation => Unpack(rotation.ToRotationVector()),
+        _ => V([.. value.GetType().GetFields(Members).SelectMany(field => Unpack(field.GetValue(value)!))]),
+    };
 
     /// <summary>Calls the overload that takes these arguments, by value or by <c>in</c>.</summary>
     public static object? Call(object target, string name, params object[] arguments) => target.GetType().GetMethods(Members)

@@ -49,8 +49,11 @@ internal sealed class Externals(ReadContext context, Tape tape, List<ParameterSp
         return Declare(code, name, member.ValueType()!, member);
     }
 
-    public Value Element(External array, int index, ITypeSymbol type) =>
-        Declare($"{array.Code}[{Invariant.Text(index)}]", $"{array.Name}_{Invariant.Text(index)}", type, type.AsScalar() is null ? null : array.Member);
+    public Value Element(External array, ITypeSymbol type, params int[] indices)
+    {
+        string Joined(string separator) => string.Join(separator, indices.Select(index => Invariant.Text(index)));
+        return Declare($"{array.Code}[{Joined(", ")}]", $"{array.Name}_{Joined("_")}", type, type.AsScalar() is null ? null : array.Member);
+    }
 
     private Value Declare(string code, string name, ITypeSymbol type, ISymbol? member)
     {

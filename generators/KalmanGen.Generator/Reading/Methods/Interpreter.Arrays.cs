@@ -58,9 +58,14 @@ internal sealed partial class Interpreter
     private Value Element(Value array, int index, ITypeSymbol? type, IOperation at) => array switch
     {
         Reference contents => _machine.Read(contents.Part(Invariant.Text(index)))!,
-        External external when type is not null => _externals.Element(external, index, type),
+        External external when type is not null => _externals.Element(external, type, index),
         _ => throw Unsupported(at),
     };
+
+    // A parameter such as double[,].
+    private Value TableEntry(IArrayElementReferenceOperation entry) => Evaluate(entry.ArrayReference) is External table
+        ? _externals.Element(table, entry.Type!, [.. entry.Indices.Select(index => Index(index, int.MaxValue))])
+        : throw Unsupported(entry);
 
     private Reference? ElementPlace(IOperation array, IOperation index) =>
         Evaluate(array) is Reference contents ? contents.Part(Invariant.Text(Index(index, Length(contents, array)))) : null;

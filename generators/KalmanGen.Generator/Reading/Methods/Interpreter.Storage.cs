@@ -14,6 +14,7 @@ internal sealed partial class Interpreter
     private Value ReadStorage(IOperation operation) => operation switch
     {
         IArrayElementReferenceOperation { Indices: [var index] } element => Element(element.ArrayReference, index, element),
+        IArrayElementReferenceOperation entry => TableEntry(entry),
         IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance } when _frame.This is External external => external,
         _ => (Place(operation, forWriting: false) is { } place ? _machine.Read(place) : null)
             ?? throw (operation is IParameterReferenceOperation
