@@ -97,12 +97,13 @@ internal sealed class UpdateArithmetic
     }
 
     // Scalar updates that would each wait for the last to rewrite P. Here each u and s is found from those before it instead, and P
-    // is rewritten once. Where that would cancel many digits, the common case does not hold.
+    // is rewritten once. Where that would cancel many digits, the common case does not hold. A double can spare four, and while
+    // no more are lost, the Joseph form has nothing to correct.
     private void AssimilateTogether(List<Component> components, Expr floor, bool single)
     {
         var (p, m) = (_p, components.Count);
         var (u, k, y, shared, l) = (new Expr[m][], new Expr[m][], new Expr[m], new Expr[m, m], new Expr[m, m]);
-        var inverses = new Expr[m];
+        var (inverses, corrects) = (new Expr[m], _isJoseph && single);
         foreach (var (component, i) in components.Select((component, i) => (component, i)))
         {
             var plain = _pool.Apply(p, component.H);
@@ -115,8 +116,8 @@ internal sealed class UpdateArithmetic
                 (u[i], y[i], s) = ([.. u[i].Zip(u[j], (own, other) => own - factor * other)], y[i] - factor * y[j], s - factor * shared[i, j]);
             }
 
-            _conditions.Add(component.R > _pool.Real(single ? 1e-7 : 1e-16) * whole);
-            _conditions.Add(s == whole ? _pool.True : s > _pool.Real(single ? 1e-2 : 1e-4) * whole);
+            _conditions.Add(component.R > _pool.Real(single ? 1e-7 : _isJoseph ? 1e-4 : 1e-16) * whole);
+            _conditions.Add(s == whole || (_isJoseph && !single) ? _pool.True : s > _pool.Real(single ? 1e-2 : 1e-4) * whole);
             (inverses[i], k[i]) = Gain(component, u[i], s, y[i], floor);
         }
 
@@ -126,8 +127,8 @@ internal sealed class UpdateArithmetic
         for (int j = m - 1; j >= 0; j--)
             k[j] = [.. k[j].Select((entry, a) => indices.Skip(j + 1).Aggregate(entry, (rest, i) => rest - k[i][a] * l[i, j]))];
         var errors = indices.ConvertAll(i => _pool.Apply(reduced, components[i].H).Zip(k[i], (projected, gain) => projected - components[i].R * gain).ToArray());
-        _p = Matrix.Symmetric(p.Rows, (a, b) => reduced[a, b] - _pool.Dot(_isJoseph ? m : 0, i => errors[i][a], i => k[i][b]));
-        _stages.Add(new(_isJoseph ? "P ← (I − K H) P (I − K H)ᵀ + K R Kᵀ" : "P ← P − K H P", [.. _symbols.Named("next", _p, upper: true)]));
+        _p = Matrix.Symmetric(p.Rows, (a, b) => reduced[a, b] - _pool.Dot(corrects ? m : 0, i => errors[i][a], i => k[i][b]));
+        _stages.Add(new(corrects ? "P ← (I − K H) P (I − K H)ᵀ + K R Kᵀ" : "P ← P − K H P", [.. _symbols.Named("next", _p, upper: true)]));
     }
 
     private void Assimilate(Component component, Expr floor)

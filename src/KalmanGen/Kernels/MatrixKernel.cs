@@ -7,7 +7,7 @@ namespace KalmanGen.Kernels;
 /// <summary>
 /// Keeps P itself, and updates it one scalar measurement at a time. With u = P hᵀ, k = u/s and M = P − u kᵀ, the Joseph form is
 /// M − k (h M − r kᵀ), in O(n²). The bracket is zero in exact arithmetic; here it takes out the rounding error of M.
-/// The standard form stops at M.
+/// The standard form stops at M, and so does the Joseph form where the sensor is too noisy for M to have cancelled.
 /// </summary>
 internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : CovarianceKernel
     where T : unmanaged
@@ -15,7 +15,7 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
     where TLanes : struct, ILanes<T, TVector>
     where TCount : struct, ICount
 {
-    private const int WorkRows = 8;
+    private const int WorkRows = 5;
 
     private readonly int _n;
     private readonly int _stride;
@@ -102,8 +102,8 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
         fixed (int* starts = z.Pattern.RowStart, columns = z.Pattern.Columns)
         {
             T* prior = Current(memory), next = memory + _next, change = memory + _rows;
-            Rows<T, TVector, TLanes, TCount>.Clear(change, 3 * _stride);
-            if (z.Pattern.IsMostlyFull && _isJoseph)
+            Rows<T, TVector, TLanes, TCount>.Clear(change, _stride);
+            if (z.Pattern.IsMostlyFull)
                 UpdateDense(z, weights, starts, columns, prior, next, change);
             else
                 UpdateSparse(z, weights, starts, columns, prior, next, change);
@@ -145,44 +145,41 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
                 (s, y) = (s + h[*j] * Widen(u[*j]), y - h[*j] * Widen(change[*j]));
             (z.Innovations[i], z.InnovationVariances[i]) = (y, s += r);
             Rows<T, TVector, TLanes, TCount>.Gain(u, s, y, gain, change, _stride);
-            if (_isJoseph)
+            if (NeedsJoseph(r, s))
                 Rows<T, TVector, TLanes, TCount>.Joseph(p, next, h, first, end, r, u, gain, _n, _stride);
             else
                 Rows<T, TVector, TLanes, TCount>.SubtractOuter(p, u, gain, next, _n, _stride);
         }
     }
 
-    // A dense h needs all rows for its error and for the next u, so each pass over P gathers both and leaves its own correction to the next.
+    // The next u is h P − (h u) kᵀ, with P from before this measurement, so it need not wait for the pass over P.
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void UpdateDense(ScalarMeasurements z, double* weights, int* starts, int* columns, T* prior, T* next, T* change)
     {
         int n = _n, stride = _stride;
-        var rows = new Rows<T, TVector, TLanes, TCount>.SweepRows
+        T* p = prior, gain = change + stride, u = gain + stride, nextU = u + stride, h = nextU + stride;
+        Pad(weights + z.Rows[0] * n, h);
+        Rows<T, TVector, TLanes, TCount>.Project(h, p, u, n, stride);
+        for (int i = 0; i < z.Count; i++, p = next)
         {
-            Error = change + stride,
-            LastGain = change + 2 * stride,
-            Gain = change + 3 * stride,
-            U = change + 4 * stride,
-            NextU = change + 5 * stride,
-            H = change + 6 * stride,
-            NextH = change + 7 * stride,
-        };
-        Pad(weights + z.Rows[0] * n, rows.H);
-        Rows<T, TVector, TLanes, TCount>.Project(weights + z.Rows[0] * n, columns + starts[z.Rows[0]], columns + starts[z.Rows[0] + 1], prior, rows.U, stride);
-        for (int i = 0; i < z.Count; i++)
-        {
-            double r = z.Variances[i], s = Dot(rows.H, rows.U) + r, y = z.Residuals[i] - Dot(rows.H, change);
+            double r = z.Variances[i], s = Dot(h, u) + r, y = z.Residuals[i] - Dot(h, change);
             (z.Innovations[i], z.InnovationVariances[i]) = (y, s);
-            Rows<T, TVector, TLanes, TCount>.Gain(rows.U, s, y, rows.Gain, change, stride);
-            if (i + 1 < z.Count)
-                Pad(weights + z.Rows[i + 1] * n, rows.NextH);
-            Rows<T, TVector, TLanes, TCount>.Sweep(i == 0 ? prior : next, next, rows, r, n, stride);
-            Rows<T, TVector, TLanes, TCount>.Subtract(rows.NextU, Dot(rows.NextH, rows.Gain), rows.Error, stride);
-            rows = rows with { H = rows.NextH, NextH = rows.H, U = rows.NextU, NextU = rows.U, Gain = rows.LastGain, LastGain = rows.Gain };
-        }
+            Rows<T, TVector, TLanes, TCount>.Gain(u, s, y, gain, change, stride);
+            Pad(weights + z.Rows[Math.Min(i + 1, z.Count - 1)] * n, h);
+            if (NeedsJoseph(r, s))
+            {
+                Rows<T, TVector, TLanes, TCount>.Joseph(p, next, weights + z.Rows[i] * n, columns + starts[z.Rows[i]], columns + starts[z.Rows[i] + 1], r, u, gain, n, stride);
+                Rows<T, TVector, TLanes, TCount>.Project(h, next, u, n, stride);
+                continue;
+            }
 
-        Rows<T, TVector, TLanes, TCount>.SubtractOuter(next, rows.LastGain, rows.Error, next, n, stride);
+            Rows<T, TVector, TLanes, TCount>.Sweep(p, next, u, gain, h, nextU, n, stride);
+            Rows<T, TVector, TLanes, TCount>.Subtract(nextU, Dot(h, u), gain, u, stride);
+        }
     }
+
+    // M has lost about log₁₀(s/r) digits. A double can spare four.
+    private bool NeedsJoseph(double r, double s) => _isJoseph && !(r > (sizeof(T) == sizeof(float) ? 0.25 : 1e-4) * s);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Dot(T* a, T* b) => Rows<T, TVector, TLanes, TCount>.Dot(a, b, _stride);

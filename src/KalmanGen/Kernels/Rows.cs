@@ -64,14 +64,14 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
         return sum;
     }
 
-    /// <summary>target −= scale·x.</summary>
+    /// <summary>target = source − scale·x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Subtract(T* target, double scale, T* x, nint stride)
+    public static void Subtract(T* source, double scale, T* x, T* target, nint stride)
     {
         Panel<T, TVector, TLanes, TCount> row = default, other = default;
         for (nint at = 0; at < stride; at += Width)
         {
-            row.Load(target + at);
+            row.Load(source + at);
             other.Load(x + at);
             row.Subtract(Narrow<T>(scale), other);
             row.Store(target + at);
@@ -153,32 +153,40 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
             default(Panel<T, TVector, TLanes, TCount>).Store(target + at);
     }
 
-    /// <summary>
-    /// One pass for one dense scalar measurement: M = source − lastGain·errorᵀ − u kᵀ, which also finishes the measurement before it.
-    /// On the way it gathers the new error, h M − r kᵀ, and nextH·M.
-    /// </summary>
+    /// <summary>u = h·p for a dense h.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static void Sweep(T* source, T* target, in SweepRows rows, double r, int n, nint stride)
+    public static void Project(T* h, T* p, T* u, int n, nint stride)
     {
-        T* lastGain = rows.LastGain, u = rows.U, h = rows.H, nextH = rows.NextH;
         for (nint at = 0; at < stride; at += Width)
         {
-            Panel<T, TVector, TLanes, TCount> row = default, gain = default, lastError = default, error = default, next = default;
-            gain.Load(rows.Gain + at);
-            lastError.Load(rows.Error + at);
-            error.Subtract(Narrow<T>(r), gain);
+            Panel<T, TVector, TLanes, TCount> row = default, sum = default;
+            for (nint i = 0, offset = at; i < n; i++, offset += stride)
+            {
+                row.Load(p + offset);
+                sum.Add(h[i], row);
+            }
+
+            sum.Store(u + at);
+        }
+    }
+
+    /// <summary>target = source − u kᵀ and projected = h·source, in one pass.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static void Sweep(T* source, T* target, T* u, T* k, T* h, T* projected, int n, nint stride)
+    {
+        for (nint at = 0; at < stride; at += Width)
+        {
+            Panel<T, TVector, TLanes, TCount> row = default, gain = default, sum = default;
+            gain.Load(k + at);
             for (nint i = 0, offset = at; i < n; i++, offset += stride)
             {
                 row.Load(source + offset);
-                row.Subtract(lastGain[i], lastError);
+                sum.Add(h[i], row);
                 row.Subtract(u[i], gain);
                 row.Store(target + offset);
-                error.Add(h[i], row);
-                next.Add(nextH[i], row);
             }
 
-            error.Store(rows.Error + at);
-            next.Store(rows.NextU + at);
+            sum.Store(projected + at);
         }
     }
 
@@ -207,11 +215,5 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
         }
 
         return done;
-    }
-
-    /// <summary>The vectors of a <see cref="Sweep"/>.</summary>
-    public struct SweepRows
-    {
-        public T* H, NextH, U, NextU, Gain, LastGain, Error;
     }
 }

@@ -70,6 +70,25 @@ public class FormTests
         Close(1, filter.Covariance[0, 0], 1e-6);
     }
 
+    [Theory]
+    [InlineData(3)]
+    [InlineData(12)]
+    public void The_Joseph_form_is_right_on_both_sides_of_where_its_correction_starts(int n)
+    {
+        var random = new Random(n);
+        Mat h = Mat.Build.Dense(n, n, (i, j) => (i == j ? 8 : 0) + random.Next(1, 3));
+        string rows = string.Join("; ", h.ToRowArrays().Select(row => string.Join(", ", row)));
+        var model = Still("Joseph", n, $"""C = "{rows}", StdDev = "1" """, n);
+        foreach (double prior in new[] { 1, 30, 100, 300, 1e4 })
+        {
+            var (filter, z) = (model.Filter(Vec.Build.Dense(n), prior * Eye(n)), Vec.Build.Dense(n, i => i + 1));
+            var expected = (h.TransposeThisAndMultiply(h) + Eye(n) / prior).Inverse();
+            filter.Update(z);
+            CloseCovariance(expected, filter.Covariance, 1e-10);
+            Close(expected * h.TransposeThisAndMultiply(z), filter.State, 1e-10);
+        }
+    }
+
     [Fact]
     public void The_square_root_form_stays_right_on_nearly_parallel_precise_sensors()
     {

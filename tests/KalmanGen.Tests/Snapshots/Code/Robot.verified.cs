@@ -161,7 +161,7 @@ namespace Examples
         /// <summary>How far a reading is from its prediction, and the covariance of that difference. It allocates.</summary>
         public KG::Innovation Innovation(in global::Examples.Robot.Sighting z) => Rt::Inspection.Innovation(_equations.SetReading(in z), 0, _belief);
 
-        // Update with Sighting: 92 multiplications, 79 additions, 4 divisions, 2 function calls, unrolled.
+        // Update with Sighting: 59 multiplications, 49 additions, 4 divisions, 2 function calls, unrolled.
         private KG::UpdateResult Correct(in global::Examples.Robot.Sighting z, bool apply)
         {
             var m = _equations;
@@ -218,40 +218,26 @@ namespace Examples
             double kHeading2 = uHeading2 * inverseBearing;
             double yBearing2 = yBearing - t13 * yRange;
 
-            // P ← (I − K H) P (I − K H)ᵀ + K R Kᵀ
-            double t16 = pXX - uX * kX - uX2 * kX2;
-            double t17 = pXY - uX * kY - uX2 * kY2;
-            double t18 = kX - kX2 * t13;
-            double t19 = -(t16 * t6) - t17 * t7 - 0.01 * t18;
-            double t20 = pXHeading - uX * kHeading - uX2 * kHeading2;
-            double t21 = t16 * hX - t17 * t9 - t20 - 0.0004 * kX2;
-            double nextXX = t16 - (t19 * t18 + t21 * kX2);
-            double t22 = kY - kY2 * t13;
-            double nextXY = t17 - (t19 * t22 + t21 * kY2);
-            double t23 = kHeading - kHeading2 * t13;
-            double nextXHeading = t20 - (t19 * t23 + t21 * kHeading2);
-            double t24 = pYY - uY * kY - uY2 * kY2;
-            double t25 = -(t17 * t6) - t24 * t7 - 0.01 * t22;
-            double t26 = pYHeading - uY * kHeading - uY2 * kHeading2;
-            double t27 = t17 * hX - t24 * t9 - t26 - 0.0004 * kY2;
-            double nextYY = t24 - (t25 * t22 + t27 * kY2);
-            double nextYHeading = t26 - (t25 * t23 + t27 * kHeading2);
-            double t28 = pHeadingHeading - uHeading * kHeading - uHeading2 * kHeading2;
-            double t29 = (-(t20 * t6) - t26 * t7 - 0.01 * t23) * t23 + (t20 * hX - t26 * t9 - t28 - 0.0004 * kHeading2) * kHeading2;
-            double nextHeadingHeading = t28 - t29;
+            // P ← P − K H P
+            double nextXX = pXX - uX * kX - uX2 * kX2;
+            double nextXY = pXY - uX * kY - uX2 * kY2;
+            double nextXHeading = pXHeading - uX * kHeading - uX2 * kHeading2;
+            double nextYY = pYY - uY * kY - uY2 * kY2;
+            double nextYHeading = pYHeading - uY * kHeading - uY2 * kHeading2;
+            double nextHeadingHeading = pHeadingHeading - uHeading * kHeading - uHeading2 * kHeading2;
 
             // x ← x + Σ k y
             double nextX = xX + (kX * yRange + kX2 * yBearing2);
             double nextY = xY + (kY * yRange + kY2 * yBearing2);
-            double t30 = xHeading + (kHeading * yRange + kHeading2 * yBearing2);
-            double nextHeading = Sys::Math.PI < t30 ? t30 - 6.283185307179586 : t30 <= -3.141592653589793 ? t30 + 6.283185307179586 : t30;
+            double t16 = xHeading + (kHeading * yRange + kHeading2 * yBearing2);
+            double nextHeading = Sys::Math.PI < t16 ? t16 - 6.283185307179586 : t16 <= -3.141592653589793 ? t16 + 6.283185307179586 : t16;
             double nis = yRange * inverseRange * yRange + yBearing2 * inverseBearing * yBearing2;
             double determinant = sRange * sBearing;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            bool t31 = Sys::Math.Abs(t4) < 9.0 && 1e-16 * sRange < 0.01 && sRange > 1e-150 && 1e-16 * t15 < 0.0004 && 0.0001 * t15 < sBearing;
-            double t32 = Sys::Math.Abs(nextX + nextY + (nextHeading + nextXX) + (nextYY + nextHeadingHeading + (nis + determinant)));
-            if (!(t31 && sBearing > 1e-150 && Sys::Math.Abs(t30) < 9.0 && t32 < 1e280))
+            bool t17 = Sys::Math.Abs(t4) < 9.0 && 0.0001 * sRange < 0.01 && sRange > 1e-150 && 0.0001 * t15 < 0.0004 && sBearing > 1e-150;
+            double t18 = Sys::Math.Abs(nextX + nextY + (nextHeading + nextXX) + (nextYY + nextHeadingHeading + (nis + determinant)));
+            if (!(t17 && Sys::Math.Abs(t16) < 9.0 && t18 < 1e280))
                 return _belief.Update(_equations.SetReading(in z), 0, apply);
             if (nis > m.Sensors[0].Gate)
                 return Rt::Scalar.Result(KG::UpdateStatus.Rejected, 2, nis, determinant);
@@ -360,7 +346,7 @@ namespace Examples
             "Cost\n" +
             "----\n" +
             "Predict: 20 multiplications, 16 additions, unrolled, after the integration.\n" +
-            "Update with Sighting: 92 multiplications, 79 additions, 4 divisions, 2 function calls, unrolled.\n",
+            "Update with Sighting: 59 multiplications, 49 additions, 4 divisions, 2 function calls, unrolled.\n",
             "\\section*{Robot}\n" +
             "\n" +
             "\\subsection*{Model}\n" +
@@ -445,7 +431,7 @@ namespace Examples
             "\n" +
             "Predict: 20 multiplications, 16 additions, unrolled, after the integration.\n" +
             "\n" +
-            "Update with Sighting: 92 multiplications, 79 additions, 4 divisions, 2 function calls, unrolled.\n");
+            "Update with Sighting: 59 multiplications, 49 additions, 4 divisions, 2 function calls, unrolled.\n");
 
         /// <summary>F, G and Q of one step from a state, as numbers.</summary>
         public KG::DiscreteModel Linearize(in global::Examples.Robot.Pose state, in global::Examples.Robot.Odometry u, double dt) =>

@@ -199,7 +199,7 @@ namespace Examples
         /// <summary>How far a reading is from its prediction, and the covariance of that difference. It allocates.</summary>
         public KG::Innovation Innovation(in global::Examples.SensorNetwork.Fix z) => Rt::Inspection.Innovation(_equations.SetReading(in z), 1, _belief);
 
-        // Update with Fix: 43 multiplications, 38 additions, 3 divisions, unrolled.
+        // Update with Fix: 29 multiplications, 24 additions, 3 divisions, unrolled.
         private KG::UpdateResult Correct(in global::Examples.SensorNetwork.Fix z, bool apply)
         {
             var m = _equations;
@@ -236,17 +236,10 @@ namespace Examples
             double kY2 = uY * inverseY;
             double yY2 = yY - t1 * yX - t3 * yX;
 
-            // P ← (I − K H) P (I − K H)ᵀ + K R Kᵀ
-            double t6 = pXX - pXX * kX - uX * kX2;
-            double t7 = kX - kX2 * t3;
-            double t8 = t6 - z.VarX * t7;
-            double t9 = pXY - pXX * kY - uX * kY2;
-            double t10 = -(t6 * t1) + t9 - rY * kX2;
-            double nextXX = t6 - (t8 * t7 + t10 * kX2);
-            double t11 = kY - kY2 * t3;
-            double nextXY = t9 - (t8 * t11 + t10 * kY2);
-            double t12 = pYY - pXY * kY - uY * kY2;
-            double nextYY = t12 - ((t9 - z.VarX * t11) * t11 + (-(t9 * t1) + t12 - rY * kY2) * kY2);
+            // P ← P − K H P
+            double nextXX = pXX - pXX * kX - uX * kX2;
+            double nextXY = pXY - pXX * kY - uX * kY2;
+            double nextYY = pYY - pXY * kY - uY * kY2;
 
             // x ← x + Σ k y
             double nextX = xX + (kX * yX + kX2 * yY2);
@@ -255,8 +248,8 @@ namespace Examples
             double determinant = sX * sY;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            bool t13 = 1e-12 * z.VarY < rY && 1e-16 * sX < z.VarX && sX > 1e-150 && 1e-16 * t5 < rY && 0.0001 * t5 < sY && sY > 1e-150;
-            if (!(t13 && Sys::Math.Abs(nextX + (nextY + nextXX) + (nextYY + (nis + determinant))) < 1e280))
+            bool t6 = 1e-12 * z.VarY < rY && 0.0001 * sX < z.VarX && sX > 1e-150 && 0.0001 * t5 < rY && sY > 1e-150 && Sys::Math.Abs(nextX + (nextY + nextXX) + (nextYY + (nis + determinant))) < 1e280;
+            if (!(t6))
                 return _belief.Update(_equations.SetReading(in z), 1, apply);
             if (!apply)
                 return Rt::Scalar.Result(KG::UpdateStatus.Applied, 2, nis, determinant);
@@ -350,7 +343,7 @@ namespace Examples
             "----\n" +
             "Predict: no arithmetic, unrolled.\n" +
             "Update with Distance: 35 multiplications, 26 additions, 1 division, 2 function calls, unrolled.\n" +
-            "Update with Fix: 43 multiplications, 38 additions, 3 divisions, unrolled.\n",
+            "Update with Fix: 29 multiplications, 24 additions, 3 divisions, unrolled.\n",
             "\\section*{SensorNetwork}\n" +
             "\n" +
             "\\subsection*{Model}\n" +
@@ -425,7 +418,7 @@ namespace Examples
             "\n" +
             "Update with Distance: 35 multiplications, 26 additions, 1 division, 2 function calls, unrolled.\n" +
             "\n" +
-            "Update with Fix: 43 multiplications, 38 additions, 3 divisions, unrolled.\n");
+            "Update with Fix: 29 multiplications, 24 additions, 3 divisions, unrolled.\n");
 
         /// <summary>F, G and Q of one step, as numbers.</summary>
         public KG::DiscreteModel Discretize(double dt) =>
