@@ -18,6 +18,8 @@ internal static class StructReader
             context.Report(Rule.UnsupportedType, type, $"'{type.Name}' must be public or internal, so that the filter can use it.");
 
         var symbols = type.DataMembers();
+        if (symbols.Exists(member => member.Name.Length == 0))
+            throw new FindingException(Rule.UnsupportedMember, context.Sites.Note(type), $"A member of '{type.Name}' has no name yet.");
         if (symbols.Sum(member => member.ValueType().ShapeOf() == Shape.Scalar ? 1 : 3) is > Limits.Members and var count)
             throw new FindingException(Rule.Limit, context.Sites.Note(type), $"'{type.Name}' has {Invariant.Text(count)} members, but the limit is {Invariant.Text(Limits.Members)}.");
         if (type.Declarations().Count(part => symbols.Any(member => member.Locations.Any(at => at.SourceTree == part.SyntaxTree && part.Span.Contains(at.SourceSpan)))) > 1)

@@ -50,6 +50,14 @@ public class GeneratorFuzzTests
         }
     }
 
+    [Theory]
+    [InlineData("[State] public record struct State(double X, double);")]
+    [InlineData("[State] public record struct State(double X, double V); [Input] public record struct Input(double);")]
+    [InlineData("[State] public record struct State(double X, double V); [Measurement(C = \"1 0\", StdDev = \"1\")] public record struct Fix(double);")]
+    public void A_member_without_a_name_is_refused(string body) => Assert.Contains(
+        new Build($$"""[KalmanModel] [Discrete(F = "eye(2)")] public partial class M { {{body}} }""").Diagnostics,
+        diagnostic => diagnostic.GetMessage(null).Contains("has no name yet", StringComparison.Ordinal));
+
     // From an effort of 40, every prefix is tried. An editor closes braces as they are typed, so each is also tried closed.
     [Theory]
     [MemberData(nameof(SnapshotTests.Examples), MemberType = typeof(SnapshotTests))]
