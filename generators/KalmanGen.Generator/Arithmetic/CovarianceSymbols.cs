@@ -11,6 +11,7 @@ namespace KalmanGen.Generator.Arithmetic;
 internal sealed class CovarianceSymbols
 {
     private readonly BoundModel _model;
+    private readonly Func<Expr, bool> _usesCovariance;
 
     public CovarianceSymbols(BoundModel model, StepModel step)
     {
@@ -25,6 +26,7 @@ internal sealed class CovarianceSymbols
         BlockOf = [.. Enumerable.Range(0, n).Select(i => Array.FindIndex(Blocks, block => block.Contains(i)))];
         var kind = model.IsSinglePrecision ? ValueKind.Single : ValueKind.Double;
         P = Matrix.Symmetric(n, (i, j) => BlockOf[i] == BlockOf[j] ? model.Pool.Symbol(Name("p", i, j), Variability.Sample, kind) : model.Pool.Zero);
+        _usesCovariance = Traversal.Fold<bool>((node, x) => x.Contains(true) || (node.Op == Op.Symbol && P.Entries.Contains(node)));
     }
 
     public int[][] Blocks { get; }
@@ -54,6 +56,9 @@ internal sealed class CovarianceSymbols
 
     public IEnumerable<(string Name, Expr Value)> Named(string prefix, Expr[] vector) => vector.Select((value, i) => (Name(prefix, i), value));
 
+    /// <summary>Whether a sum may be fused with a product in it. Only the covariance arithmetic may: the model's own formulas round as they are written.</summary>
+    public bool MayFuse(Expr sum) => _model.Spec.Options.HasMultiplyAdd && _usesCovariance(sum);
+
     /// <summary>A value in the precision of the filter.</summary>
     public Expr Rounded(Expr value) => _model.IsSinglePrecision ? value.Narrow() : value;
 
@@ -62,15 +67,15 @@ internal sealed class CovarianceSymbols
         [.. mean.Zip(_model.Variables.State.Vector, (value, state) => value == state.Symbol ? value : Rounded(state.Wrap(value, conditions)))];
 
     /// <summary>
-    /// True when the new mean and variances are far from overflow. One sum tests them all, since it is NaN or infinite when any
-    /// of them is, and the variances bound the rest of P.
+    /// True when new values are far from overflow. One sum tests them all, since it is NaN or infinite when any of them is.
+    /// Of P only the variances need testing, because they bound the rest.
     /// </summary>
-    public Expr IsFinite(Expr[] mean, Matrix<Expr> covariance, params Expr[] others)
+    public Expr IsFinite(IEnumerable<Expr> values)
     {
         var pool = _model.Pool;
-        var changed = mean.Concat(covariance.Diagonal()).Except(_model.Variables.State.Symbols).Except(P.Diagonal()).Where(value => value.Value is null);
-        var sums = changed.Concat(others).GroupBy(value => value.Kind, (kind, values) => Function.Abs.Of(Balanced([.. values])) < pool.Real(kind == ValueKind.Single ? 1e30 : 1e280));
-        return pool.All(sums) & pool.All(mean.Concat(covariance.Diagonal()).Where(value => value.Value is not null).Select(value => Function.Abs.Of(value) < pool.Real(1e30)));
+        var changed = values.Except(_model.Variables.State.Symbols).Except(P.Diagonal()).ToLookup(value => value.Value is null);
+        var sums = changed[true].GroupBy(value => value.Kind, (kind, terms) => Function.Abs.Of(Balanced([.. terms])) < pool.Real(kind == ValueKind.Single ? 1e22 : 1e270));
+        return pool.All(sums) & pool.All(changed[false].Select(value => Function.Abs.Of(value) < pool.Real(1e30)));
     }
 
     private static Expr Balanced(Expr[] terms) =>

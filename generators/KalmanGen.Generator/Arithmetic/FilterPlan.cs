@@ -21,8 +21,8 @@ internal sealed record FilterPlan(
         || (Step is FormulaStep { Evaluated: var step } && Traversal.Symbols(step.Mapping.Formulas.Concat(step.Q.Entries)).Contains(Model.Variables.Dt.Symbol));
 }
 
-/// <summary>One equation of a step, and the values that carry it out, named for the reader.</summary>
-internal sealed record Stage(string Equation, IReadOnlyList<(string Name, Expr Value)> Values);
+/// <summary>One equation of a step, and the values that carry it out, named for the reader. One that <paramref name="FollowsChecks"/> is needed only for storing.</summary>
+internal sealed record Stage(string Equation, IReadOnlyList<(string Name, Expr Value)> Values, bool FollowsChecks = false);
 
 /// <summary>A step as straight-line arithmetic. It covers the common case, in which <paramref name="Holds"/> is true.</summary>
 internal abstract record Unrolled(IReadOnlyList<Stage> Stages, Expr Holds, Expr[] Mean, Matrix<Expr> Covariance)

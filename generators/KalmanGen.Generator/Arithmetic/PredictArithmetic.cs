@@ -22,9 +22,9 @@ internal static class PredictArithmetic
 
         // Arguments are tested even when the result does not depend on them.
         var holds = formulas is null
-            ? symbols.IsFinite(mean, covariance)
+            ? symbols.IsFinite([.. mean, .. covariance.Diagonal()])
             : pool.All(noise.Conditions.Select(condition => condition.Holds))
-                & symbols.IsFinite(mean, covariance, [variables.Dt.Symbol, .. variables.Input.All.Select(input => input.Symbol)]);
+                & symbols.IsFinite([.. mean, .. covariance.Diagonal(), variables.Dt.Symbol, .. variables.Input.All.Select(input => input.Symbol)]);
         Stage[] stages =
         [
             new(model.Dynamics.Mapping.Nonlinear is null ? "x ← F x + G u + Offset" : "x ← f(x, u)", [.. symbols.Named("next", mean)]),

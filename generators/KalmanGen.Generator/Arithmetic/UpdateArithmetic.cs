@@ -48,8 +48,13 @@ internal sealed class UpdateArithmetic
 
         var mean = _symbols.Stored(x.Zip(_correction, (value, change) => value + change), _conditions);
         var covariance = Matrix.Symmetric(_p.Rows, (i, j) => i == j && CanRoundBelowZero(_p[i, i]) ? (_p[i, i] < _pool.Zero).Select(_pool.Zero, _p[i, i]) : _p[i, j]);
-        _stages.Add(new("x ← x + Σ k y", [.. _symbols.Named("next", mean), ("nis", _nis), ("determinant", _determinant)]));
-        var holds = _pool.All(_conditions.Distinct().OrderBy(condition => condition.Variability)) & _symbols.IsFinite(mean, _p, _nis, _determinant);
+        _stages.Add(new("NIS = Σ y²/s, det S = Π s", [("nis", _nis), ("determinant", _determinant)]));
+        _stages.Add(new("x ← x + Σ k y", [.. _symbols.Named("next", mean)], FollowsChecks: true));
+
+        // The mean needs no test: it moves by at most √(NIS·variance), which is less than the last digit of a number near overflow.
+        // Nor does a variance that was only scaled by r/s.
+        var holds = _pool.All(_conditions.Distinct().OrderBy(condition => condition.Variability))
+            & _symbols.IsFinite([.. _p.Diagonal().Where(CanRoundBelowZero), _nis, _determinant]);
         return holds == _pool.False ? null : new(_stages, holds, mean, covariance, _nis, _determinant);
     }
 
@@ -116,7 +121,7 @@ internal sealed class UpdateArithmetic
                 (u[i], y[i], s) = ([.. u[i].Zip(u[j], (own, other) => own - factor * other)], y[i] - factor * y[j], s - factor * shared[i, j]);
             }
 
-            _conditions.Add(component.R > _pool.Real(single ? 1e-7 : _isJoseph ? 1e-4 : 1e-16) * whole);
+            _conditions.Add(whole < _pool.Real(single ? 1e7 : _isJoseph ? 1e4 : 1e16) * component.R);
             _conditions.Add(s == whole || (_isJoseph && !single) ? _pool.True : s > _pool.Real(single ? 1e-2 : 1e-4) * whole);
             (inverses[i], k[i]) = Gain(component, u[i], s, y[i], floor);
         }

@@ -176,6 +176,7 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
 
         foreach (var kernels in printers.Select(printer => new LaneKernelEmitter(plan, hoisted, printer, stepValues)))
         {
+            kernels.Group(code);
             if (predict is not null)
                 kernels.Predict(code, predict);
             foreach (var (update, i) in plan.Updates.Select((update, i) => (update, i)).Where(entry => entry.update is not null))

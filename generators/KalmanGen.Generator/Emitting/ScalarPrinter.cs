@@ -15,10 +15,12 @@ internal interface IExprPrinter
 
     /// <summary>The method that gives a sine and sets the cosine.</summary>
     string SinCos { get; }
+
+    /// <summary>The method that gives a sum as a·b + c.</summary>
+    string MultiplyAdd(Expr sum);
 }
 
 /// <summary>Spells expressions on doubles, floats and bools, with the parentheses that keep their order of evaluation.</summary>
-/// <remarks>Scalar products are never fused: the JIT spills their operands as whole vectors, which costs more than fusing saves.</remarks>
 internal sealed class ScalarPrinter : IExprPrinter
 {
     public static ScalarPrinter Instance { get; } = new();
@@ -42,6 +44,8 @@ internal sealed class ScalarPrinter : IExprPrinter
         ValueKind.Boolean => "bool",
         _ => "double",
     };
+
+    public string MultiplyAdd(Expr sum) => TypeOf(sum) + ".MultiplyAddEstimate";
 
     public Printed Number(double value, Expr? parent)
     {

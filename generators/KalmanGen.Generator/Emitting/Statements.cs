@@ -12,8 +12,8 @@ internal readonly record struct CodeLine(string Text, int Cost);
 /// </summary>
 /// <param name="source">The code that reads a node from outside the method, or null when the method has to compute it.</param>
 /// <param name="printer">The spelling.</param>
-/// <param name="multiplyAdd">The method that fuses a sum with a product in it, or null where that may not change the rounding.</param>
-internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printer, Func<Expr, string?>? multiplyAdd = null)
+/// <param name="mayFuse">Whether a sum may be fused with a product in it, which changes its rounding.</param>
+internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printer, Func<Expr, bool>? mayFuse = null)
 {
     private const int MaxInlineLength = 100;
 
@@ -86,13 +86,13 @@ internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printe
         {
             bool IsInlineProduct(Expr term) => term.Op == Op.Multiply && term.Kind == node.Kind && printed[term].Code.Precedence == Precedence.Product;
 
-            if (node.Op is not (Op.Add or Op.Subtract) || multiplyAdd?.Invoke(node) is not { } method || Array.FindLastIndex(node.Operands, IsInlineProduct) is not (>= 0 and var at))
+            if (node.Op is not (Op.Add or Op.Subtract) || mayFuse?.Invoke(node) != true || Array.FindLastIndex(node.Operands, IsInlineProduct) is not (>= 0 and var at))
                 return null;
 
             string Signed(Printed term, bool negated) => negated ? "-" + term.At(Precedence.Atom) : term.Text;
             var (product, subtracts) = (node[at], node.Op == Op.Subtract);
             string a = Signed(Operand(product[0], product), subtracts && at == 1), c = Signed(Operand(node[1 - at], node), subtracts && at == 0);
-            return new($"{method}({a}, {Operand(product[1], product).Text}, {c})", Precedence.Atom);
+            return new($"{printer.MultiplyAdd(node)}({a}, {Operand(product[1], product).Text}, {c})", Precedence.Atom);
         }
 
         // A sine and the cosine of the same angle come from one call.

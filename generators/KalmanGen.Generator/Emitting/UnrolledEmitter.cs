@@ -70,14 +70,13 @@ internal sealed class UnrolledEmitter(FilterPlan plan, HoistedValues hoisted)
 
     private Statements Begin(Unrolled step, Dictionary<Expr, string> places, string argument, StructVariables sample, string general)
     {
-        var body = new Statements(node => places.TryGetValue(node, out string? place) ? place : hoisted.Field(node) is { } field ? "m." + field : null, ScalarPrinter.Instance);
+        var body = new Statements(node => places.TryGetValue(node, out string? place) ? place : hoisted.Field(node) is { } field ? "m." + field : null, ScalarPrinter.Instance, plan.Covariance.MayFuse);
         places[_model.Variables.Dt.Symbol] = "dt";
         foreach (var member in sample.All)
             places[member.Symbol] = CSharp.Read(argument, member);
 
-        // Spans of constant length let the JIT drop the bounds checks.
-        body.Add($"var x = new Sys::Span<double>(_x, 0, {Invariant.Text(_model.Size)});");
-        body.Add($"var p = new Sys::Span<{(_model.IsSinglePrecision ? "float" : "double")}>(_p, 0, {Invariant.Text(_model.Size * plan.Covariance.Stride)});");
+        body.Add("var x = _x;\nvar p = _p;");
+        body.Add($"_ = {CSharp.Element("x", _model.Size - 1)} + {Triangle().Last().Place}; // Reading the last entries lets the JIT drop the other bounds checks.");
         foreach (var (symbol, i) in _model.Variables.State.Symbols.Select((symbol, i) => (symbol, i)))
         {
             places[symbol] = CSharp.Element("x", i);
@@ -90,7 +89,7 @@ internal sealed class UnrolledEmitter(FilterPlan plan, HoistedValues hoisted)
             body.Name(plan.Covariance.P[i, j].Name, plan.Covariance.P[i, j]);
         }
 
-        body.AddStages(step.Stages);
+        body.AddStages(step.Stages.Where(stage => !stage.FollowsChecks));
         body.Comment("Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.");
         if (step.Holds != _model.Pool.True)
             body.Add(x => $"if (!({x[0]}))\n    return {general};", step.Holds);
@@ -99,6 +98,7 @@ internal sealed class UnrolledEmitter(FilterPlan plan, HoistedValues hoisted)
 
     private void Store(Statements body, Unrolled step)
     {
+        body.AddStages(step.Stages.Where(stage => stage.FollowsChecks));
         body.Comment("");
         body.Load(Traversal.Symbols(step.Results).Where(symbol => symbol.Variability == Variability.Sample));
         var x = _model.Variables.State.Symbols;

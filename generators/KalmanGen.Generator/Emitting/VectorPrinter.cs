@@ -32,6 +32,8 @@ internal sealed class VectorPrinter(bool single, bool wide) : IExprPrinter
 
     public string TypeOf(Expr node) => "var";
 
+    public string MultiplyAdd(Expr sum) => Class + ".MultiplyAddEstimate";
+
     /// <summary>A scalar in every lane.</summary>
     public string Broadcast(string scalar, ValueKind kind) =>
         kind == ValueKind.Boolean ? $"({scalar} ? {Type}.AllBitsSet : {Type}.Zero)"

@@ -69,8 +69,11 @@ internal abstract class CovarianceKernel
     {
         int lanes = default(TLanes).Count, vectors = ((sharedStride > 0 ? sharedStride : Tiles.RoundUp(layout.State.Size)) + lanes - 1) / lanes;
         vectors += sharedStride == 0 && vectors > 3 && vectors % 3 != 0 ? vectors % 2 : 0;
-        return vectors % 3 == 0 ? new MatrixKernel<T, TVector, TLanes, Three>(layout, vectors * lanes, sharedStride > 0)
-            : vectors % 2 == 0 ? new MatrixKernel<T, TVector, TLanes, Two>(layout, vectors * lanes, sharedStride > 0)
-            : new MatrixKernel<T, TVector, TLanes, One>(layout, vectors * lanes, sharedStride > 0);
+        CovarianceKernel With<TCount>()
+            where TCount : struct, ICount => vectors == default(TCount).Value
+            ? new MatrixKernel<T, TVector, TLanes, Whole<TCount>>(layout, vectors * lanes, sharedStride > 0)
+            : new MatrixKernel<T, TVector, TLanes, TCount>(layout, vectors * lanes, sharedStride > 0);
+
+        return vectors % 3 == 0 ? With<Three>() : vectors % 2 == 0 ? With<Two>() : With<One>();
     }
 }

@@ -15,7 +15,8 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
     where TLanes : struct, ILanes<T, TVector>
     where TCount : struct, ICount
 {
-    private const int WorkRows = 5;
+    private const int Terms = 3;
+    private const int WorkRows = 1 + 3 * Terms;
 
     private readonly int _n;
     private readonly int _stride;
@@ -41,6 +42,12 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
     }
 
     public override Array Storage => _memory;
+
+    private nint Stride
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Rows<T, TVector, TLanes, TCount>.Known(_stride);
+    }
 
     // After a prediction the triangles may differ by rounding, and both bear on what follows.
     public override void Export(Span<double> target)
@@ -77,7 +84,7 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
     [MethodImpl(MethodImplOptions.NoInlining)]
     public override bool Predict(StepMatrices step)
     {
-        nint n = _n, stride = _stride;
+        nint n = _n, stride = Stride;
         fixed (T* memory = _memory)
         fixed (double* f = step.F, q = step.Q)
         {
@@ -102,12 +109,8 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
         fixed (int* starts = z.Pattern.RowStart, columns = z.Pattern.Columns)
         {
             T* prior = Current(memory), next = memory + _next, change = memory + _rows;
-            Rows<T, TVector, TLanes, TCount>.Clear(change, _stride);
-            if (z.Pattern.IsMostlyFull)
-                UpdateDense(z, weights, starts, columns, prior, next, change);
-            else
-                UpdateSparse(z, weights, starts, columns, prior, next, change);
-
+            Rows<T, TVector, TLanes, TCount>.Clear(change, Stride);
+            Assimilate(z, weights, starts, columns, prior, next, change);
             for (int i = 0; i < correction.Length; i++)
                 correction[i] = Widen(change[i]);
             _needsMirror = true;
@@ -131,64 +134,76 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
         }
     }
 
+    // Up to three terms u kᵀ wait to be taken from P in one pass. Meanwhile the next u is h P − Σ (h u) k.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void UpdateSparse(ScalarMeasurements z, double* weights, int* starts, int* columns, T* prior, T* next, T* change)
+    private void Assimilate(ScalarMeasurements z, double* weights, int* starts, int* columns, T* p, T* next, T* change)
     {
-        T* p = prior, u = change + _stride, gain = u + _stride;
-        for (int i = 0; i < z.Count; i++, p = next)
+        int n = _n, waiting = 0;
+        nint stride = Stride;
+        T* us = change + stride, gains = us + Terms * stride, fullRows = z.Pattern.IsMostlyFull ? gains + Terms * stride : null;
+        for (int i = 0; i < z.Count; i++)
         {
-            int* first = columns + starts[z.Rows[i]], end = columns + starts[z.Rows[i] + 1];
-            double* h = weights + z.Rows[i] * _n;
-            double r = z.Variances[i], s = 0, y = z.Residuals[i];
-            Rows<T, TVector, TLanes, TCount>.Project(h, first, end, p, u, _stride);
-            for (int* j = first; j < end; j++)
-                (s, y) = (s + h[*j] * Widen(u[*j]), y - h[*j] * Widen(change[*j]));
-            (z.Innovations[i], z.InnovationVariances[i]) = (y, s += r);
-            Rows<T, TVector, TLanes, TCount>.Gain(u, s, y, gain, change, _stride);
-            if (NeedsJoseph(r, s))
-                Rows<T, TVector, TLanes, TCount>.Joseph(p, next, h, first, end, r, u, gain, _n, _stride);
-            else
-                Rows<T, TVector, TLanes, TCount>.SubtractOuter(p, u, gain, next, _n, _stride);
-        }
-    }
+            int row = z.Rows[i];
+            int* first = columns + starts[row], end = columns + starts[row + 1];
+            double* h = weights + row * n;
+            T* u = us + waiting * stride, gain = gains + waiting * stride, padded = fullRows == null ? null : fullRows + waiting * stride;
+            if (padded == null)
+                Rows<T, TVector, TLanes, TCount>.Project(h, first, end, p, u, stride);
+            else if (waiting == 0)
+                ProjectAhead(z, i, weights, p, fullRows, us);
+            for (nint j = 0; j < waiting; j++)
+                Rows<T, TVector, TLanes, TCount>.Subtract(u, Dot(h, first, end, padded, us + j * stride), gains + j * stride, stride);
 
-    // The next u is h P − (h u) kᵀ, with P from before this measurement, so it need not wait for the pass over P.
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private void UpdateDense(ScalarMeasurements z, double* weights, int* starts, int* columns, T* prior, T* next, T* change)
-    {
-        int n = _n, stride = _stride;
-        T* p = prior, gain = change + stride, u = gain + stride, nextU = u + stride, h = nextU + stride;
-        Pad(weights + z.Rows[0] * n, h);
-        Rows<T, TVector, TLanes, TCount>.Project(h, p, u, n, stride);
-        for (int i = 0; i < z.Count; i++, p = next)
-        {
-            double r = z.Variances[i], s = Dot(h, u) + r, y = z.Residuals[i] - Dot(h, change);
-            (z.Innovations[i], z.InnovationVariances[i]) = (y, s);
-            Rows<T, TVector, TLanes, TCount>.Gain(u, s, y, gain, change, stride);
-            Pad(weights + z.Rows[Math.Min(i + 1, z.Count - 1)] * n, h);
-            if (NeedsJoseph(r, s))
+            double r = z.Variances[i], s = Dot(h, first, end, padded, u) + r, y = z.Residuals[i] - Dot(h, first, end, padded, change);
+            bool corrects = NeedsJoseph(r, s);
+            if (corrects && waiting > 0)
             {
-                Rows<T, TVector, TLanes, TCount>.Joseph(p, next, weights + z.Rows[i] * n, columns + starts[z.Rows[i]], columns + starts[z.Rows[i] + 1], r, u, gain, n, stride);
-                Rows<T, TVector, TLanes, TCount>.Project(h, next, u, n, stride);
+                // The correction works on P itself, so this measurement starts again once P is up to date.
+                Rows<T, TVector, TLanes, TCount>.SubtractOuter(p, us, gains, waiting, next, n, stride);
+                (i, waiting) = (i - 1, 0);
+                p = next;
                 continue;
             }
 
-            Rows<T, TVector, TLanes, TCount>.Sweep(p, next, u, gain, h, nextU, n, stride);
-            Rows<T, TVector, TLanes, TCount>.Subtract(nextU, Dot(h, u), gain, u, stride);
+            (z.Innovations[i], z.InnovationVariances[i]) = (y, s);
+            Rows<T, TVector, TLanes, TCount>.Gain(u, s, y, gain, change, stride);
+            if (corrects)
+                Rows<T, TVector, TLanes, TCount>.Joseph(p, next, h, first, end, r, u, gain, n, stride);
+            else if (++waiting < Terms && i + 1 < z.Count)
+                continue;
+            else
+                Rows<T, TVector, TLanes, TCount>.SubtractOuter(p, us, gains, waiting, next, n, stride);
+            waiting = 0;
+            p = next;
         }
+    }
+
+    // Pads the next three rows of a full H, or as many as are left, and multiplies them by P in one pass.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void ProjectAhead(ScalarMeasurements z, int from, double* weights, T* p, T* padded, T* us)
+    {
+        nint n = _n, stride = Stride;
+        double* Row(int ahead) => weights + z.Rows[Math.Min(from + ahead, z.Count - 1)] * n;
+        double* a = Row(0), b = Row(1), c = Row(2);
+        for (nint j = 0; j < n; j++)
+            (padded[j], padded[j + stride], padded[j + 2 * stride]) = (Narrow<T>(a[j]), Narrow<T>(b[j]), Narrow<T>(c[j]));
+        Rows<T, TVector, TLanes, TCount>.ProjectThree(a, b, c, p, us, n, stride);
     }
 
     // M has lost about log₁₀(s/r) digits. A double can spare four.
     private bool NeedsJoseph(double r, double s) => _isJoseph && !(r > (sizeof(T) == sizeof(float) ? 0.25 : 1e-4) * s);
 
+    // h·x, by vectors where h is full enough to have been padded.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Dot(T* a, T* b) => Rows<T, TVector, TLanes, TCount>.Dot(a, b, _stride);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Pad(double* row, T* padded)
+    private double Dot(double* h, int* first, int* end, T* padded, T* x)
     {
-        for (nint j = 0, n = _n; j < n; j++)
-            padded[j] = Narrow<T>(row[j]);
+        if (padded != null)
+            return Rows<T, TVector, TLanes, TCount>.Dot(padded, x, Stride);
+
+        double sum = 0;
+        for (; first < end; first++)
+            sum += h[*first] * Widen(x[*first]);
+        return sum;
     }
 
     // P in full. Unrolled steps keep only its upper triangle.
@@ -202,22 +217,29 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
     // The diagonal bounds the other entries, so they need a look only when it is within reach of overflow.
     private bool IsFinite(T* p, bool clamps)
     {
-        bool modest = true;
-        for (T* variance = p, end = p + _n * _stride; variance < end; variance += _stride + 1)
+        // As unsigned integers, negative numbers and NaN are above all modest ones.
+        ulong modest = (ulong)BitConverter.DoubleToInt64Bits(sizeof(T) == sizeof(float) ? 1e30 : 1e280);
+        for (T* variance = p, end = p + _n * Stride; variance < end; variance += Stride + 1)
         {
-            double value = Widen(*variance);
-            if (value >= 0 && value < (sizeof(T) == sizeof(float) ? 1e30 : 1e280))
-                continue;
-
-            modest = false;
-            if (clamps && value is < 0 and >= double.MinValue)
-                *variance = default;
+            if ((ulong)BitConverter.DoubleToInt64Bits(Widen(*variance)) >= modest)
+                return IsWhollyFinite(p, clamps);
         }
 
-        for (int i = 0; !modest && i < _n * _stride; i++)
+        return true;
+    }
+
+    private bool IsWhollyFinite(T* p, bool clamps)
+    {
+        for (int i = 0; i < _n; i++, p += _stride)
         {
-            if (i % _stride < _n && !double.IsFinite(Widen(p[i])))
-                return false;
+            for (int j = 0; j < _n; j++)
+            {
+                if (!double.IsFinite(Widen(p[j])))
+                    return false;
+            }
+
+            if (clamps && Widen(p[i]) < 0)
+                p[i] = default;
         }
 
         return true;

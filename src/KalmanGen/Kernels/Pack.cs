@@ -55,6 +55,15 @@ internal readonly struct Pack<T, TVector>(TVector value)
         ? Of(Vector.ConditionalSelect(Native, whenSet.Native, whenClear.Native))
         : Of(Vector512.ConditionalSelect(Wide, whenSet.Wide, whenClear.Wide));
 
+    /// <summary>this·b + c, fused where the runtime and the hardware can.</summary>
+    [MethodImpl(Inline)]
+    public Pack<T, TVector> MultiplyAdd(Pack<T, TVector> b, Pack<T, TVector> c) =>
+#if NET9_0_OR_GREATER
+        typeof(TVector) == typeof(Vector<double>) ? Of(Vector.MultiplyAddEstimate(Native.As<T, double>(), b.Native.As<T, double>(), c.Native.As<T, double>()).As<double, T>()) :
+        typeof(TVector) == typeof(Vector512<double>) ? Of(Vector512.MultiplyAddEstimate(Wide.AsDouble(), b.Wide.AsDouble(), c.Wide.AsDouble()).As<double, T>()) :
+#endif
+        this * b + c;
+
     [MethodImpl(Inline)]
     public Pack<T, TVector> Abs() => typeof(TVector) == typeof(Vector<T>) ? Of(Vector.Abs(Native)) : Of(Vector512.Abs(Wide));
 

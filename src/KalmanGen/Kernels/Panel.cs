@@ -2,25 +2,45 @@ using System.Runtime.CompilerServices;
 
 namespace KalmanGen.Kernels;
 
-/// <summary>A number that the JIT knows.</summary>
+/// <summary>The number of vectors in a panel, which the JIT knows.</summary>
 internal interface ICount
 {
     int Value { get; }
+
+    bool IsWholeRow { get; }
 }
 
 internal readonly struct One : ICount
 {
     public int Value => 1;
+
+    public bool IsWholeRow => false;
 }
 
 internal readonly struct Two : ICount
 {
     public int Value => 2;
+
+    public bool IsWholeRow => false;
 }
 
 internal readonly struct Three : ICount
 {
     public int Value => 3;
+
+    public bool IsWholeRow => false;
+}
+
+internal readonly struct Whole<TCount> : ICount
+    where TCount : struct, ICount
+{
+    public int Value
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => default(TCount).Value;
+    }
+
+    public bool IsWholeRow => true;
 }
 
 /// <summary>Up to three vectors side by side, which the JIT keeps in registers. A row of a small matrix is one panel, so no loop runs along it.</summary>
@@ -33,8 +53,6 @@ internal unsafe struct Panel<T, TVector, TLanes, TCount>
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
     private TVector _a, _b, _c;
-
-    public static int Width => default(TLanes).Count * default(TCount).Value;
 
     [MethodImpl(Inline)]
     public void Load(T* source)
@@ -78,6 +96,17 @@ internal unsafe struct Panel<T, TVector, TLanes, TCount>
             _b = default(TLanes).SubtractProduct(_b, factor, x._b);
         if (default(TCount).Value > 2)
             _c = default(TLanes).SubtractProduct(_c, factor, x._c);
+    }
+
+    [MethodImpl(Inline)]
+    public void Multiply(T factor)
+    {
+        var by = default(TLanes).Broadcast(factor);
+        _a = default(TLanes).Multiply(_a, by);
+        if (default(TCount).Value > 1)
+            _b = default(TLanes).Multiply(_b, by);
+        if (default(TCount).Value > 2)
+            _c = default(TLanes).Multiply(_c, by);
     }
 
     [MethodImpl(Inline)]

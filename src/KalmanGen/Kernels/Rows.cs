@@ -12,41 +12,48 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
     where TLanes : struct, ILanes<T, TVector>
     where TCount : struct, ICount
 {
-    private static int Width => Panel<T, TVector, TLanes, TCount>.Width;
+    private static int Width
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => default(TLanes).Count * default(TCount).Value;
+    }
+
+    /// <summary>The stride, as a constant where a row is one panel. The JIT then drops the loops along a row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static nint Known(nint stride) => default(TCount).IsWholeRow ? Width : stride;
 
     /// <summary>target = f·source, for an n × n f that is not padded.</summary>
     public static void Multiply(double* f, Sparsity pattern, T* source, T* target, int n, nint stride)
     {
-        fixed (int* starts = pattern.RowStart, columns = pattern.Columns)
+        fixed (int* columns = pattern.OffDiagonal)
         {
-            for (nint at = 0; at < stride; at += Width)
+            for (nint at = 0; at < Known(stride); at += Width)
             {
-                int done = pattern.IsMostlyFull ? MultiplyDense(f, source + at, target + at, n, stride) : 0;
-                if (done < n)
-                    MultiplySparse(f + done * n, starts + done, columns, source + at, target + at + done * stride, n - done, n, stride);
+                if (pattern.IsMostlyFull && n >= 4)
+                    MultiplyDense(f, source + at, target + at, n, stride);
+                else
+                    MultiplySparse(f, columns, source + at, target + at, n, stride);
             }
         }
     }
 
+    // Each row starts from its entry on the diagonal, which a transition nearly always has.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void MultiplySparse(double* weights, int* starts, int* columns, T* source, T* target, int rows, nint n, nint stride)
-    {
-        for (int* last = starts + rows; starts < last; starts++, weights += n, target += stride)
-            Combine(weights, columns + starts[0], columns + starts[1], source, target, stride);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Combine(double* weights, int* first, int* end, T* source, T* target, nint stride)
+    private static void MultiplySparse(double* f, int* columns, T* source, T* target, nint n, nint stride)
     {
         Panel<T, TVector, TLanes, TCount> sum = default, row = default;
-        for (; first < end; first++)
+        for (nint i = 0; i < n; i++, f += n)
         {
-            nint k = *first;
-            row.Load(source + k * stride);
-            sum.Add(Narrow<T>(weights[k]), row);
-        }
+            sum.Load(source + i * Known(stride));
+            sum.Multiply(Narrow<T>(f[i]));
+            for (nint k; (k = *columns++) >= 0;)
+            {
+                row.Load(source + k * Known(stride));
+                sum.Add(Narrow<T>(f[k]), row);
+            }
 
-        sum.Store(target);
+            sum.Store(target + i * Known(stride));
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -54,7 +61,7 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
     {
         Panel<T, TVector, TLanes, TCount> x = default, y = default;
         double sum = 0;
-        for (nint at = 0; at < stride; at += Width)
+        for (nint at = 0; at < Known(stride); at += Width)
         {
             x.Load(a + at);
             y.Load(b + at);
@@ -64,14 +71,14 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
         return sum;
     }
 
-    /// <summary>target = source − scale·x.</summary>
+    /// <summary>target −= scale·x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Subtract(T* source, double scale, T* x, T* target, nint stride)
+    public static void Subtract(T* target, double scale, T* x, nint stride)
     {
         Panel<T, TVector, TLanes, TCount> row = default, other = default;
-        for (nint at = 0; at < stride; at += Width)
+        for (nint at = 0; at < Known(stride); at += Width)
         {
-            row.Load(source + at);
+            row.Load(target + at);
             other.Load(x + at);
             row.Subtract(Narrow<T>(scale), other);
             row.Store(target + at);
@@ -83,7 +90,7 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
     public static void Gain(T* u, double s, double y, T* k, T* correction, nint stride)
     {
         Panel<T, TVector, TLanes, TCount> gain = default, sum = default;
-        for (nint at = 0; at < stride; at += Width)
+        for (nint at = 0; at < Known(stride); at += Width)
         {
             gain.Load(u + at);
             gain.Divide(Narrow<T>(s));
@@ -94,18 +101,24 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
         }
     }
 
-    /// <summary>target = source − a bᵀ.</summary>
+    /// <summary>target = source − Σ a bᵀ, over the first one to three rows of a and b.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static void SubtractOuter(T* source, T* a, T* b, T* target, int n, nint stride)
+    public static void SubtractOuter(T* source, T* a, T* b, int terms, T* target, int n, nint stride)
     {
-        Panel<T, TVector, TLanes, TCount> row = default, right = default;
-        for (nint at = 0; at < stride; at += Width)
+        Panel<T, TVector, TLanes, TCount> row = default, first = default, second = default, third = default;
+        for (nint at = 0; at < Known(stride); at += Width)
         {
-            right.Load(b + at);
-            for (nint i = 0, offset = at; i < n; i++, offset += stride)
+            first.Load(b + at);
+            second.Load(b + at + stride);
+            third.Load(b + at + 2 * stride);
+            for (nint i = 0, offset = at; i < n; i++, offset += Known(stride))
             {
                 row.Load(source + offset);
-                row.Subtract(a[i], right);
+                row.Subtract(a[i], first);
+                if (terms > 1)
+                    row.Subtract(a[i + Known(stride)], second);
+                if (terms > 2)
+                    row.Subtract(a[i + 2 * Known(stride)], third);
                 row.Store(target + offset);
             }
         }
@@ -115,7 +128,7 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Joseph(T* source, T* target, double* h, int* first, int* end, double r, T* u, T* k, int n, nint stride)
     {
-        for (nint at = 0; at < stride; at += Width)
+        for (nint at = 0; at < Known(stride); at += Width)
         {
             Panel<T, TVector, TLanes, TCount> row = default, gain = default, error = default;
             gain.Load(k + at);
@@ -127,7 +140,7 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
             }
 
             error.Subtract(Narrow<T>(r), gain);
-            for (nint i = 0, offset = at; i < n; i++, offset += stride)
+            for (nint i = 0, offset = at; i < n; i++, offset += Known(stride))
             {
                 row.Load(source + offset);
                 row.Subtract(u[i], gain);
@@ -137,12 +150,42 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
         }
     }
 
-    /// <summary>u = h·p for a sparse h.</summary>
+    /// <summary>u = h·p.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Project(double* h, int* first, int* end, T* p, T* u, nint stride)
     {
-        for (nint at = 0; at < stride; at += Width)
-            Combine(h, first, end, p + at, u + at, stride);
+        for (nint at = 0; at < Known(stride); at += Width)
+        {
+            Panel<T, TVector, TLanes, TCount> sum = default, row = default;
+            for (int* j = first; j < end; j++)
+            {
+                row.Load(p + *j * Known(stride) + at);
+                sum.Add(Narrow<T>(h[*j]), row);
+            }
+
+            sum.Store(u + at);
+        }
+    }
+
+    /// <summary>Three rows of u = h·p, for full rows of h.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static void ProjectThree(double* a, double* b, double* c, T* p, T* u, nint n, nint stride)
+    {
+        for (nint at = 0; at < Known(stride); at += Width)
+        {
+            Panel<T, TVector, TLanes, TCount> row = default, first = default, second = default, third = default;
+            for (nint i = 0, offset = at; i < n; i++, offset += Known(stride))
+            {
+                row.Load(p + offset);
+                first.Add(Narrow<T>(a[i]), row);
+                second.Add(Narrow<T>(b[i]), row);
+                third.Add(Narrow<T>(c[i]), row);
+            }
+
+            first.Store(u + at);
+            second.Store(u + at + stride);
+            third.Store(u + at + 2 * stride);
+        }
     }
 
     /// <summary>target = 0. A call to clear so little would cost more than the stores.</summary>
@@ -153,53 +196,16 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
             default(Panel<T, TVector, TLanes, TCount>).Store(target + at);
     }
 
-    /// <summary>u = h·p for a dense h.</summary>
+    // Four rows at a time share each load of the source. The last four may overlap those before.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static void Project(T* h, T* p, T* u, int n, nint stride)
+    private static void MultiplyDense(double* f, T* source, T* target, nint n, nint stride)
     {
-        for (nint at = 0; at < stride; at += Width)
-        {
-            Panel<T, TVector, TLanes, TCount> row = default, sum = default;
-            for (nint i = 0, offset = at; i < n; i++, offset += stride)
-            {
-                row.Load(p + offset);
-                sum.Add(h[i], row);
-            }
-
-            sum.Store(u + at);
-        }
-    }
-
-    /// <summary>target = source − u kᵀ and projected = h·source, in one pass.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    public static void Sweep(T* source, T* target, T* u, T* k, T* h, T* projected, int n, nint stride)
-    {
-        for (nint at = 0; at < stride; at += Width)
-        {
-            Panel<T, TVector, TLanes, TCount> row = default, gain = default, sum = default;
-            gain.Load(k + at);
-            for (nint i = 0, offset = at; i < n; i++, offset += stride)
-            {
-                row.Load(source + offset);
-                sum.Add(h[i], row);
-                row.Subtract(u[i], gain);
-                row.Store(target + offset);
-            }
-
-            sum.Store(projected + at);
-        }
-    }
-
-    // Four rows at a time share each load of the source. Gives the number of rows done.
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static int MultiplyDense(double* f, T* source, T* target, nint n, nint stride)
-    {
-        int done = 0;
-        for (; done + 4 <= n; done += 4, f += 4 * n, target += 4 * stride)
+        for (nint done = 0; done < n; done += 4)
         {
             Panel<T, TVector, TLanes, TCount> a = default, b = default, c = default, d = default, row = default;
-            T* from = source;
-            for (double* upper = f, lower = f + 2 * n, end = f + n; upper < end; upper++, lower++, from += stride)
+            nint top = done < n - 4 ? done : n - 4;
+            T* from = source, to = target + top * Known(stride);
+            for (double* upper = f + top * n, lower = upper + 2 * n, end = upper + n; upper < end; upper++, lower++, from += Known(stride))
             {
                 row.Load(from);
                 a.Add(Narrow<T>(upper[0]), row);
@@ -208,12 +214,10 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
                 d.Add(Narrow<T>(lower[n]), row);
             }
 
-            a.Store(target);
-            b.Store(target + stride);
-            c.Store(target + 2 * stride);
-            d.Store(target + 3 * stride);
+            a.Store(to);
+            b.Store(to + Known(stride));
+            c.Store(to + 2 * Known(stride));
+            d.Store(to + 3 * Known(stride));
         }
-
-        return done;
     }
 }

@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Runtime.CompilerServices;
 
 namespace KalmanGen.Runtime;
 
@@ -24,10 +25,12 @@ public static class Elementary
     public static double Log1P(double x) => 1 + x == 1 ? x : x > 1e15 ? Math.Log(x) : Math.Log(1 + x) * x / (1 + x - 1);
 
     /// <summary>The derivative of <see cref="KalmanMath.Sinc"/>.</summary>
-    public static double SincSlope(double x) => Math.Abs(x) < Series.Radius ? x * (Series.Odd3(x * x) - Series.Even2(x * x)) : (Math.Cos(x) - Math.Sin(x) / x) / x;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double SincSlope(double x) => Math.Abs(x) < Series.ShortRadius ? x * Series.Short(x * x, -1.0 / 3, -1.0 / 30, -1.0 / 840, -1.0 / 45360) : FarSincSlope(x);
 
     /// <summary>The derivative of <see cref="KalmanMath.Cosc"/>.</summary>
-    public static double CoscSlope(double x) => Math.Abs(x) < Series.Radius ? Series.Odd1(x * x) - Series.Even2(x * x) : (Math.Sin(x) - KalmanMath.Cosc(x)) / x;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double CoscSlope(double x) => Math.Abs(x) < Series.ShortRadius ? Series.Short(x * x, 1.0 / 2, 1.0 / 8, 1.0 / 144, 1.0 / 5760) : FarCoscSlope(x);
 
     /// <summary>The derivative of <see cref="KalmanMath.Exprel"/>.</summary>
     public static double ExprelSlope(double x) =>
@@ -59,4 +62,8 @@ public static class Elementary
     /// <summary>√(x² + y²), without overflow or underflow on the way.</summary>
     public static double Hypot(double x, double y) =>
         x * x + y * y is > 1e-290 and < 1e290 and var square ? Math.Sqrt(square) : System.Numerics.Complex.Abs(new(x, y));
+
+    private static double FarSincSlope(double x) => Math.Abs(x) < Series.Radius ? x * (Series.Odd3(x * x) - Series.Even2(x * x)) : (Math.Cos(x) - Math.Sin(x) / x) / x;
+
+    private static double FarCoscSlope(double x) => Math.Abs(x) < Series.Radius ? Series.Odd1(x * x) - Series.Even2(x * x) : (Math.Sin(x) - KalmanMath.Cosc(x)) / x;
 }

@@ -8,9 +8,12 @@ internal static class Series
     public const double Radius = Math.PI / 4;
     public const double ArcRadius = 1.0 / 36;
 
+    /// <summary>Four terms are enough below this |x|, which covers the turn in a usual step.</summary>
+    public const double ShortRadius = 1.0 / 32;
+
     /// <summary>sin(x)/x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Odd1(double s) => 1 - s * Odd3(s);
+    public static double Odd1(double s) => MultiplyAdd(-s, Odd3(s), 1);
 
     /// <summary>(1 − cos x)/x².</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -26,11 +29,20 @@ internal static class Series
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Arc3(double s) => Alternating(s, 1.0 / 3, 1.0 / 5, 1.0 / 7, 1.0 / 9, 1.0 / 11, 1.0 / 13, 1.0 / 15, 1.0 / 17 - s * (1.0 / 19));
 
-    /// <summary>c0 − c1·s + c2·s² − …, grouped in pairs so that the terms do not wait for each other.</summary>
+    /// <summary>c0 − c1·s + c2·s² − c3·s³, grouped in pairs so that the terms do not wait for each other.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Alternating(double s, double c0, double c1, double c2, double c3, double c4, double c5, double c6, double c7)
-    {
-        double s2 = s * s;
-        return c0 - c1 * s + s2 * (c2 - c3 * s) + s2 * s2 * (c4 - c5 * s + s2 * (c6 - c7 * s));
-    }
+    public static double Short(double s, double c0, double c1, double c2, double c3) => MultiplyAdd(s * s, MultiplyAdd(s, -c3, c2), MultiplyAdd(s, -c1, c0));
+
+    /// <summary>a·b + c, fused where the runtime and the hardware can.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double MultiplyAdd(double a, double b, double c) =>
+#if NET9_0_OR_GREATER
+        double.MultiplyAddEstimate(a, b, c);
+#else
+        a * b + c;
+#endif
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Alternating(double s, double c0, double c1, double c2, double c3, double c4, double c5, double c6, double c7) =>
+        MultiplyAdd(s * s * (s * s), Short(s, c4, c5, c6, c7), Short(s, c0, c1, c2, c3));
 }

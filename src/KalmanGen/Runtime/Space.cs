@@ -47,7 +47,9 @@ public sealed class Space
     /// <summary>result = value ⊕ change, where a rotation turns about its own axes. The result may be either argument.</summary>
     internal void Add(ReadOnlySpan<double> value, ReadOnlySpan<double> change, Span<double> result)
     {
-        for (int i = 0; i < Size; i++)
+        if (Rotations.Length == 0)
+            Kernels.Vectors.Affine(result[..Size], value, 1, change);
+        for (int i = 0; Rotations.Length > 0 && i < Size; i++)
         {
             if (Kinds[i] != 'q')
                 result[i] = value[i] + change[i];

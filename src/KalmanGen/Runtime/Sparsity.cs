@@ -9,6 +9,7 @@ internal sealed class Sparsity
     public Sparsity(string picture)
     {
         string[] rows = picture.Split(' ');
+        OffDiagonal = [.. rows.SelectMany((row, i) => Enumerable.Range(0, row.Length).Where(j => j != i && row[j] != '.').Append(-1))];
         Entries = [.. rows.SelectMany((row, i) => Enumerable.Range(0, row.Length).Where(j => row[j] != '.').Select(j => (i, j)))];
         Columns = Array.ConvertAll(Entries, entry => entry.Column);
         RowStart = new int[rows.Length + 1];
@@ -23,6 +24,9 @@ internal sealed class Sparsity
     public int[] RowStart { get; }
 
     public int[] Columns { get; }
+
+    /// <summary>Row by row, the columns other than the row's own, and then −1.</summary>
+    public int[] OffDiagonal { get; }
 
     /// <summary>Whether multiplying by the zeros costs less than skipping them.</summary>
     public bool IsMostlyFull { get; }

@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Runtime.CompilerServices;
+using static KalmanGen.Runtime.Series;
 
 namespace KalmanGen.Runtime;
 
@@ -10,9 +11,8 @@ namespace KalmanGen.Runtime;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public static class Trigonometry
 {
-    // π/2 in four parts, so that its small multiples are taken from an angle without rounding, even in float.
-    internal const double Quarter1 = 1.5703125, Quarter2 = 4.837512969970703125e-4, Quarter3 = 7.549789948768648e-8, Quarter4 = 6.123233995736766e-17;
-    internal const double Reach = 100;
+    // What rounding to a double takes from π/2.
+    internal const double QuarterRest = 6.123233995736766e-17;
 
     // Turning by the nearest of three angles leaves a tangent below 1/6, where the series of atan is short.
     internal const double FirstFrom = 0.16, FirstTangent = 0.328125, FirstAngle = 0.31705575320914703;
@@ -22,24 +22,28 @@ public static class Trigonometry
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double SinCos(double x, out double cos)
     {
-        if (!(Math.Abs(x) < Reach))
+        double r = Math.Abs(x), rest = 0;
+        if (!(r < 8))
         {
             cos = Math.Cos(x);
             return Math.Sin(x);
         }
 
-        const double Rounder = 6755399441055744;
-        double shifted = x * (2 / Math.PI) + Rounder, turns = shifted - Rounder;
-        double r = x - turns * (Quarter1 + Quarter2) - turns * Quarter3 - turns * Quarter4, s = r * r;
-        double sine = r - r * s * Series.Odd3(s), cosine = 1 - s * Series.Even2(s);
-        long quadrant = BitConverter.DoubleToInt64Bits(shifted);
+        // These subtractions are exact. An angle changes slowly, so the processor guesses their number and need not wait for it.
+        int quadrant = 0;
+        for (; r > Math.PI / 4; quadrant++)
+            (r, rest) = (r - Math.PI / 2, rest + QuarterRest);
+        r -= rest;
+
+        double s = r * r, sine = MultiplyAdd(-(r * s), Odd3(s), r), cosine = MultiplyAdd(-s, Even2(s), 1);
         if ((quadrant & 1) != 0)
             (sine, cosine) = (cosine, -sine);
         cos = (quadrant & 2) != 0 ? -cosine : cosine;
-        return (quadrant & 2) != 0 ? -sine : sine;
+        return ((quadrant & 2) != 0) ^ (x < 0) ? -sine : sine;
     }
 
     /// <summary>The angle of the point (x, y).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Atan2(double y, double x)
     {
         double up = Math.Abs(y), along = Math.Abs(x);
@@ -48,8 +52,8 @@ public static class Trigonometry
             return Math.Atan2(y, x);
 
         var (tangent, angle) = small > SecondFrom * large ? (SecondTangent, SecondAngle) : small > FirstFrom * large ? (FirstTangent, FirstAngle) : (0, 0);
-        double t = (small - tangent * large) / (large + tangent * small), s = t * t;
-        angle += t - t * s * Series.Arc3(s);
+        double t = MultiplyAdd(-tangent, large, small) / MultiplyAdd(tangent, small, large), s = t * t;
+        angle += MultiplyAdd(-(t * s), Arc3(s), t);
         angle = up > along ? Math.PI / 2 - angle : angle;
         angle = x < 0 ? Math.PI - angle : angle;
         return y < 0 ? -angle : angle;

@@ -22,6 +22,10 @@ public static class Wide<T, TVector>
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
+    // The double nearest π/2 in three parts, so that its small multiples are taken from an angle without rounding, even in float.
+    private const double Quarter1 = 1.5703125, Quarter2 = 4.837512969970703125e-4, Quarter3 = 7.549789948768648e-8;
+    private const double Reach = 100;
+
 #pragma warning disable CA1000 // Generated code names the type arguments once, in an alias.
 
     /// <summary>Any function, lane by lane.</summary>
@@ -62,7 +66,7 @@ public static class Wide<T, TVector>
     {
         double rounder = typeof(T) == typeof(float) ? 12582912 : 6755399441055744;
         Pack<T, TVector> angle = new(x), turns = angle * (2 / Math.PI) + rounder - rounder, ordinary = angle.Abs() < Reach;
-        var r = angle - turns * Quarter1 - turns * Quarter2 - turns * Quarter3 - turns * Quarter4;
+        var r = angle - turns * Quarter1 - turns * Quarter2 - turns * Quarter3 - turns * QuarterRest;
         Pack<T, TVector> s = r * r, sine = r - r * s * Tail(s, 3), cosine = 1 - s * Tail(s, 2);
 
         // The quadrant, from −2 to 2. A mask combined with −0.0 is a sign bit.
@@ -160,11 +164,11 @@ public static class Wide<T, TVector>
         Pack<T, TVector> square = x * x, even = coefficients[^2], odd = coefficients[^1];
         for (int k = coefficients.Length - 4; k >= 0; k -= 2)
         {
-            even = even * square + coefficients[k];
-            odd = odd * square + coefficients[k + 1];
+            even = even.MultiplyAdd(square, coefficients[k]);
+            odd = odd.MultiplyAdd(square, coefficients[k + 1]);
         }
 
-        return even + x * odd;
+        return x.MultiplyAdd(odd, even);
     }
 }
 #endif

@@ -80,7 +80,7 @@ public class ExtendedFilterTests
     {
         // Decimal arithmetic has 28 digits, so the plain series are exact for a double.
         var model = Transition("KalmanMath.Sinc(x.X0), KalmanMath.Cosc(x.X1), KalmanMath.Exprel(x.X2)", 3);
-        foreach (decimal x in new[] { 0m, 1e-9m, -1e-4m, 0.1m, 0.4999m, -0.5001m, 0.9m, -2m })
+        foreach (decimal x in new[] { 0m, 1e-9m, -1e-4m, 0.03124m, -0.03126m, 0.1m, 0.7853m, -0.7855m, 0.9m, -2m })
         {
             decimal[] values = new decimal[3], slopes = new decimal[3];
             decimal term = 1, slope = 0;

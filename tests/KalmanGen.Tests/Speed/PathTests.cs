@@ -25,6 +25,43 @@ public class PathTests
             model.Check(build.Model($"M{n}"), n, tolerance);
     }
 
+    // The kernels take noisy components from P three at a time, and a precise one on its own.
+    [Theory]
+    [InlineData(0.2)]
+    [InlineData(1)]
+    public void Precise_and_noisy_components_mix_in_any_order(double fill)
+    {
+        const int N = 20, M = 7;
+        var random = new Random(5);
+        var (h, p) = (random.Sparse(M, N, fill) + Mat.Build.DenseIdentity(M, N), random.Covariance(N, 1));
+        var model = new Build(Source.Model($"""[Discrete(F = "eye({N})")]""", N, $"""
+            [Measurement(C = "{Text(h)}", StdDev = "S0, S1, S2, S3, S4, S5, S6")]
+            public record struct Sensor({string.Join(", ", Enumerable.Range(0, M).Select(i => $"double Z{i}").Concat(Enumerable.Range(0, M).Select(i => $"[Known] double S{i}")))});
+            """)).Model();
+        Assert.Contains("kernels", model.Derivation.ToString(), StringComparison.Ordinal);
+        for (int precise = 0; precise < 1 << M; precise++)
+        {
+            var deviations = Vec.Build.Dense(M, i => (precise >> i & 1) == 1 ? 1e-4 : 1);
+            var z = Vec.Build.Dense(M, i => precise % 11 == i ? double.NaN : random.Gaussian());
+            var (plain, filter) = (new PlainFilter(Vec.Build.Dense(N), p), model.Filter(Vec.Build.Dense(N), p));
+            Close(plain.Update(z, h, Diag([.. deviations.PointwisePower(2)])).Nis, filter.Update(V([.. z, .. deviations])).Nis, 1e-10);
+            Close(plain.X, filter.State, 1e-10);
+            Close(plain.P, filter.Covariance, 1e-10);
+        }
+    }
+
+    [Theory]
+    [InlineData("double", 1.7e308, 1e308, 1e307)]
+    [InlineData("float", 3.4e38, 1e38, 1e37)]
+    public void A_correction_that_would_overflow_the_mean_is_invalid(string type, double largest, double variance, double reading)
+    {
+        var filter = new Build(Source.Model("""[Discrete(F = "1 1; 0 1")]""", 2, Source.Sensor("""C = "1 0", StdDev = "1" """, 1, type: type), type: type))
+            .Model().Filter(V(0, largest), Mat.Build.Dense(2, 2, variance));
+        long[] before = filter.Bits;
+        Assert.Equal(UpdateStatus.Invalid, filter.Update(V(reading)).Status);
+        Assert.Equal(before, filter.Bits);
+    }
+
     [Fact]
     public void The_largest_model_has_a_formula_in_every_entry()
     {
@@ -55,7 +92,7 @@ public class PathTests
     public void The_inlined_trigonometry_matches_the_base_library()
     {
         var random = new Random(4);
-        double[] special = [0, -0.0, 1, -1, 1e-200, 1e200, Math.PI, -Math.PI / 2, 99.9, 1e6, double.PositiveInfinity, double.NaN];
+        double[] special = [0, -0.0, 1, -1, 1e-200, 1e200, Math.PI, -Math.PI / 2, Math.PI / 4, 3 * Math.PI / 2, 2 * Math.PI, -5 * Math.PI / 2, 8, 99.9, 1e6, double.PositiveInfinity, double.NaN];
         var points = (from a in special from b in special select (a, b))
             .Concat(Enumerable.Range(0, 20_000).Select(i => (random.Uniform(-4, 4) * Math.Pow(30, i % 4 - 2), random.Uniform(-4, 4))));
         foreach (var (y, x) in points)

@@ -103,8 +103,9 @@ namespace Examples
                 return _belief.TryPredict(_equations.SetInput(in u), dt);
 
             m.SetStep(dt);
-            var x = new Sys::Span<double>(_x, 0, 2);
-            var p = new Sys::Span<double>(_p, 0, 8);
+            var x = _x;
+            var p = _p;
+            _ = x[1] + p[5]; // Reading the last entries lets the JIT drop the other bounds checks.
 
             // x ← F x + G u + Offset
             double xPosition = x[0];
@@ -116,14 +117,15 @@ namespace Examples
             double pPositionPosition = p[0];
             double pPositionVelocity = p[1];
             double pVelocityVelocity = p[5];
-            double t1 = pPositionVelocity + m.d1 * pVelocityVelocity;
-            double nextPositionPosition = pPositionPosition + m.d1 * pPositionVelocity + t1 * m.d1 + m.d5;
-            double nextPositionVelocity = t1 * m.d3 + m.d7;
-            double nextVelocityVelocity = m.d3 * pVelocityVelocity * m.d3 + m.d6;
+            double t1 = double.MultiplyAddEstimate(m.d1, pVelocityVelocity, pPositionVelocity);
+            double t2 = double.MultiplyAddEstimate(t1, m.d1, double.MultiplyAddEstimate(m.d1, pPositionVelocity, pPositionPosition));
+            double nextPositionPosition = t2 + m.d5;
+            double nextPositionVelocity = double.MultiplyAddEstimate(t1, m.d3, m.d7);
+            double nextVelocityVelocity = double.MultiplyAddEstimate(m.d3 * pVelocityVelocity, m.d3, m.d6);
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            double t2 = Sys::Math.Abs(nextPosition + (nextVelocity + nextPositionPosition) + (nextVelocityVelocity + (dt + u.Force)));
-            if (!(t2 < 1e280))
+            double t3 = Sys::Math.Abs(nextPosition + (nextVelocity + nextPositionPosition) + (nextVelocityVelocity + (dt + u.Force)));
+            if (!(t3 < 1e270))
                 return _belief.TryPredict(_equations.SetInput(in u), dt);
 
             x[0] = nextPosition;
@@ -148,8 +150,9 @@ namespace Examples
         private KG::UpdateResult Correct(in global::Examples.Cart.Encoder z, bool apply)
         {
             var m = _equations;
-            var x = new Sys::Span<double>(_x, 0, 2);
-            var p = new Sys::Span<double>(_p, 0, 8);
+            var x = _x;
+            var p = _p;
+            _ = x[1] + p[5]; // Reading the last entries lets the JIT drop the other bounds checks.
 
             // y = z − (H x + Offset)
             double xPosition = x[0];
@@ -168,20 +171,22 @@ namespace Examples
             double nextPositionPosition = t1 * pPositionPosition;
             double nextPositionVelocity = t1 * pPositionVelocity;
             double pVelocityVelocity = p[5];
-            double nextVelocityVelocity = pVelocityVelocity - pPositionVelocity * kVelocity - kVelocity * (pPositionVelocity - pPositionPosition * kVelocity - 0.0025 * kVelocity);
+            double t2 = double.MultiplyAddEstimate(-0.0025, kVelocity, double.MultiplyAddEstimate(-pPositionPosition, kVelocity, pPositionVelocity));
+            double nextVelocityVelocity = double.MultiplyAddEstimate(-kVelocity, t2, double.MultiplyAddEstimate(-pPositionVelocity, kVelocity, pVelocityVelocity));
 
-            // x ← x + Σ k y
-            double nextPosition = xPosition + kPosition * yPosition;
-            double xVelocity = x[1];
-            double nextVelocity = xVelocity + kVelocity * yPosition;
+            // NIS = Σ y²/s, det S = Π s
             double nis = yPosition * inversePosition * yPosition;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            double t2 = Sys::Math.Abs(nextPosition + (nextVelocity + nextPositionPosition) + (nextVelocityVelocity + (nis + sPosition)));
-            if (!(sPosition > 1e-300 && t2 < 1e280))
+            if (!(sPosition > 1e-300 && Sys::Math.Abs(nextVelocityVelocity + (nis + sPosition)) < 1e270))
                 return _belief.Update(_equations.SetReading(in z), 0, apply);
             if (!apply)
                 return Rt::Scalar.Result(KG::UpdateStatus.Applied, 1, nis, sPosition);
+
+            // x ← x + Σ k y
+            double nextPosition = double.MultiplyAddEstimate(kPosition, yPosition, xPosition);
+            double xVelocity = x[1];
+            double nextVelocity = double.MultiplyAddEstimate(kVelocity, yPosition, xVelocity);
 
             x[0] = nextPosition;
             x[1] = nextVelocity;

@@ -109,8 +109,9 @@ namespace Examples
             if (_belief.IsCoupled || !(dt >= 0.0))
                 return _belief.TryPredict(_equations, dt);
 
-            var x = new Sys::Span<double>(_x, 0, 4);
-            var p = new Sys::Span<double>(_p, 0, 16);
+            var x = _x;
+            var p = _p;
+            _ = x[3] + p[15]; // Reading the last entries lets the JIT drop the other bounds checks.
 
             // x ← F x + G u + Offset
             double xEast = x[0];
@@ -130,21 +131,21 @@ namespace Examples
             double pEastEast = p[0];
             double pEastVEast = p[2];
             double pVEastVEast = p[10];
-            double t2 = pEastVEast + dt * pVEastVEast;
-            double nextEastEast = pEastEast + dt * pEastVEast + t2 * dt + qEastEast;
+            double t2 = double.MultiplyAddEstimate(dt, pVEastVEast, pEastVEast);
+            double nextEastEast = double.MultiplyAddEstimate(t2, dt, double.MultiplyAddEstimate(dt, pEastVEast, pEastEast)) + qEastEast;
             double nextEastVEast = t2 + qEastVEast;
             double pNorthNorth = p[5];
             double pNorthVNorth = p[7];
             double pVNorthVNorth = p[15];
-            double t3 = pNorthVNorth + dt * pVNorthVNorth;
-            double nextNorthNorth = pNorthNorth + dt * pNorthVNorth + t3 * dt + qEastEast;
+            double t3 = double.MultiplyAddEstimate(dt, pVNorthVNorth, pNorthVNorth);
+            double nextNorthNorth = double.MultiplyAddEstimate(t3, dt, double.MultiplyAddEstimate(dt, pNorthVNorth, pNorthNorth)) + qEastEast;
             double nextNorthVNorth = t3 + qEastVEast;
             double nextVEastVEast = pVEastVEast + qVEastVEast;
             double nextVNorthVNorth = pVNorthVNorth + qVEastVEast;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
             double t4 = Sys::Math.Abs(nextEast + (nextNorth + nextEastEast) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + dt)));
-            if (!(t4 < 1e280))
+            if (!(t4 < 1e270))
                 return _belief.TryPredict(_equations, dt);
 
             x[0] = nextEast;
@@ -175,8 +176,9 @@ namespace Examples
             if (_belief.IsCoupled)
                 return _belief.Update(_equations.SetReading(in z), 0, apply);
 
-            var x = new Sys::Span<double>(_x, 0, 4);
-            var p = new Sys::Span<double>(_p, 0, 16);
+            var x = _x;
+            var p = _p;
+            _ = x[3] + p[15]; // Reading the last entries lets the JIT drop the other bounds checks.
 
             // y = z − (H x + Offset)
             double xEast = x[0];
@@ -197,7 +199,8 @@ namespace Examples
             double nextEastEast = t1 * pEastEast;
             double nextEastVEast = t1 * pEastVEast;
             double pVEastVEast = p[10];
-            double nextVEastVEast = pVEastVEast - pEastVEast * kVEast - kVEast * (pEastVEast - pEastEast * kVEast - m.c4 * kVEast);
+            double t2 = double.MultiplyAddEstimate(-m.c4, kVEast, double.MultiplyAddEstimate(-pEastEast, kVEast, pEastVEast));
+            double nextVEastVEast = double.MultiplyAddEstimate(-kVEast, t2, double.MultiplyAddEstimate(-pEastVEast, kVEast, pVEastVEast));
 
             // North: s = h P hᵀ + r, k = P hᵀ/s
             double pNorthNorth = p[5];
@@ -208,28 +211,31 @@ namespace Examples
             double kVNorth = pNorthVNorth * inverseNorth;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
-            double t2 = m.c4 * inverseNorth;
-            double nextNorthNorth = t2 * pNorthNorth;
-            double nextNorthVNorth = t2 * pNorthVNorth;
+            double t3 = m.c4 * inverseNorth;
+            double nextNorthNorth = t3 * pNorthNorth;
+            double nextNorthVNorth = t3 * pNorthVNorth;
             double pVNorthVNorth = p[15];
-            double nextVNorthVNorth = pVNorthVNorth - pNorthVNorth * kVNorth - kVNorth * (pNorthVNorth - pNorthNorth * kVNorth - m.c4 * kVNorth);
+            double t4 = double.MultiplyAddEstimate(-m.c4, kVNorth, double.MultiplyAddEstimate(-pNorthNorth, kVNorth, pNorthVNorth));
+            double nextVNorthVNorth = double.MultiplyAddEstimate(-kVNorth, t4, double.MultiplyAddEstimate(-pNorthVNorth, kVNorth, pVNorthVNorth));
 
-            // x ← x + Σ k y
-            double nextEast = xEast + kEast * yEast;
-            double nextNorth = xNorth + kNorth * yNorth;
-            double xVEast = x[2];
-            double nextVEast = xVEast + kVEast * yEast;
-            double xVNorth = x[3];
-            double nextVNorth = xVNorth + kVNorth * yNorth;
-            double nis = yEast * inverseEast * yEast + yNorth * inverseNorth * yNorth;
+            // NIS = Σ y²/s, det S = Π s
+            double nis = double.MultiplyAddEstimate(yNorth * inverseNorth, yNorth, yEast * inverseEast * yEast);
             double determinant = sEast * sNorth;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            double t3 = nextEast + nextNorth + (nextVEast + (nextVNorth + nextEastEast)) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + (nis + determinant)));
-            if (!(m.c3 && sEast > 1e-150 && sNorth > 1e-150 && Sys::Math.Abs(t3) < 1e280))
+            bool t5 = m.c3 && sEast > 1e-150 && sNorth > 1e-150 && Sys::Math.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant)) < 1e270;
+            if (!(t5))
                 return _belief.Update(_equations.SetReading(in z), 0, apply);
             if (!apply)
                 return Rt::Scalar.Result(KG::UpdateStatus.Applied, 2, nis, determinant);
+
+            // x ← x + Σ k y
+            double nextEast = double.MultiplyAddEstimate(kEast, yEast, xEast);
+            double nextNorth = double.MultiplyAddEstimate(kNorth, yNorth, xNorth);
+            double xVEast = x[2];
+            double nextVEast = double.MultiplyAddEstimate(kVEast, yEast, xVEast);
+            double xVNorth = x[3];
+            double nextVNorth = double.MultiplyAddEstimate(kVNorth, yNorth, xVNorth);
 
             x[0] = nextEast;
             x[1] = nextNorth;
@@ -368,28 +374,43 @@ namespace Examples
 
         #if NET8_0_OR_GREATER
 
+        [Interop::StructLayout(Interop::LayoutKind.Sequential)]
+        private struct GroupWide
+        {
+            public Simd::Vector512<double> xEast;
+            public Simd::Vector512<double> xNorth;
+            public Simd::Vector512<double> xVEast;
+            public Simd::Vector512<double> xVNorth;
+            public Simd::Vector512<double> pEastEast;
+            public Simd::Vector512<double> pEastVEast;
+            public Simd::Vector512<double> pNorthNorth;
+            public Simd::Vector512<double> pNorthVNorth;
+            public Simd::Vector512<double> pVEastVEast;
+            public Simd::Vector512<double> pVNorthVNorth;
+        }
+
         private static bool PredictWide(Rt::Equations equations, Sys::Span<double> tracks, Sys::ReadOnlySpan<double> samples, Sys::Span<double> outcome, bool apply)
         {
-            var groups = Interop::MemoryMarshal.Cast<double, Simd::Vector512<double>>(tracks);
+            var groups = Interop::MemoryMarshal.Cast<double, GroupWide>(tracks);
             var sample = Interop::MemoryMarshal.Cast<double, Simd::Vector512<double>>(samples);
             var result = Interop::MemoryMarshal.Cast<double, Simd::Vector512<double>>(outcome);
             var m = (global::Examples.ConstantVelocity.KalmanEquations)equations;
-            for (int i = 0; i < groups.Length / 10; i++)
-                PredictWide(m, groups.Slice(i * 10, 10), sample.Slice(i), result.Slice(i), apply);
-            return Rt::Wide<double, Simd::Vector512<double>>.All(result.Slice(0, groups.Length / 10));
+            for (int i = 0; i < groups.Length; i++)
+                PredictWide(m, ref groups[i], sample.Slice(i), result.Slice(i), apply);
+            return Rt::Wide<double, Simd::Vector512<double>>.All(result.Slice(0, groups.Length));
         }
 
         [Sys::Runtime.CompilerServices.MethodImpl(Sys::Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
-        private static void PredictWide(global::Examples.ConstantVelocity.KalmanEquations m, Sys::Span<Simd::Vector512<double>> track, Sys::ReadOnlySpan<Simd::Vector512<double>> sample, Sys::Span<Simd::Vector512<double>> result, bool apply)
+        private static void PredictWide(global::Examples.ConstantVelocity.KalmanEquations m, ref GroupWide track, Sys::ReadOnlySpan<Simd::Vector512<double>> sample, Sys::Span<Simd::Vector512<double>> result, bool apply)
         {
 
             // x ← F x + G u + Offset
-            var xEast = track[0];
+            var xEast = track.xEast;
             var dt = sample[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count];
-            var xVEast = track[2];
+            var xVEast = track.xVEast;
             var nextEast = xEast + dt * xVEast;
-            var xNorth = track[1];
-            var xVNorth = track[3];
+            var xNorth = track.xNorth;
+            var xVNorth = track.xVNorth;
             var nextNorth = xNorth + dt * xVNorth;
 
             // F and Q
@@ -399,16 +420,16 @@ namespace Examples
             var qVEastVEast = Simd::Vector512.Create(m.Agility) * dt;
 
             // P ← F P Fᵀ + Q
-            var pEastEast = track[4];
-            var pEastVEast = track[5];
-            var pVEastVEast = track[8];
+            var pEastEast = track.pEastEast;
+            var pEastVEast = track.pEastVEast;
+            var pVEastVEast = track.pVEastVEast;
             var t2 = Simd::Vector512.MultiplyAddEstimate(dt, pVEastVEast, pEastVEast);
             var t3 = Simd::Vector512.MultiplyAddEstimate(t2, dt, Simd::Vector512.MultiplyAddEstimate(dt, pEastVEast, pEastEast));
             var nextEastEast = t3 + qEastEast;
             var nextEastVEast = t2 + qEastVEast;
-            var pNorthNorth = track[6];
-            var pNorthVNorth = track[7];
-            var pVNorthVNorth = track[9];
+            var pNorthNorth = track.pNorthNorth;
+            var pNorthVNorth = track.pNorthVNorth;
+            var pVNorthVNorth = track.pVNorthVNorth;
             var t4 = Simd::Vector512.MultiplyAddEstimate(dt, pVNorthVNorth, pNorthVNorth);
             var t5 = Simd::Vector512.MultiplyAddEstimate(t4, dt, Simd::Vector512.MultiplyAddEstimate(dt, pNorthVNorth, pNorthNorth));
             var nextNorthNorth = t5 + qEastEast;
@@ -418,130 +439,146 @@ namespace Examples
 
             // Lanes in which anything is unusual are left as they are, for the library.
             var t6 = Simd::Vector512.Abs(nextEast + (nextNorth + nextEastEast) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + dt)));
-            var t7 = Simd::Vector512.LessThan<double>(t6, Simd::Vector512.Create(1e280)) & Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), dt);
+            var t7 = Simd::Vector512.LessThan<double>(t6, Simd::Vector512.Create(1e270)) & Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), dt);
             var store = result[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = t7;
 
-            track[0] = Simd::Vector512.ConditionalSelect<double>(store, nextEast, track[0]);
-            track[1] = Simd::Vector512.ConditionalSelect<double>(store, nextNorth, track[1]);
-            track[4] = Simd::Vector512.ConditionalSelect<double>(store, nextEastEast, track[4]);
-            track[5] = Simd::Vector512.ConditionalSelect<double>(store, nextEastVEast, track[5]);
-            track[6] = Simd::Vector512.ConditionalSelect<double>(store, nextNorthNorth, track[6]);
-            track[7] = Simd::Vector512.ConditionalSelect<double>(store, nextNorthVNorth, track[7]);
-            track[8] = Simd::Vector512.ConditionalSelect<double>(store, nextVEastVEast, track[8]);
-            track[9] = Simd::Vector512.ConditionalSelect<double>(store, nextVNorthVNorth, track[9]);
+            track.xEast = Simd::Vector512.ConditionalSelect<double>(store, nextEast, track.xEast);
+            track.xNorth = Simd::Vector512.ConditionalSelect<double>(store, nextNorth, track.xNorth);
+            track.pEastEast = Simd::Vector512.ConditionalSelect<double>(store, nextEastEast, track.pEastEast);
+            track.pEastVEast = Simd::Vector512.ConditionalSelect<double>(store, nextEastVEast, track.pEastVEast);
+            track.pNorthNorth = Simd::Vector512.ConditionalSelect<double>(store, nextNorthNorth, track.pNorthNorth);
+            track.pNorthVNorth = Simd::Vector512.ConditionalSelect<double>(store, nextNorthVNorth, track.pNorthVNorth);
+            track.pVEastVEast = Simd::Vector512.ConditionalSelect<double>(store, nextVEastVEast, track.pVEastVEast);
+            track.pVNorthVNorth = Simd::Vector512.ConditionalSelect<double>(store, nextVNorthVNorth, track.pVNorthVNorth);
         }
 
         private static bool Update0Wide(Rt::Equations equations, Sys::Span<double> tracks, Sys::ReadOnlySpan<double> samples, Sys::Span<double> outcome, bool apply)
         {
-            var groups = Interop::MemoryMarshal.Cast<double, Simd::Vector512<double>>(tracks);
+            var groups = Interop::MemoryMarshal.Cast<double, GroupWide>(tracks);
             var sample = Interop::MemoryMarshal.Cast<double, Simd::Vector512<double>>(samples);
             var result = Interop::MemoryMarshal.Cast<double, Simd::Vector512<double>>(outcome);
             var m = (global::Examples.ConstantVelocity.KalmanEquations)equations;
-            for (int i = 0; i < groups.Length / 10; i++)
-                Update0Wide(m, groups.Slice(i * 10, 10), sample.Slice(i), result.Slice(i), apply);
-            return Rt::Wide<double, Simd::Vector512<double>>.All(result.Slice(0, groups.Length / 10));
+            for (int i = 0; i < groups.Length; i++)
+                Update0Wide(m, ref groups[i], sample.Slice(i), result.Slice(i), apply);
+            return Rt::Wide<double, Simd::Vector512<double>>.All(result.Slice(0, groups.Length));
         }
 
         [Sys::Runtime.CompilerServices.MethodImpl(Sys::Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
-        private static void Update0Wide(global::Examples.ConstantVelocity.KalmanEquations m, Sys::Span<Simd::Vector512<double>> track, Sys::ReadOnlySpan<Simd::Vector512<double>> sample, Sys::Span<Simd::Vector512<double>> result, bool apply)
+        private static void Update0Wide(global::Examples.ConstantVelocity.KalmanEquations m, ref GroupWide track, Sys::ReadOnlySpan<Simd::Vector512<double>> sample, Sys::Span<Simd::Vector512<double>> result, bool apply)
         {
 
             // y = z − (H x + Offset)
             var sampleEast = sample[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count];
-            var xEast = track[0];
+            var xEast = track.xEast;
             var yEast = sampleEast - xEast;
             var sampleNorth = sample[1 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count];
-            var xNorth = track[1];
+            var xNorth = track.xNorth;
             var yNorth = sampleNorth - xNorth;
 
             // East: s = h P hᵀ + r, k = P hᵀ/s
-            var pEastEast = track[4];
+            var pEastEast = track.pEastEast;
             var sEast = pEastEast + Simd::Vector512.Create(m.c4);
             var inverseEast = Simd::Vector512.Create(1.0) / sEast;
             var kEast = pEastEast * inverseEast;
-            var pEastVEast = track[5];
+            var pEastVEast = track.pEastVEast;
             var kVEast = pEastVEast * inverseEast;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
             var t1 = Simd::Vector512.Create(m.c4) * inverseEast;
             var nextEastEast = t1 * pEastEast;
             var nextEastVEast = t1 * pEastVEast;
-            var pVEastVEast = track[8];
+            var pVEastVEast = track.pVEastVEast;
             var t2 = Simd::Vector512.MultiplyAddEstimate(-Simd::Vector512.Create(m.c4), kVEast, Simd::Vector512.MultiplyAddEstimate(-pEastEast, kVEast, pEastVEast));
             var nextVEastVEast = Simd::Vector512.MultiplyAddEstimate(-kVEast, t2, Simd::Vector512.MultiplyAddEstimate(-pEastVEast, kVEast, pVEastVEast));
 
             // North: s = h P hᵀ + r, k = P hᵀ/s
-            var pNorthNorth = track[6];
+            var pNorthNorth = track.pNorthNorth;
             var sNorth = pNorthNorth + Simd::Vector512.Create(m.c4);
             var inverseNorth = Simd::Vector512.Create(1.0) / sNorth;
             var kNorth = pNorthNorth * inverseNorth;
-            var pNorthVNorth = track[7];
+            var pNorthVNorth = track.pNorthVNorth;
             var kVNorth = pNorthVNorth * inverseNorth;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
             var t3 = Simd::Vector512.Create(m.c4) * inverseNorth;
             var nextNorthNorth = t3 * pNorthNorth;
             var nextNorthVNorth = t3 * pNorthVNorth;
-            var pVNorthVNorth = track[9];
+            var pVNorthVNorth = track.pVNorthVNorth;
             var t4 = Simd::Vector512.MultiplyAddEstimate(-Simd::Vector512.Create(m.c4), kVNorth, Simd::Vector512.MultiplyAddEstimate(-pNorthNorth, kVNorth, pNorthVNorth));
             var nextVNorthVNorth = Simd::Vector512.MultiplyAddEstimate(-kVNorth, t4, Simd::Vector512.MultiplyAddEstimate(-pNorthVNorth, kVNorth, pVNorthVNorth));
 
-            // x ← x + Σ k y
-            var nextEast = Simd::Vector512.MultiplyAddEstimate(kEast, yEast, xEast);
-            var nextNorth = Simd::Vector512.MultiplyAddEstimate(kNorth, yNorth, xNorth);
-            var xVEast = track[2];
-            var nextVEast = Simd::Vector512.MultiplyAddEstimate(kVEast, yEast, xVEast);
-            var xVNorth = track[3];
-            var nextVNorth = Simd::Vector512.MultiplyAddEstimate(kVNorth, yNorth, xVNorth);
+            // NIS = Σ y²/s, det S = Π s
             var nis = Simd::Vector512.MultiplyAddEstimate(yNorth * inverseNorth, yNorth, yEast * inverseEast * yEast);
             var determinant = sEast * sNorth;
 
             // Lanes in which anything is unusual are left as they are, for the library.
             var t5 = (m.c3 ? Simd::Vector512<double>.AllBitsSet : Simd::Vector512<double>.Zero) & Simd::Vector512.LessThan<double>(Simd::Vector512.Create(1e-150), sEast);
-            var t6 = nextEast + nextNorth + (nextVEast + (nextVNorth + nextEastEast)) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + (nis + determinant)));
-            var t7 = t5 & Simd::Vector512.LessThan<double>(Simd::Vector512.Create(1e-150), sNorth) & Simd::Vector512.LessThan<double>(Simd::Vector512.Abs(t6), Simd::Vector512.Create(1e280));
-            var store = result[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = t7;
+            var t6 = Simd::Vector512.LessThan<double>(Simd::Vector512.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant)), Simd::Vector512.Create(1e270));
+            var store = result[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = t5 & Simd::Vector512.LessThan<double>(Simd::Vector512.Create(1e-150), sNorth) & t6;
             result[1 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = nis;
             result[2 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = determinant;
             if (!apply)
                 return;
 
-            track[0] = Simd::Vector512.ConditionalSelect<double>(store, nextEast, track[0]);
-            track[1] = Simd::Vector512.ConditionalSelect<double>(store, nextNorth, track[1]);
-            track[2] = Simd::Vector512.ConditionalSelect<double>(store, nextVEast, track[2]);
-            track[3] = Simd::Vector512.ConditionalSelect<double>(store, nextVNorth, track[3]);
-            track[4] = Simd::Vector512.ConditionalSelect<double>(store, nextEastEast, track[4]);
-            track[5] = Simd::Vector512.ConditionalSelect<double>(store, nextEastVEast, track[5]);
-            track[6] = Simd::Vector512.ConditionalSelect<double>(store, nextNorthNorth, track[6]);
-            track[7] = Simd::Vector512.ConditionalSelect<double>(store, nextNorthVNorth, track[7]);
-            var t8 = Simd::Vector512.ConditionalSelect<double>(Simd::Vector512.LessThan<double>(nextVEastVEast, Simd::Vector512.Create(0.0)), Simd::Vector512.Create(0.0), nextVEastVEast);
-            track[8] = Simd::Vector512.ConditionalSelect<double>(store, t8, track[8]);
-            var t9 = Simd::Vector512.ConditionalSelect<double>(Simd::Vector512.LessThan<double>(nextVNorthVNorth, Simd::Vector512.Create(0.0)), Simd::Vector512.Create(0.0), nextVNorthVNorth);
-            track[9] = Simd::Vector512.ConditionalSelect<double>(store, t9, track[9]);
+            // x ← x + Σ k y
+            var nextEast = Simd::Vector512.MultiplyAddEstimate(kEast, yEast, xEast);
+            var nextNorth = Simd::Vector512.MultiplyAddEstimate(kNorth, yNorth, xNorth);
+            var xVEast = track.xVEast;
+            var nextVEast = Simd::Vector512.MultiplyAddEstimate(kVEast, yEast, xVEast);
+            var xVNorth = track.xVNorth;
+            var nextVNorth = Simd::Vector512.MultiplyAddEstimate(kVNorth, yNorth, xVNorth);
+
+            track.xEast = Simd::Vector512.ConditionalSelect<double>(store, nextEast, track.xEast);
+            track.xNorth = Simd::Vector512.ConditionalSelect<double>(store, nextNorth, track.xNorth);
+            track.xVEast = Simd::Vector512.ConditionalSelect<double>(store, nextVEast, track.xVEast);
+            track.xVNorth = Simd::Vector512.ConditionalSelect<double>(store, nextVNorth, track.xVNorth);
+            track.pEastEast = Simd::Vector512.ConditionalSelect<double>(store, nextEastEast, track.pEastEast);
+            track.pEastVEast = Simd::Vector512.ConditionalSelect<double>(store, nextEastVEast, track.pEastVEast);
+            track.pNorthNorth = Simd::Vector512.ConditionalSelect<double>(store, nextNorthNorth, track.pNorthNorth);
+            track.pNorthVNorth = Simd::Vector512.ConditionalSelect<double>(store, nextNorthVNorth, track.pNorthVNorth);
+            var t7 = Simd::Vector512.ConditionalSelect<double>(Simd::Vector512.LessThan<double>(nextVEastVEast, Simd::Vector512.Create(0.0)), Simd::Vector512.Create(0.0), nextVEastVEast);
+            track.pVEastVEast = Simd::Vector512.ConditionalSelect<double>(store, t7, track.pVEastVEast);
+            var t8 = Simd::Vector512.ConditionalSelect<double>(Simd::Vector512.LessThan<double>(nextVNorthVNorth, Simd::Vector512.Create(0.0)), Simd::Vector512.Create(0.0), nextVNorthVNorth);
+            track.pVNorthVNorth = Simd::Vector512.ConditionalSelect<double>(store, t8, track.pVNorthVNorth);
+        }
+
+        [Interop::StructLayout(Interop::LayoutKind.Sequential)]
+        private struct Group
+        {
+            public Num::Vector<double> xEast;
+            public Num::Vector<double> xNorth;
+            public Num::Vector<double> xVEast;
+            public Num::Vector<double> xVNorth;
+            public Num::Vector<double> pEastEast;
+            public Num::Vector<double> pEastVEast;
+            public Num::Vector<double> pNorthNorth;
+            public Num::Vector<double> pNorthVNorth;
+            public Num::Vector<double> pVEastVEast;
+            public Num::Vector<double> pVNorthVNorth;
         }
 
         private static bool Predict(Rt::Equations equations, Sys::Span<double> tracks, Sys::ReadOnlySpan<double> samples, Sys::Span<double> outcome, bool apply)
         {
-            var groups = Interop::MemoryMarshal.Cast<double, Num::Vector<double>>(tracks);
+            var groups = Interop::MemoryMarshal.Cast<double, Group>(tracks);
             var sample = Interop::MemoryMarshal.Cast<double, Num::Vector<double>>(samples);
             var result = Interop::MemoryMarshal.Cast<double, Num::Vector<double>>(outcome);
             var m = (global::Examples.ConstantVelocity.KalmanEquations)equations;
-            for (int i = 0; i < groups.Length / 10; i++)
-                Predict(m, groups.Slice(i * 10, 10), sample.Slice(i), result.Slice(i), apply);
-            return Rt::Wide<double, Num::Vector<double>>.All(result.Slice(0, groups.Length / 10));
+            for (int i = 0; i < groups.Length; i++)
+                Predict(m, ref groups[i], sample.Slice(i), result.Slice(i), apply);
+            return Rt::Wide<double, Num::Vector<double>>.All(result.Slice(0, groups.Length));
         }
 
         [Sys::Runtime.CompilerServices.MethodImpl(Sys::Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
-        private static void Predict(global::Examples.ConstantVelocity.KalmanEquations m, Sys::Span<Num::Vector<double>> track, Sys::ReadOnlySpan<Num::Vector<double>> sample, Sys::Span<Num::Vector<double>> result, bool apply)
+        private static void Predict(global::Examples.ConstantVelocity.KalmanEquations m, ref Group track, Sys::ReadOnlySpan<Num::Vector<double>> sample, Sys::Span<Num::Vector<double>> result, bool apply)
         {
 
             // x ← F x + G u + Offset
-            var xEast = track[0];
+            var xEast = track.xEast;
             var dt = sample[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count];
-            var xVEast = track[2];
+            var xVEast = track.xVEast;
             var nextEast = xEast + dt * xVEast;
-            var xNorth = track[1];
-            var xVNorth = track[3];
+            var xNorth = track.xNorth;
+            var xVNorth = track.xVNorth;
             var nextNorth = xNorth + dt * xVNorth;
 
             // F and Q
@@ -551,15 +588,15 @@ namespace Examples
             var qVEastVEast = new Num::Vector<double>(m.Agility) * dt;
 
             // P ← F P Fᵀ + Q
-            var pEastEast = track[4];
-            var pEastVEast = track[5];
-            var pVEastVEast = track[8];
+            var pEastEast = track.pEastEast;
+            var pEastVEast = track.pEastVEast;
+            var pVEastVEast = track.pVEastVEast;
             var t2 = Num::Vector.MultiplyAddEstimate(dt, pVEastVEast, pEastVEast);
             var nextEastEast = Num::Vector.MultiplyAddEstimate(t2, dt, Num::Vector.MultiplyAddEstimate(dt, pEastVEast, pEastEast)) + qEastEast;
             var nextEastVEast = t2 + qEastVEast;
-            var pNorthNorth = track[6];
-            var pNorthVNorth = track[7];
-            var pVNorthVNorth = track[9];
+            var pNorthNorth = track.pNorthNorth;
+            var pNorthVNorth = track.pNorthVNorth;
+            var pVNorthVNorth = track.pVNorthVNorth;
             var t3 = Num::Vector.MultiplyAddEstimate(dt, pVNorthVNorth, pNorthVNorth);
             var t4 = Num::Vector.MultiplyAddEstimate(t3, dt, Num::Vector.MultiplyAddEstimate(dt, pNorthVNorth, pNorthNorth));
             var nextNorthNorth = t4 + qEastEast;
@@ -569,106 +606,107 @@ namespace Examples
 
             // Lanes in which anything is unusual are left as they are, for the library.
             var t5 = Num::Vector.Abs(nextEast + (nextNorth + nextEastEast) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + dt)));
-            var t6 = Num::Vector.LessThan<double>(t5, new Num::Vector<double>(1e280)) & Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), dt);
+            var t6 = Num::Vector.LessThan<double>(t5, new Num::Vector<double>(1e270)) & Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), dt);
             var store = result[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = t6;
 
-            track[0] = Num::Vector.ConditionalSelect<double>(store, nextEast, track[0]);
-            track[1] = Num::Vector.ConditionalSelect<double>(store, nextNorth, track[1]);
-            track[4] = Num::Vector.ConditionalSelect<double>(store, nextEastEast, track[4]);
-            track[5] = Num::Vector.ConditionalSelect<double>(store, nextEastVEast, track[5]);
-            track[6] = Num::Vector.ConditionalSelect<double>(store, nextNorthNorth, track[6]);
-            track[7] = Num::Vector.ConditionalSelect<double>(store, nextNorthVNorth, track[7]);
-            track[8] = Num::Vector.ConditionalSelect<double>(store, nextVEastVEast, track[8]);
-            track[9] = Num::Vector.ConditionalSelect<double>(store, nextVNorthVNorth, track[9]);
+            track.xEast = Num::Vector.ConditionalSelect<double>(store, nextEast, track.xEast);
+            track.xNorth = Num::Vector.ConditionalSelect<double>(store, nextNorth, track.xNorth);
+            track.pEastEast = Num::Vector.ConditionalSelect<double>(store, nextEastEast, track.pEastEast);
+            track.pEastVEast = Num::Vector.ConditionalSelect<double>(store, nextEastVEast, track.pEastVEast);
+            track.pNorthNorth = Num::Vector.ConditionalSelect<double>(store, nextNorthNorth, track.pNorthNorth);
+            track.pNorthVNorth = Num::Vector.ConditionalSelect<double>(store, nextNorthVNorth, track.pNorthVNorth);
+            track.pVEastVEast = Num::Vector.ConditionalSelect<double>(store, nextVEastVEast, track.pVEastVEast);
+            track.pVNorthVNorth = Num::Vector.ConditionalSelect<double>(store, nextVNorthVNorth, track.pVNorthVNorth);
         }
 
         private static bool Update0(Rt::Equations equations, Sys::Span<double> tracks, Sys::ReadOnlySpan<double> samples, Sys::Span<double> outcome, bool apply)
         {
-            var groups = Interop::MemoryMarshal.Cast<double, Num::Vector<double>>(tracks);
+            var groups = Interop::MemoryMarshal.Cast<double, Group>(tracks);
             var sample = Interop::MemoryMarshal.Cast<double, Num::Vector<double>>(samples);
             var result = Interop::MemoryMarshal.Cast<double, Num::Vector<double>>(outcome);
             var m = (global::Examples.ConstantVelocity.KalmanEquations)equations;
-            for (int i = 0; i < groups.Length / 10; i++)
-                Update0(m, groups.Slice(i * 10, 10), sample.Slice(i), result.Slice(i), apply);
-            return Rt::Wide<double, Num::Vector<double>>.All(result.Slice(0, groups.Length / 10));
+            for (int i = 0; i < groups.Length; i++)
+                Update0(m, ref groups[i], sample.Slice(i), result.Slice(i), apply);
+            return Rt::Wide<double, Num::Vector<double>>.All(result.Slice(0, groups.Length));
         }
 
         [Sys::Runtime.CompilerServices.MethodImpl(Sys::Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
-        private static void Update0(global::Examples.ConstantVelocity.KalmanEquations m, Sys::Span<Num::Vector<double>> track, Sys::ReadOnlySpan<Num::Vector<double>> sample, Sys::Span<Num::Vector<double>> result, bool apply)
+        private static void Update0(global::Examples.ConstantVelocity.KalmanEquations m, ref Group track, Sys::ReadOnlySpan<Num::Vector<double>> sample, Sys::Span<Num::Vector<double>> result, bool apply)
         {
 
             // y = z − (H x + Offset)
             var sampleEast = sample[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count];
-            var xEast = track[0];
+            var xEast = track.xEast;
             var yEast = sampleEast - xEast;
             var sampleNorth = sample[1 * Rt::BankKernels.Chunk / Num::Vector<double>.Count];
-            var xNorth = track[1];
+            var xNorth = track.xNorth;
             var yNorth = sampleNorth - xNorth;
 
             // East: s = h P hᵀ + r, k = P hᵀ/s
-            var pEastEast = track[4];
+            var pEastEast = track.pEastEast;
             var sEast = pEastEast + new Num::Vector<double>(m.c4);
             var inverseEast = new Num::Vector<double>(1.0) / sEast;
             var kEast = pEastEast * inverseEast;
-            var pEastVEast = track[5];
+            var pEastVEast = track.pEastVEast;
             var kVEast = pEastVEast * inverseEast;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
             var t1 = new Num::Vector<double>(m.c4) * inverseEast;
             var nextEastEast = t1 * pEastEast;
             var nextEastVEast = t1 * pEastVEast;
-            var pVEastVEast = track[8];
+            var pVEastVEast = track.pVEastVEast;
             var t2 = Num::Vector.MultiplyAddEstimate(-new Num::Vector<double>(m.c4), kVEast, Num::Vector.MultiplyAddEstimate(-pEastEast, kVEast, pEastVEast));
             var nextVEastVEast = Num::Vector.MultiplyAddEstimate(-kVEast, t2, Num::Vector.MultiplyAddEstimate(-pEastVEast, kVEast, pVEastVEast));
 
             // North: s = h P hᵀ + r, k = P hᵀ/s
-            var pNorthNorth = track[6];
+            var pNorthNorth = track.pNorthNorth;
             var sNorth = pNorthNorth + new Num::Vector<double>(m.c4);
             var inverseNorth = new Num::Vector<double>(1.0) / sNorth;
             var kNorth = pNorthNorth * inverseNorth;
-            var pNorthVNorth = track[7];
+            var pNorthVNorth = track.pNorthVNorth;
             var kVNorth = pNorthVNorth * inverseNorth;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
             var t3 = new Num::Vector<double>(m.c4) * inverseNorth;
             var nextNorthNorth = t3 * pNorthNorth;
             var nextNorthVNorth = t3 * pNorthVNorth;
-            var pVNorthVNorth = track[9];
+            var pVNorthVNorth = track.pVNorthVNorth;
             var t4 = Num::Vector.MultiplyAddEstimate(-new Num::Vector<double>(m.c4), kVNorth, Num::Vector.MultiplyAddEstimate(-pNorthNorth, kVNorth, pNorthVNorth));
             var nextVNorthVNorth = Num::Vector.MultiplyAddEstimate(-kVNorth, t4, Num::Vector.MultiplyAddEstimate(-pNorthVNorth, kVNorth, pVNorthVNorth));
 
-            // x ← x + Σ k y
-            var nextEast = Num::Vector.MultiplyAddEstimate(kEast, yEast, xEast);
-            var nextNorth = Num::Vector.MultiplyAddEstimate(kNorth, yNorth, xNorth);
-            var xVEast = track[2];
-            var nextVEast = Num::Vector.MultiplyAddEstimate(kVEast, yEast, xVEast);
-            var xVNorth = track[3];
-            var nextVNorth = Num::Vector.MultiplyAddEstimate(kVNorth, yNorth, xVNorth);
+            // NIS = Σ y²/s, det S = Π s
             var nis = Num::Vector.MultiplyAddEstimate(yNorth * inverseNorth, yNorth, yEast * inverseEast * yEast);
             var determinant = sEast * sNorth;
 
             // Lanes in which anything is unusual are left as they are, for the library.
             var t5 = (m.c3 ? Num::Vector<double>.AllBitsSet : Num::Vector<double>.Zero) & Num::Vector.LessThan<double>(new Num::Vector<double>(1e-150), sEast);
-            var t6 = nextEast + nextNorth + (nextVEast + (nextVNorth + nextEastEast)) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + (nis + determinant)));
-            var t7 = t5 & Num::Vector.LessThan<double>(new Num::Vector<double>(1e-150), sNorth) & Num::Vector.LessThan<double>(Num::Vector.Abs(t6), new Num::Vector<double>(1e280));
-            var store = result[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = t7;
+            var t6 = Num::Vector.LessThan<double>(Num::Vector.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant)), new Num::Vector<double>(1e270));
+            var store = result[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = t5 & Num::Vector.LessThan<double>(new Num::Vector<double>(1e-150), sNorth) & t6;
             result[1 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = nis;
             result[2 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = determinant;
             if (!apply)
                 return;
 
-            track[0] = Num::Vector.ConditionalSelect<double>(store, nextEast, track[0]);
-            track[1] = Num::Vector.ConditionalSelect<double>(store, nextNorth, track[1]);
-            track[2] = Num::Vector.ConditionalSelect<double>(store, nextVEast, track[2]);
-            track[3] = Num::Vector.ConditionalSelect<double>(store, nextVNorth, track[3]);
-            track[4] = Num::Vector.ConditionalSelect<double>(store, nextEastEast, track[4]);
-            track[5] = Num::Vector.ConditionalSelect<double>(store, nextEastVEast, track[5]);
-            track[6] = Num::Vector.ConditionalSelect<double>(store, nextNorthNorth, track[6]);
-            track[7] = Num::Vector.ConditionalSelect<double>(store, nextNorthVNorth, track[7]);
-            var t8 = Num::Vector.ConditionalSelect<double>(Num::Vector.LessThan<double>(nextVEastVEast, new Num::Vector<double>(0.0)), new Num::Vector<double>(0.0), nextVEastVEast);
-            track[8] = Num::Vector.ConditionalSelect<double>(store, t8, track[8]);
-            var t9 = Num::Vector.ConditionalSelect<double>(Num::Vector.LessThan<double>(nextVNorthVNorth, new Num::Vector<double>(0.0)), new Num::Vector<double>(0.0), nextVNorthVNorth);
-            track[9] = Num::Vector.ConditionalSelect<double>(store, t9, track[9]);
+            // x ← x + Σ k y
+            var nextEast = Num::Vector.MultiplyAddEstimate(kEast, yEast, xEast);
+            var nextNorth = Num::Vector.MultiplyAddEstimate(kNorth, yNorth, xNorth);
+            var xVEast = track.xVEast;
+            var nextVEast = Num::Vector.MultiplyAddEstimate(kVEast, yEast, xVEast);
+            var xVNorth = track.xVNorth;
+            var nextVNorth = Num::Vector.MultiplyAddEstimate(kVNorth, yNorth, xVNorth);
+
+            track.xEast = Num::Vector.ConditionalSelect<double>(store, nextEast, track.xEast);
+            track.xNorth = Num::Vector.ConditionalSelect<double>(store, nextNorth, track.xNorth);
+            track.xVEast = Num::Vector.ConditionalSelect<double>(store, nextVEast, track.xVEast);
+            track.xVNorth = Num::Vector.ConditionalSelect<double>(store, nextVNorth, track.xVNorth);
+            track.pEastEast = Num::Vector.ConditionalSelect<double>(store, nextEastEast, track.pEastEast);
+            track.pEastVEast = Num::Vector.ConditionalSelect<double>(store, nextEastVEast, track.pEastVEast);
+            track.pNorthNorth = Num::Vector.ConditionalSelect<double>(store, nextNorthNorth, track.pNorthNorth);
+            track.pNorthVNorth = Num::Vector.ConditionalSelect<double>(store, nextNorthVNorth, track.pNorthVNorth);
+            var t7 = Num::Vector.ConditionalSelect<double>(Num::Vector.LessThan<double>(nextVEastVEast, new Num::Vector<double>(0.0)), new Num::Vector<double>(0.0), nextVEastVEast);
+            track.pVEastVEast = Num::Vector.ConditionalSelect<double>(store, t7, track.pVEastVEast);
+            var t8 = Num::Vector.ConditionalSelect<double>(Num::Vector.LessThan<double>(nextVNorthVNorth, new Num::Vector<double>(0.0)), new Num::Vector<double>(0.0), nextVNorthVNorth);
+            track.pVNorthVNorth = Num::Vector.ConditionalSelect<double>(store, t8, track.pVNorthVNorth);
         }
         #endif
     }

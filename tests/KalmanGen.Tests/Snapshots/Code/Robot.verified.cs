@@ -112,8 +112,9 @@ namespace Examples
             if (!m.SetInput(in u).Propagate(dt, _x, _belief))
                 return false;
 
-            var x = new Sys::Span<double>(_x, 0, 3);
-            var p = new Sys::Span<double>(_p, 0, 12);
+            var x = _x;
+            var p = _p;
+            _ = x[2] + p[10]; // Reading the last entries lets the JIT drop the other bounds checks.
 
             // x ← f(x, u)
             double nextHeading = Sys::Math.PI < m.Step.Mean[2] ? m.Step.Mean[2] - 6.283185307179586 : m.Step.Mean[2] <= -3.141592653589793 ? m.Step.Mean[2] + 6.283185307179586 : m.Step.Mean[2];
@@ -122,21 +123,24 @@ namespace Examples
             double pXX = p[0];
             double pXHeading = p[2];
             double pHeadingHeading = p[10];
-            double t1 = m.Step.F[0] * pXHeading + m.Step.F[2] * pHeadingHeading;
-            double nextXX = (m.Step.F[0] * pXX + m.Step.F[2] * pXHeading) * m.Step.F[0] + t1 * m.Step.F[2] + m.Step.Q[0];
+            double t1 = double.MultiplyAddEstimate(m.Step.F[2], pHeadingHeading, m.Step.F[0] * pXHeading);
+            double t2 = double.MultiplyAddEstimate(t1, m.Step.F[2], double.MultiplyAddEstimate(m.Step.F[2], pXHeading, m.Step.F[0] * pXX) * m.Step.F[0]);
+            double nextXX = t2 + m.Step.Q[0];
             double pXY = p[1];
             double pYHeading = p[6];
-            double nextXY = (m.Step.F[0] * pXY + m.Step.F[2] * pYHeading) * m.Step.F[4] + t1 * m.Step.F[5] + m.Step.Q[1];
-            double nextXHeading = t1 * m.Step.F[8] + m.Step.Q[2];
+            double t3 = double.MultiplyAddEstimate(t1, m.Step.F[5], double.MultiplyAddEstimate(m.Step.F[2], pYHeading, m.Step.F[0] * pXY) * m.Step.F[4]);
+            double nextXY = t3 + m.Step.Q[1];
+            double nextXHeading = double.MultiplyAddEstimate(t1, m.Step.F[8], m.Step.Q[2]);
             double pYY = p[5];
-            double t2 = m.Step.F[4] * pYHeading + m.Step.F[5] * pHeadingHeading;
-            double nextYY = (m.Step.F[4] * pYY + m.Step.F[5] * pYHeading) * m.Step.F[4] + t2 * m.Step.F[5] + m.Step.Q[4];
-            double nextYHeading = t2 * m.Step.F[8] + m.Step.Q[5];
-            double nextHeadingHeading = m.Step.F[8] * pHeadingHeading * m.Step.F[8] + m.Step.Q[8];
+            double t4 = double.MultiplyAddEstimate(m.Step.F[5], pHeadingHeading, m.Step.F[4] * pYHeading);
+            double t5 = double.MultiplyAddEstimate(t4, m.Step.F[5], double.MultiplyAddEstimate(m.Step.F[5], pYHeading, m.Step.F[4] * pYY) * m.Step.F[4]);
+            double nextYY = t5 + m.Step.Q[4];
+            double nextYHeading = double.MultiplyAddEstimate(t4, m.Step.F[8], m.Step.Q[5]);
+            double nextHeadingHeading = double.MultiplyAddEstimate(m.Step.F[8] * pHeadingHeading, m.Step.F[8], m.Step.Q[8]);
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            double t3 = Sys::Math.Abs(m.Step.Mean[0] + (m.Step.Mean[1] + nextHeading) + (nextXX + (nextYY + nextHeadingHeading)));
-            if (!(t3 < 1e280 && Sys::Math.Abs(m.Step.Mean[2]) < 9.0))
+            double t6 = Sys::Math.Abs(m.Step.Mean[0] + (m.Step.Mean[1] + nextHeading) + (nextXX + (nextYY + nextHeadingHeading)));
+            if (!(t6 < 1e270 && Sys::Math.Abs(m.Step.Mean[2]) < 9.0))
                 return _belief.TryPredict(_equations.SetInput(in u), dt);
 
             x[0] = m.Step.Mean[0];
@@ -165,8 +169,9 @@ namespace Examples
         private KG::UpdateResult Correct(in global::Examples.Robot.Sighting z, bool apply)
         {
             var m = _equations;
-            var x = new Sys::Span<double>(_x, 0, 3);
-            var p = new Sys::Span<double>(_p, 0, 12);
+            var x = _x;
+            var p = _p;
+            _ = x[2] + p[10]; // Reading the last entries lets the JIT drop the other bounds checks.
 
             // y = z − h(x)
             double xX = x[0];
@@ -185,13 +190,13 @@ namespace Examples
             double t6 = t1 * t5;
             double pXY = p[1];
             double t7 = t2 * t5;
-            double uX = -(pXX * t6) - pXY * t7;
+            double uX = double.MultiplyAddEstimate(-pXY, t7, -(pXX * t6));
             double pYY = p[5];
-            double uY = -(pXY * t6) - pYY * t7;
+            double uY = double.MultiplyAddEstimate(-pYY, t7, -(pXY * t6));
             double pXHeading = p[2];
             double pYHeading = p[6];
-            double uHeading = -(pXHeading * t6) - pYHeading * t7;
-            double sRange = -(t6 * uX) - t7 * uY + 0.01;
+            double uHeading = double.MultiplyAddEstimate(-pYHeading, t7, -(pXHeading * t6));
+            double sRange = double.MultiplyAddEstimate(-t7, uY, -(t6 * uX)) + 0.01;
             double inverseRange = 1.0 / sRange;
             double kX = uX * inverseRange;
             double kY = uY * inverseRange;
@@ -201,48 +206,49 @@ namespace Examples
             double t8 = 1.0 / (t1 * t1 + t2 * t2);
             double hX = t2 * t8;
             double t9 = t1 * t8;
-            double t10 = pXX * hX - pXY * t9 - pXHeading;
-            double t11 = pXY * hX - pYY * t9 - pYHeading;
-            double t12 = -(t6 * t10) - t7 * t11;
+            double t10 = double.MultiplyAddEstimate(-pXY, t9, pXX * hX) - pXHeading;
+            double t11 = double.MultiplyAddEstimate(-pYY, t9, pXY * hX) - pYHeading;
+            double t12 = double.MultiplyAddEstimate(-t7, t11, -(t6 * t10));
             double t13 = t12 * inverseRange;
-            double uX2 = t10 - t13 * uX;
-            double uY2 = t11 - t13 * uY;
+            double uX2 = double.MultiplyAddEstimate(-t13, uX, t10);
+            double uY2 = double.MultiplyAddEstimate(-t13, uY, t11);
             double pHeadingHeading = p[10];
-            double t14 = pXHeading * hX - pYHeading * t9 - pHeadingHeading;
-            double uHeading2 = t14 - t13 * uHeading;
-            double t15 = hX * t10 - t9 * t11 - t14 + 0.0004;
-            double sBearing = t15 - t13 * t12;
+            double t14 = double.MultiplyAddEstimate(-pYHeading, t9, pXHeading * hX) - pHeadingHeading;
+            double uHeading2 = double.MultiplyAddEstimate(-t13, uHeading, t14);
+            double t15 = double.MultiplyAddEstimate(-t9, t11, hX * t10) - t14 + 0.0004;
+            double sBearing = double.MultiplyAddEstimate(-t13, t12, t15);
             double inverseBearing = 1.0 / sBearing;
             double kX2 = uX2 * inverseBearing;
             double kY2 = uY2 * inverseBearing;
             double kHeading2 = uHeading2 * inverseBearing;
-            double yBearing2 = yBearing - t13 * yRange;
+            double yBearing2 = double.MultiplyAddEstimate(-t13, yRange, yBearing);
 
             // P ← P − K H P
-            double nextXX = pXX - uX * kX - uX2 * kX2;
-            double nextXY = pXY - uX * kY - uX2 * kY2;
-            double nextXHeading = pXHeading - uX * kHeading - uX2 * kHeading2;
-            double nextYY = pYY - uY * kY - uY2 * kY2;
-            double nextYHeading = pYHeading - uY * kHeading - uY2 * kHeading2;
-            double nextHeadingHeading = pHeadingHeading - uHeading * kHeading - uHeading2 * kHeading2;
+            double nextXX = double.MultiplyAddEstimate(-uX2, kX2, double.MultiplyAddEstimate(-uX, kX, pXX));
+            double nextXY = double.MultiplyAddEstimate(-uX2, kY2, double.MultiplyAddEstimate(-uX, kY, pXY));
+            double nextXHeading = double.MultiplyAddEstimate(-uX2, kHeading2, double.MultiplyAddEstimate(-uX, kHeading, pXHeading));
+            double nextYY = double.MultiplyAddEstimate(-uY2, kY2, double.MultiplyAddEstimate(-uY, kY, pYY));
+            double nextYHeading = double.MultiplyAddEstimate(-uY2, kHeading2, double.MultiplyAddEstimate(-uY, kHeading, pYHeading));
+            double nextHeadingHeading = double.MultiplyAddEstimate(-uHeading2, kHeading2, double.MultiplyAddEstimate(-uHeading, kHeading, pHeadingHeading));
 
-            // x ← x + Σ k y
-            double nextX = xX + (kX * yRange + kX2 * yBearing2);
-            double nextY = xY + (kY * yRange + kY2 * yBearing2);
-            double t16 = xHeading + (kHeading * yRange + kHeading2 * yBearing2);
-            double nextHeading = Sys::Math.PI < t16 ? t16 - 6.283185307179586 : t16 <= -3.141592653589793 ? t16 + 6.283185307179586 : t16;
-            double nis = yRange * inverseRange * yRange + yBearing2 * inverseBearing * yBearing2;
+            // NIS = Σ y²/s, det S = Π s
+            double nis = double.MultiplyAddEstimate(yBearing2 * inverseBearing, yBearing2, yRange * inverseRange * yRange);
             double determinant = sRange * sBearing;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            bool t17 = Sys::Math.Abs(t4) < 9.0 && 0.0001 * sRange < 0.01 && sRange > 1e-150 && 0.0001 * t15 < 0.0004 && sBearing > 1e-150;
-            double t18 = Sys::Math.Abs(nextX + nextY + (nextHeading + nextXX) + (nextYY + nextHeadingHeading + (nis + determinant)));
-            if (!(t17 && Sys::Math.Abs(t16) < 9.0 && t18 < 1e280))
+            double t16 = xHeading + double.MultiplyAddEstimate(kHeading2, yBearing2, kHeading * yRange);
+            bool t17 = Sys::Math.Abs(t4) < 9.0 && sRange < 100.0 && sRange > 1e-150 && t15 < 4.0 && sBearing > 1e-150 && Sys::Math.Abs(t16) < 9.0;
+            if (!(t17 && Sys::Math.Abs(nextXX + nextYY + (nextHeadingHeading + (nis + determinant))) < 1e270))
                 return _belief.Update(_equations.SetReading(in z), 0, apply);
             if (nis > m.Sensors[0].Gate)
                 return Rt::Scalar.Result(KG::UpdateStatus.Rejected, 2, nis, determinant);
             if (!apply)
                 return Rt::Scalar.Result(KG::UpdateStatus.Applied, 2, nis, determinant);
+
+            // x ← x + Σ k y
+            double nextX = xX + double.MultiplyAddEstimate(kX2, yBearing2, kX * yRange);
+            double nextY = xY + double.MultiplyAddEstimate(kY2, yBearing2, kY * yRange);
+            double nextHeading = Sys::Math.PI < t16 ? t16 - 6.283185307179586 : t16 <= -3.141592653589793 ? t16 + 6.283185307179586 : t16;
 
             x[0] = nextX;
             x[1] = nextY;

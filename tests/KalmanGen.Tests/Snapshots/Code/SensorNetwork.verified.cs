@@ -104,11 +104,12 @@ namespace Examples
             if (!(dt >= 0.0))
                 return _belief.TryPredict(_equations, dt);
 
-            var x = new Sys::Span<double>(_x, 0, 2);
-            var p = new Sys::Span<double>(_p, 0, 8);
+            var x = _x;
+            var p = _p;
+            _ = x[1] + p[5]; // Reading the last entries lets the JIT drop the other bounds checks.
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            if (!(Sys::Math.Abs(dt) < 1e280))
+            if (!(Sys::Math.Abs(dt) < 1e270))
                 return _belief.TryPredict(_equations, dt);
 
             _belief.Epoch++;
@@ -134,8 +135,9 @@ namespace Examples
         private KG::UpdateResult Correct(in global::Examples.SensorNetwork.Distance z, bool apply)
         {
             var m = _equations;
-            var x = new Sys::Span<double>(_x, 0, 2);
-            var p = new Sys::Span<double>(_p, 0, 8);
+            var x = _x;
+            var p = _p;
+            _ = x[1] + p[5]; // Reading the last entries lets the JIT drop the other bounds checks.
 
             // y = z − (H x + Offset)
             double sin = Rt::Trigonometry.SinCos(z.Facing, out double cos);
@@ -147,40 +149,42 @@ namespace Examples
             double rAlong = z.Accuracy * z.Accuracy;
             double pXX = p[0];
             double pXY = p[1];
-            double uX = pXX * cos + pXY * sin;
+            double uX = double.MultiplyAddEstimate(pXY, sin, pXX * cos);
             double pYY = p[5];
-            double uY = pXY * cos + pYY * sin;
-            double sAlong = cos * uX + sin * uY + rAlong;
+            double uY = double.MultiplyAddEstimate(pYY, sin, pXY * cos);
+            double sAlong = double.MultiplyAddEstimate(sin, uY, cos * uX) + rAlong;
             double inverseAlong = 1.0 / sAlong;
             double kX = uX * inverseAlong;
             double kY = uY * inverseAlong;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
-            double t1 = pXX - uX * kX;
-            double t2 = pXY - uX * kY;
-            double t3 = t1 * cos + t2 * sin - rAlong * kX;
-            double t4 = pYY - uY * kY;
-            double t5 = t2 * cos + t4 * sin - rAlong * kY;
-            double t6 = 0.5 * (cos * t3 + sin * t5);
-            double t7 = t3 - t6 * kX;
+            double t1 = double.MultiplyAddEstimate(-uX, kX, pXX);
+            double t2 = double.MultiplyAddEstimate(-uX, kY, pXY);
+            double t3 = double.MultiplyAddEstimate(-rAlong, kX, double.MultiplyAddEstimate(t2, sin, t1 * cos));
+            double t4 = double.MultiplyAddEstimate(-uY, kY, pYY);
+            double t5 = double.MultiplyAddEstimate(-rAlong, kY, double.MultiplyAddEstimate(t4, sin, t2 * cos));
+            double t6 = 0.5 * double.MultiplyAddEstimate(sin, t5, cos * t3);
+            double t7 = double.MultiplyAddEstimate(-t6, kX, t3);
             double t8 = kX * t7;
             double nextXX = t1 - (t8 + t8);
-            double t9 = t5 - t6 * kY;
-            double nextXY = t2 - (kX * t9 + t7 * kY);
+            double t9 = double.MultiplyAddEstimate(-t6, kY, t5);
+            double nextXY = t2 - double.MultiplyAddEstimate(t7, kY, kX * t9);
             double t10 = kY * t9;
             double nextYY = t4 - (t10 + t10);
 
-            // x ← x + Σ k y
-            double nextX = xX + kX * yAlong;
-            double nextY = xY + kY * yAlong;
+            // NIS = Σ y²/s, det S = Π s
             double nis = yAlong * inverseAlong * yAlong;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            bool t11 = z.Accuracy >= 0.0 && sAlong > 1e-300 && rAlong > 0.0 && Sys::Math.Abs(nextX + (nextY + nextXX) + (nextYY + (nis + sAlong))) < 1e280;
+            bool t11 = z.Accuracy >= 0.0 && sAlong > 1e-300 && rAlong > 0.0 && Sys::Math.Abs(nextXX + nextYY + (nis + sAlong)) < 1e270;
             if (!(t11))
                 return _belief.Update(_equations.SetReading(in z), 0, apply);
             if (!apply)
                 return Rt::Scalar.Result(KG::UpdateStatus.Applied, 1, nis, sAlong);
+
+            // x ← x + Σ k y
+            double nextX = double.MultiplyAddEstimate(kX, yAlong, xX);
+            double nextY = double.MultiplyAddEstimate(kY, yAlong, xY);
 
             x[0] = nextX;
             x[1] = nextY;
@@ -203,8 +207,9 @@ namespace Examples
         private KG::UpdateResult Correct(in global::Examples.SensorNetwork.Fix z, bool apply)
         {
             var m = _equations;
-            var x = new Sys::Span<double>(_x, 0, 2);
-            var p = new Sys::Span<double>(_p, 0, 8);
+            var x = _x;
+            var p = _p;
+            _ = x[1] + p[5]; // Reading the last entries lets the JIT drop the other bounds checks.
 
             // y = z − (H x + Offset)
             double xX = x[0];
@@ -225,34 +230,36 @@ namespace Examples
             double rY = z.VarY - t1 * z.CovXY;
             double t2 = -(pXX * t1) + pXY;
             double t3 = t2 * inverseX;
-            double uX = t2 - t3 * pXX;
+            double uX = double.MultiplyAddEstimate(-t3, pXX, t2);
             double pYY = p[5];
             double t4 = -(pXY * t1) + pYY;
-            double uY = t4 - t3 * pXY;
+            double uY = double.MultiplyAddEstimate(-t3, pXY, t4);
             double t5 = -(t1 * t2) + t4 + rY;
-            double sY = t5 - t3 * t2;
+            double sY = double.MultiplyAddEstimate(-t3, t2, t5);
             double inverseY = 1.0 / sY;
             double kX2 = uX * inverseY;
             double kY2 = uY * inverseY;
-            double yY2 = yY - t1 * yX - t3 * yX;
+            double yY2 = double.MultiplyAddEstimate(-t3, yX, yY - t1 * yX);
 
             // P ← P − K H P
-            double nextXX = pXX - pXX * kX - uX * kX2;
-            double nextXY = pXY - pXX * kY - uX * kY2;
-            double nextYY = pYY - pXY * kY - uY * kY2;
+            double nextXX = double.MultiplyAddEstimate(-uX, kX2, double.MultiplyAddEstimate(-pXX, kX, pXX));
+            double nextXY = double.MultiplyAddEstimate(-uX, kY2, double.MultiplyAddEstimate(-pXX, kY, pXY));
+            double nextYY = double.MultiplyAddEstimate(-uY, kY2, double.MultiplyAddEstimate(-pXY, kY, pYY));
 
-            // x ← x + Σ k y
-            double nextX = xX + (kX * yX + kX2 * yY2);
-            double nextY = xY + (kY * yX + kY2 * yY2);
-            double nis = yX * inverseX * yX + yY2 * inverseY * yY2;
+            // NIS = Σ y²/s, det S = Π s
+            double nis = double.MultiplyAddEstimate(yY2 * inverseY, yY2, yX * inverseX * yX);
             double determinant = sX * sY;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            bool t6 = 1e-12 * z.VarY < rY && 0.0001 * sX < z.VarX && sX > 1e-150 && 0.0001 * t5 < rY && sY > 1e-150 && Sys::Math.Abs(nextX + (nextY + nextXX) + (nextYY + (nis + determinant))) < 1e280;
+            bool t6 = 1e-12 * z.VarY < rY && sX < 10000.0 * z.VarX && sX > 1e-150 && t5 < 10000.0 * rY && sY > 1e-150 && Sys::Math.Abs(nextXX + nextYY + (nis + determinant)) < 1e270;
             if (!(t6))
                 return _belief.Update(_equations.SetReading(in z), 1, apply);
             if (!apply)
                 return Rt::Scalar.Result(KG::UpdateStatus.Applied, 2, nis, determinant);
+
+            // x ← x + Σ k y
+            double nextX = xX + double.MultiplyAddEstimate(kX2, yY2, kX * yX);
+            double nextY = xY + double.MultiplyAddEstimate(kY2, yY2, kY * yX);
 
             x[0] = nextX;
             x[1] = nextY;
