@@ -84,8 +84,9 @@ public sealed unsafe partial class TrackBank<T>
     private void Run<TSample>(in BankJob<TSample> job)
         where TSample : unmanaged
     {
-        // Waking a thread costs as much as a few thousand tracks.
-        int threads = Math.Clamp(Length / 4096, 1, _workers.Length);
+        // Waking a thread pays only when it has about this many numbers to step. Without a kernel, each costs a hundred times as much.
+        int worthwhile = (job.Sensor < 0 ? _kernels.Predict : _kernels.Update(job.Sensor)) is null ? 2_000 : 200_000;
+        int threads = Math.Clamp(Length * Slots / worthwhile, 1, _workers.Length);
         foreach (var worker in _workers)
             worker.FirstFailure = int.MaxValue;
         if (threads == 1)

@@ -128,7 +128,7 @@ public class BankTests
     [Fact]
     public void Threads_give_the_same_bits_and_one_thread_allocates_nothing()
     {
-        const int Many = 20_011;
+        const int Many = 60_011;
         ConstantVelocityBank[] banks = [new(new(), Many), new(new(), Many, threads: 3)];
         ConstantVelocity.Fix[] z = [.. Enumerable.Range(0, Many).Select(i => new ConstantVelocity.Fix(i, i % 5 == 0 ? double.NaN : 1))];
         foreach (var bank in banks)
