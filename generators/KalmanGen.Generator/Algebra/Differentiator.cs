@@ -52,6 +52,7 @@ internal sealed class Differentiator
             Op.Negate => Scale(x[0], -_pool.One),
             Op.Multiply when node[0] == node[1] => Scale(x[0], _pool.Number(2) * node[0]),
             Op.Multiply => Sum(Factor(x[0], node[1], x[1]), Factor(x[1], node[0], x[0])),
+            Op.Divide when x[1].CanOverflow => Sum(Scale(x[0], _pool.One / node[1]), Damp(x[1], -node / node[1])),
             Op.Divide => Scale(Sum(x[0], Scale(x[1], -node)), _pool.One / node[1]),
             Op.Select => Choose(node[0], x[1], x[2]),
             Op.Call => Call(node, x),
@@ -70,10 +71,15 @@ internal sealed class Differentiator
             return Choose(x[0].IsZero ? low < high : low <= high, x[0], x[1]);
         }
 
-        var terms = x.Select((operand, i) => operand.IsZero ? operand : Scale(operand, Slopes.Partial(node, i))).Aggregate(Sum);
+        Func<Gradient, Expr, Gradient> chain = function == Function.Exp || function == Function.Tanh || function == Function.Atan || function == Function.Pow ? Damp : Scale;
+        var terms = x.Select((operand, i) => operand.IsZero ? operand : chain(operand, Slopes.Partial(node, i))).Aggregate(Sum);
+        bool grows = function == Function.Exp || function == Function.Sinh || function == Function.Cosh || (function == Function.Pow && !x[1].IsZero);
         bool isRoot = function == Function.Sqrt || function == Function.Cbrt || function == Function.Hypot || (function == Function.Pow && node[1].Value is not >= 1);
-        return terms with { IsSteep = terms.IsSteep || isRoot };
+        return terms with { IsSteep = terms.IsSteep || isRoot, CanOverflow = terms.CanOverflow || grows };
     }
+
+    // The chain rule for a function that levels off. Far out on a sigmoid, the inner slope has overflowed and the outer one is 0.
+    private static Gradient Damp(Gradient inner, Expr outer) => Scale(inner.CanOverflow ? Only(!outer.EqualTo(outer.Pool.Zero), inner) : inner, outer);
 
     // One term of the product rule. Where a smooth factor is zero, the slope of a continuous one does not matter, even an infinite one:
     // v·√(v·v) has slope 0 at rest.
@@ -101,7 +107,8 @@ internal sealed class Differentiator
     }
 
     /// <summary>The nonzero partial derivatives of a node, by variable. It is steep when it passes through a root, whose slope can be infinite.</summary>
-    private sealed record Gradient(SortedDictionary<int, Slope> Slopes, bool IsSteep)
+    /// <remarks>It can overflow when it passes through an exponential.</remarks>
+    private sealed record Gradient(SortedDictionary<int, Slope> Slopes, bool IsSteep, bool CanOverflow = false)
     {
         public static Gradient Zero { get; } = new([], IsSteep: false);
 
@@ -112,7 +119,7 @@ internal sealed class Differentiator
             var slopes = new SortedDictionary<int, Slope>(a.Slopes);
             foreach (var pair in b.Slopes)
                 slopes[pair.Key] = slopes.TryGetValue(pair.Key, out var first) ? both(first, pair.Value) : pair.Value;
-            return new(slopes, a.IsSteep || b.IsSteep);
+            return new(slopes, a.IsSteep || b.IsSteep, a.CanOverflow || b.CanOverflow);
         }
 
         public Gradient Map(Func<Slope, Slope> map) => this with { Slopes = new(Slopes.ToDictionary(pair => pair.Key, pair => map(pair.Value))) };

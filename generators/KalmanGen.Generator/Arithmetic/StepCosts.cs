@@ -13,8 +13,7 @@ internal static class StepCosts
     {
         int n = plan.Model.Size, products = plan.Model.Spec.Options.Form switch
         {
-            Form.SquareRoot => 3 * n * n * n,
-            Form.Information => 5 * n * n * n,
+            Form.SquareRoot or Form.Information => 3 * n * n * n,
             _ => 2 * n * plan.Step.Transition.Entries.Count(set => set),
         };
         var formulas = plan.Step is FormulaStep { Evaluated: var step } ? step.Mapping.Formulas.Concat(step.Q.Entries) : [];
@@ -25,7 +24,7 @@ internal static class StepCosts
     public static string OfUpdate(FilterPlan plan, int index)
     {
         var (sensor, n) = (plan.Model.Sensors[index], plan.Model.Size);
-        int perComponent = plan.Model.Spec.Options.Form switch { Form.Standard => n + 2, Form.Information => n * n + 4 * n, _ => 2 * n + 2 };
+        int perComponent = plan.Model.Spec.Options.Form == Form.Standard ? n + 2 : 2 * n + 2;
         int products = (sensor.Size * perComponent + 3 * sensor.Mapping.Jacobian.Entries.Count(entry => !entry.IsZero)) * n;
         var formulas = OperationCount.Of(sensor.Mapping.Formulas.Concat(sensor.R.Entries));
         return $"Update with {sensor.Name}: {(plan.Updates[index] is { } unrolled ? $"{OperationCount.Of(unrolled.Results)}, unrolled" : Kernel(formulas, products, sensor.Size * n))}{SigmaPoints(plan, sensor.Mapping)}.";

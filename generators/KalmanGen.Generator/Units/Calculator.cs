@@ -80,7 +80,7 @@ internal sealed record Calculator(ExprPool Pool, UnitSolver Units, bool NumbersA
         foreach (var argument in x.Where(argument => function != Function.Sign && function != Function.SignBit && !argument.IsBare))
         {
             Units.Require(argument.Unit, Unit.One, argument.Place, (found, expected) =>
-                $"The argument of {function.Name} is in {found}, but it must be in {expected}.{(found.Contains("deg") ? " Convert it to radians." : "")}");
+                $"The argument of {function.Name} is in {found}, but it must be in {expected}.{(found.Contains("deg") ? " Convert it to radians, which in a method is double.DegreesToRadians." : "")}");
         }
 
         return Units.Exactly(Unit.One);

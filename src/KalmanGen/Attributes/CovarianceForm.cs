@@ -12,6 +12,6 @@ public enum CovarianceForm
     /// <summary>The factors of P = U D Uᵀ, which keep about twice the digits on ill-conditioned problems.</summary>
     SquareRoot,
 
-    /// <summary>The inverse of P, which can start from no information: an infinite prior variance.</summary>
+    /// <summary>The factors of the inverse of P, which can start from no information: an infinite prior variance.</summary>
     Information,
 }

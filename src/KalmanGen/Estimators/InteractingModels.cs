@@ -148,7 +148,8 @@ public sealed class InteractingModels<TState>
             var mode = _modes[j];
             mode.Belief.SetMean(_mixed.Mean);
             _first.Sample(-1).AsSpan(0, mode.Sample(-1).Length).CopyTo(mode.Sample(-1));
-            if (!mode.Belief.LoadCovariance(_mixed.Covariance) || !mode.Belief.TryPredict(mode.Equations, dt))
+            mode.Belief.LoadCovariance(_mixed.Covariance);
+            if (!mode.Belief.TryPredict(mode.Equations, dt))
             {
                 for (int i = 0; i <= j; i++)
                     _modes[i].Belief.Import(_saved[i]);

@@ -11,9 +11,6 @@ internal abstract class CovarianceKernel
     /// <summary>The array in which unrolled steps find the upper triangle.</summary>
     public abstract Array Storage { get; }
 
-    /// <summary>Why a prediction from finite numbers can fail in this form, other than by overflow.</summary>
-    public virtual string? Refusal => null;
-
     /// <summary>The kernel of a model's form. One that keeps P picks the widest vectors that the hardware has and a row fills.</summary>
     public static CovarianceKernel Create(ModelLayout layout, int sharedStride) => layout.Form switch
     {
@@ -27,8 +24,8 @@ internal abstract class CovarianceKernel
 
     public abstract void Import(ReadOnlySpan<double> source);
 
-    /// <summary>Takes the upper triangle of a sound, row-major covariance, or only the variances of a diagonal one. Returns false when the form cannot hold it.</summary>
-    public abstract bool Load(ReadOnlySpan<double> covariance);
+    /// <summary>Takes the upper triangle of a sound, row-major covariance, or only the variances of a diagonal one.</summary>
+    public abstract void Load(ReadOnlySpan<double> covariance);
 
     /// <summary>An entry on or above the diagonal.</summary>
     public abstract double Upper(int row, int column);

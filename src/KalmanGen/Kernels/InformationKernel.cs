@@ -1,132 +1,121 @@
-using KalmanGen.Numerics;
 using KalmanGen.Runtime;
 
 namespace KalmanGen.Kernels;
 
 /// <summary>
-/// Keeps the information matrix Y = P⁻¹, which may be singular. The mean is kept as it is rather than as Y x; along a direction
-/// without information it means nothing, and the variance of any state that has a part in it is infinite.
+/// Keeps the information matrix as its factors Y = U⁻ᵀ D⁻¹ U⁻¹, and may be singular: along some columns of U there is no information,
+/// and each step is the limit of the square-root form's as their entries of D grow without bound. A state that has a part in such
+/// a column has an infinite variance, and its mean says nothing.
 /// </summary>
-internal sealed class InformationKernel(int n) : FactoredKernel(n)
+/// <remarks>Y itself is never formed. In Y, exact knowledge of one direction rounds away what is known of the others.</remarks>
+internal sealed class InformationKernel(int n) : SquareRootKernel(n)
 {
-    // Information that is this small a share of a state's own is what rounding left of none.
-    private const double Tolerance = 1e-13;
+    // Stands for an infinite entry of D, so that overflow can still be told from it.
+    private const double Unknown = -1;
 
-    private readonly Root _root = new(n), _inner = new(n);
-    private readonly double[] _covariance = new double[n * n], _a = new double[n * n], _b = new double[n * n];
-    private readonly double[] _row = new double[n], _solved = new double[n];
-    private readonly bool[] _known = new bool[n];
-    private bool _hasCovariance;
+    // A sum that is this small a share of its terms is what rounding left of zero.
+    private const double Tolerance = 1e-9;
 
-    public override string? Refusal =>
-        "the information form cannot hold the result, because it is exact in some direction, or because F is singular while some states are still unknown";
+    private readonly double[] _finite = new double[n * n];
 
-    public override bool Load(ReadOnlySpan<double> covariance)
+    public override void Load(ReadOnlySpan<double> covariance)
     {
-        int finite = 0;
         for (int i = 0; i < N * N; i++)
-        {
-            double entry = Entry(covariance, N, i / N, i % N);
-            _inner.Matrix[i] = double.IsInfinity(entry) ? 0 : entry;
-            finite += i % (N + 1) == 0 && double.IsFinite(entry) ? 1 : 0;
-        }
-
-        _inner.Factor(Tolerance);
-        Invert(_inner, Prepared);
-        if (_inner.Rank < finite || !PreparedIsFinite())
-            return false;
-
-        Commit();
-        return true;
-    }
-
-    public override double Upper(int row, int column)
-    {
-        if (!_hasCovariance)
-        {
-            _root.Factor(Kept, Tolerance);
-            Invert(_root, _covariance);
-            _hasCovariance = true;
-        }
-
-        return _covariance[row * N + column];
-    }
-
-    public override bool Predict(StepMatrices step)
-    {
-        _root.Factor(Kept, Tolerance);
-        return Scalar.IndexOfNonFinite(step.Q) < 0 && Scalar.IndexOfNonFinite(step.F) < 0 && (_root.Rank == N ? PredictThroughCovariance(step) : PredictThroughInverse(step)) && PreparedIsFinite();
-    }
-
-    public override bool Update(ScalarMeasurements z, double[] correction)
-    {
-        Kept.CopyTo(Prepared.AsSpan());
-        correction.AsSpan().Clear();
-        _root.Factor(Prepared, Tolerance);
-        for (int i = 0; i < z.Count; i++)
-        {
-            var h = z.Row(z.H, i);
-            double r = z.Variances[i], y = z.Residuals[i] - Dense.Dot(h, correction);
-            bool predictable = _root.SolveLeft(h, _row);
-            (z.Innovations[i], z.InnovationVariances[i]) = (y, predictable ? Dense.Dot(_row.AsSpan(0, _root.Rank), _row) + r : double.NaN);
-            Dense.AddOuter(Prepared, 1 / r, h);
-            _root.Factor(Prepared, Tolerance);
-            _root.Solve(h, _solved);
-            Dense.AddScaled(correction, y / r, _solved);
-        }
-
-        return PreparedIsFinite();
-    }
-
-    public override void Commit()
-    {
-        base.Commit();
-        _hasCovariance = false;
-    }
-
-    // The inverse of a factored matrix. A state outside its range gets infinity where it is Y, and zero where it is P.
-    private void Invert(Root root, double[] inverse)
-    {
+            _finite[i] = Entry(covariance, N, i / N, i % N) is var entry && double.IsInfinity(entry) ? 0 : entry;
+        base.Load(_finite);
         for (int i = 0; i < N; i++)
+            Kept[i * N + i] = double.IsInfinity(Entry(covariance, N, i, i)) ? Unknown : Kept[i * N + i];
+    }
+
+    public override double Upper(int row, int column) => IsKnown(row) && IsKnown(column) ? base.Upper(row, column) : row == column ? double.PositiveInfinity : 0;
+
+    protected override void Transform(StepMatrices step)
+    {
+        base.Transform(step);
+        for (int k = 0; k < N; k++)
         {
-            _row.AsSpan().Clear();
-            _row[i] = 1;
-            _known[i] = root.SolveLeft(_row, _a.AsSpan(i * N, N));
-            for (int j = 0; j <= i; j++)
-                inverse[i * N + j] = inverse[j * N + i] = _known[i] && _known[j] ? Dense.Dot(_a.AsSpan(i * N, root.Rank), _a.AsSpan(j * N)) : 0;
-            if (!_known[i] && root == _root)
-                inverse[i * N + i] = double.PositiveInfinity;
+            for (int i = 0; Kept[k * N + k] == Unknown && i < N; i++)
+                Row(i)[k] = Cleaned(Row(i)[k], Size(step.F.AsSpan(i * N), Kept, k));
         }
     }
 
-    private bool PredictThroughCovariance(StepMatrices step)
+    // An unknown direction outweighs all else in a row, so it alone says how much of that row the others hold.
+    protected override void Eliminate(int j, int width)
     {
-        Invert(_root, _b);
-        step.Q.CopyTo(_inner.Matrix.AsSpan());
-        Dense.AddCongruence(_inner.Matrix, step.F, _b, _a, N);
-        _inner.Factor(1e-15);
-        Invert(_inner, Prepared);
-        return _inner.Rank == N;
+        var row = Row(j)[..width];
+        int pivot = -1;
+        for (int k = 0; k < Math.Min(N, width); k++)
+            pivot = IsUnknownColumn(k) && Math.Abs(row[k]) > (pivot < 0 ? 0 : Math.Abs(row[pivot])) ? k : pivot;
+        if (pivot < 0)
+        {
+            base.Eliminate(j, width);
+            return;
+        }
+
+        Prepared[j * N + j] = Unknown;
+        for (int i = 0; i < j; i++)
+        {
+            var other = Row(i);
+            double share = Prepared[i * N + j] = other[pivot] / row[pivot];
+            for (int k = 0; k < width; k++)
+                other[k] = Cleaned(other[k] - share * row[k], k < N && IsUnknownColumn(k) ? Math.Abs(other[k]) : 0);
+        }
     }
 
-    // With Y = SᵀS and T = S F⁻¹, the new Y is Tᵀ (I + T Q Tᵀ)⁻¹ T. That keeps its rank exactly, and needs no inverse of Q.
-    private bool PredictThroughInverse(StepMatrices step)
+    protected override double Assimilate(ReadOnlySpan<double> h, double r)
     {
-        int rank = _root.Rank;
-        for (int i = 0; i < N * N; i++)
-            (_a[i], _b[i]) = (step.F[i % N * N + i / N], i % N < rank ? _root.Row(i % N)[i / N] : 0);
-        if (!Dense.Solve(_a, _b, N))
-            return false;
-
-        for (int i = 0; i < N * N; i++)
-            (_a[i], _inner.Matrix[i], Prepared[i]) = (_b[i % N * N + i / N], i % (N + 1) == 0 ? 1 : 0, step.Q[Math.Min(i / N, i % N) * N + Math.Max(i / N, i % N)]);
-        Dense.AddCongruence(_inner.Matrix, _a, Prepared, _root.Matrix, N);
-        _inner.Factor(0);
-        for (int i = 0; i < N; i++)
+        for (int j = 0; j < N; j++)
         {
-            _inner.SolveLeft(_b.AsSpan(i * N, N), _a.AsSpan(i * N, N));
-            for (int j = 0; j <= i; j++)
-                Prepared[i * N + j] = Prepared[j * N + i] = Dense.Dot(_a.AsSpan(i * N, _inner.Rank), _a.AsSpan(j * N));
+            double f = Seen(h, j);
+            if (f != 0 && Prepared[j * N + j] == Unknown)
+            {
+                Discover(h, j, f, r);
+                return double.NaN;
+            }
+
+            r = Absorb(j, f, r);
+        }
+
+        return r;
+    }
+
+    private static double Cleaned(double sum, double size) => Math.Abs(sum) <= Tolerance * size && double.IsFinite(sum) ? 0 : sum;
+
+    // The first unknown direction that a measurement sees takes all of its innovation, and the later columns are then blind to it.
+    private void Discover(ReadOnlySpan<double> h, int j, double f, double noise)
+    {
+        double[] u = Prepared;
+        for (int i = 0; i < j; i++)
+            (u[i * N + j], Gain[i]) = (u[i * N + j] - (noise > 0 ? f / noise * Gain[i] : 0), u[i * N + j] / f);
+        (u[j * N + j], Gain[j]) = (noise / f / f, 1 / f);
+        for (int k = j + 1; k < N; k++)
+        {
+            double seen = Seen(h, k);
+            for (int i = 0; i <= j; i++)
+                u[i * N + k] = Cleaned(u[i * N + k] - seen * Gain[i], u[k * N + k] == Unknown ? Math.Abs(u[i * N + k]) : 0);
+            Gain[k] = 0;
+        }
+    }
+
+    private double Seen(ReadOnlySpan<double> h, int j) => Prepared[j * N + j] == Unknown ? Cleaned(Along(h, j), Size(h, Prepared, j)) : Along(h, j);
+
+    // The sum of the sizes of the terms of a row times a column of U.
+    private double Size(ReadOnlySpan<double> row, double[] u, int column)
+    {
+        double size = Math.Abs(row[column]);
+        for (int i = 0; i < column; i++)
+            size += Math.Abs(row[i] * u[i * N + column]);
+        return size;
+    }
+
+    private bool IsUnknownColumn(int k) => Weights[k] == Unknown;
+
+    private bool IsKnown(int state)
+    {
+        for (int k = state; k < N; k++)
+        {
+            if (Kept[k * N + k] == Unknown && (k == state || Kept[state * N + k] != 0))
+                return false;
         }
 
         return true;

@@ -68,15 +68,13 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
         }
     }
 
-    public override bool Load(ReadOnlySpan<double> covariance)
+    public override void Load(ReadOnlySpan<double> covariance)
     {
         for (int i = 0; i < _n; i++)
         {
             for (int j = 0; j < _n; j++)
                 _memory[_current + i * _stride + j] = Narrow<T>(Entry(covariance, _n, i, j));
         }
-
-        return true;
     }
 
     public override double Upper(int row, int column) => Widen(_memory[_current + row * _stride + column]);

@@ -38,36 +38,6 @@ internal static class Dense
         }
     }
 
-    /// <summary>Replaces the n × n b by a⁻¹·b, and overwrites a. Returns false when a is singular.</summary>
-    public static bool Solve(Span<double> a, Span<double> b, int n)
-    {
-        for (int k = 0; k < n; k++)
-        {
-            int pivot = k;
-            for (int i = k + 1; i < n; i++)
-                pivot = Math.Abs(a[i * n + k]) > Math.Abs(a[pivot * n + k]) ? i : pivot;
-
-            double divisor = a[pivot * n + k];
-            if (divisor == 0)
-                return false;
-
-            for (int j = 0; j < n; j++)
-            {
-                (a[pivot * n + j], a[k * n + j]) = (a[k * n + j], a[pivot * n + j] / divisor);
-                (b[pivot * n + j], b[k * n + j]) = (b[k * n + j], b[pivot * n + j] / divisor);
-            }
-
-            for (int i = 0; i < n; i++)
-            {
-                double factor = i == k ? 0 : -a[i * n + k];
-                AddScaled(a.Slice(i * n, n), factor, a.Slice(k * n, n));
-                AddScaled(b.Slice(i * n, n), factor, b.Slice(k * n, n));
-            }
-        }
-
-        return true;
-    }
-
     /// <summary>m += mᵀ.</summary>
     public static void AddTranspose(Span<double> m, int n)
     {

@@ -47,13 +47,13 @@ internal sealed class FlowError(int n, int drives)
             _magnitude = Math.Max(_magnitude, Math.Abs(from.X[i]));
         for (int i = 0; i < n; i++)
         {
-            double carried = Negligible * Negligible * _weights[i] * _weights[i], added = Math.Abs(to.Q[i * n + i]);
+            double carried = Negligible * Negligible * _weights[i] * _weights[i], added = Math.Abs(to.Q[i * n + i]), sources = Math.Abs(_start[i]);
             for (int j = 0; j < n; j++)
-                carried += Square(to.F[i * n + j] * _weights[j]);
+                (carried, sources) = (carried + Square(to.F[i * n + j] * _weights[j]), sources + Math.Abs(to.F[i * n + j] * _start[j]));
 
             double spreadOfF = Math.Sqrt(_hasPrior ? carried + added : carried);
             _spread[i] = _hasPrior ? spreadOfF : Math.Sqrt(added);
-            MeasureState(i, from.X[i], to.X[i], error.X[i]);
+            MeasureState(i, from.X[i], to.X[i], error.X[i], sources);
             for (int j = 0; j < n; j++)
                 Note(error.F[i * n + j] * _weights[j], spreadOfF, from.F[i * n + j]);
             for (int j = 0; j <= i; j++)
@@ -74,12 +74,14 @@ internal sealed class FlowError(int n, int drives)
 
     private static double Square(double value) => value * value;
 
-    // A position far from the origin is held against how far it has moved, not against its size.
-    private void MeasureState(int i, double from, double to, double error)
+    // A position far from the origin is held against how far it has moved, not against its size. An error is negligible beside the
+    // state's spread and the values that it comes from. A state with none of those may be all rounding, and borrows the others' scale.
+    private void MeasureState(int i, double from, double to, double error, double sources)
     {
         double size = Math.Max(Math.Abs(from), Math.Abs(to)), travel = Math.Max(Math.Abs(from - _start[i]), Math.Abs(to - _start[i]));
+        double context = sources + _spread[i] + (_forgivesNew && _start[i] == 0 ? _magnitude : 0);
         if (Math.Abs(error) > 2e-16 * size)
-            Note(error, Math.Min(size, travel + _spread[i]) + Negligible * _magnitude, from - _start[i]);
+            Note(error, Math.Min(size, travel + _spread[i]) + Negligible * context, from - _start[i]);
     }
 
     private void Note(double error, double scale, double before)

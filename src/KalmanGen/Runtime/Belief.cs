@@ -31,9 +31,7 @@ public sealed class Belief
         Normalize(state);
         Priors.CheckMean(Layout, state);
         _covariance = CovarianceKernel.Create(Layout, stride);
-        if (!LoadCovariance(Priors.Checked(Layout, covariance, argument)))
-            throw new ArgumentException("The information form keeps the inverse of the covariance, so its prior cannot be exact in any direction. Give each variance above 0.", argument);
-
+        LoadCovariance(Priors.Checked(Layout, covariance, argument));
         _sigmaPoints = Layout.Has(ModelTraits.Unscented) ? new(Layout) : null;
         _crossNoise = Layout.HasCrossCovariance ? new(Layout) : null;
         _reset = Layout.State.Rotations.Length > 0 ? new(Layout) : null;
@@ -92,13 +90,8 @@ public sealed class Belief
         var step = _sigmaPoints is not null ? _sigmaPoints.Predict(equations, dt, this) : equations.Propagate(dt, Mean, this) ? equations.Step : null;
         if (step is not null && _crossNoise is not null)
             step = _crossNoise.Condition(step, equations);
-        if (step is null || !Normalize(step.Mean))
+        if (step is null || !Normalize(step.Mean) || !_covariance.Predict(step))
             return false;
-        if (!_covariance.Predict(step))
-        {
-            equations.Refusal = _covariance.Refusal;
-            return false;
-        }
 
         Commit(step.Mean);
         _crossNoise?.Clear();
@@ -169,11 +162,11 @@ public sealed class Belief
         Normalize(Mean);
     }
 
-    /// <summary>Takes the upper triangle of a covariance that is known to be sound. Returns false when this form cannot hold it.</summary>
-    internal bool LoadCovariance(ReadOnlySpan<double> covariance)
+    /// <summary>Takes the upper triangle of a covariance that is known to be sound.</summary>
+    internal void LoadCovariance(ReadOnlySpan<double> covariance)
     {
         IsCoupled |= Layout.Correlates(covariance);
-        return _covariance.Load(covariance);
+        _covariance.Load(covariance);
     }
 
     /// <summary>Goes over to the square-root form. The filter's unrolled steps and checkpoints must not be used afterwards.</summary>

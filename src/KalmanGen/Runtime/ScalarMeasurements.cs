@@ -96,7 +96,7 @@ internal sealed class ScalarMeasurements
         double scale = 0;
         var h = Row(H, i);
         for (int j = 0; j < h.Length; j++)
-            scale += h[j] * h[j] * prior.CovarianceAt(j, j);
+            scale += prior.CovarianceAt(j, j) is <= double.MaxValue and var variance ? h[j] * h[j] * variance : 0;
         return (prior.Layout.IsSinglePrecision ? 4e-6 : 7e-15) * scale;
     }
 

@@ -40,7 +40,7 @@ internal sealed class SigmaPoints
         {
             if (!equations.Propagate(dt, Point(belief, k), belief))
                 return null;
-            Take(k, _layout.State, plain.Mean, _step.Q, 1);
+            Take(k, _layout.State, plain.Mean, plain.F, _step.Q, 1);
         }
 
         Finish(_layout.State, _step.Mean, _step.F, _step.Q, 1);
@@ -61,7 +61,7 @@ internal sealed class SigmaPoints
         plain.CrossCovariance.CopyTo(fitted.CrossCovariance.AsSpan());
         Begin(belief, plain.Expected, plain.H);
         for (int k = 0; k < 2 * _root.Rank; k++)
-            Take(k, plain.Layout.Reading, equations.Observe(sensor, Point(belief, k)).Expected, fitted.R, share);
+            Take(k, plain.Layout.Reading, equations.Observe(sensor, Point(belief, k)).Expected, plain.H, fitted.R, share);
         Finish(plain.Layout.Reading, fitted.Expected, fitted.H, fitted.R, share);
         return fitted;
     }
@@ -89,15 +89,14 @@ internal sealed class SigmaPoints
     }
 
     // The odd part of each pair of deviations is slope, and the even part is curvature.
-    private void Take(int index, Space space, double[] value, double[] covariance, double share)
+    private void Take(int index, Space space, double[] value, double[] jacobian, double[] covariance, double share)
     {
         int m = space.Size;
         double[] deviation = index % 2 == 0 ? _plus : _minus;
         space.Subtract(value, _centre, deviation);
         for (int i = 0; i < m; i++)
         {
-            // An angle takes the turn that is nearest to what its Jacobian expects, so a wide spread is not folded up.
-            if (space.HalfTurn(i) is > 0 and var half && Dense.Dot(_jacobian.AsSpan(i * _n, _n), _offset) is var expected && double.IsFinite(expected))
+            if (space.HalfTurn(i) is > 0 and var half && Turn(i, jacobian) is var expected && double.IsFinite(expected))
                 deviation[i] += 2 * half * Math.Round((expected - deviation[i]) / (2 * half));
         }
 
@@ -108,6 +107,14 @@ internal sealed class SigmaPoints
             (_slopes[i * _n + index / 2], _plus[i]) = ((_plus[i] - _minus[i]) / (2 * _reach), (_plus[i] + _minus[i]) / (2 * _reach));
         Dense.AddScaled(_bias.AsSpan(0, m), 1 / _reach, _plus);
         Dense.AddOuter(covariance, share, _plus.AsSpan(0, m));
+    }
+
+    // How far an angle is expected to have turned, so that a wide spread is not folded up. Of the slopes at the centre and at the
+    // point, the gentler counts: a heading keeps its slope all the way, but a bearing levels off short of a half turn.
+    private double Turn(int entry, double[] jacobianAtPoint)
+    {
+        double near = Dense.Dot(_offset, _jacobian.AsSpan(entry * _n)), far = Dense.Dot(_offset, jacobianAtPoint.AsSpan(entry * _n));
+        return Math.Abs(far) < Math.Abs(near) ? far : near;
     }
 
     private void Finish(Space space, double[] mean, double[] slope, double[] covariance, double share)

@@ -15,10 +15,11 @@ public sealed class FixedGainFilter<TState>
     private readonly KalmanFilter<TState> _filter;
     private readonly Equations _equations;
     private readonly double _dt;
-    private readonly double[][] _columns;
+    private readonly Schedule _predictFirst;
     private readonly int[] _firstColumn;
     private readonly double[] _predicted, _x, _correction;
     private readonly bool[] _read;
+    private Schedule _schedule;
     private int _step;
 
     /// <summary>Starts from the state of a filter, which supplies the model and is not changed.</summary>
@@ -26,7 +27,7 @@ public sealed class FixedGainFilter<TState>
     /// <param name="dt">The length of every step.</param>
     /// <param name="steps">
     /// 0 for the steady-state gain throughout. Otherwise a schedule: the gains that the filter would use now and after each of
-    /// this many steps, of which the last is then kept.
+    /// this many steps, of which the last is then kept. The first call may be an update or a prediction.
     /// </param>
     public FixedGainFilter(KalmanFilter<TState> filter, double dt, int steps = 0)
     {
@@ -35,14 +36,14 @@ public sealed class FixedGainFilter<TState>
             throw new ArgumentException("A fixed gain needs sensors without a CrossCovariance.", nameof(filter));
 
         (_filter, _equations, _dt) = (filter, filter.Equations, dt);
-        Gains = Guard.AtLeast(0, steps, nameof(steps)) == 0 ? [SteadyState.Solve(filter, dt).Gain] : Schedule(filter, dt, steps);
-        _columns = [.. Gains.Select(gain => gain.ToColumnMajorArray())];
+        _schedule = Guard.AtLeast(0, steps, nameof(steps)) == 0 ? new([SteadyState.Solve(filter, dt).Gain]) : Plan(filter, dt, steps, updatesFirst: true);
+        _predictFirst = steps == 0 ? _schedule : Plan(filter, dt, steps, updatesFirst: false);
         _firstColumn = [.. layout.Sensors.Select((_, i) => layout.Sensors.Take(i).Sum(sensor => sensor.Size))];
         (_predicted, _x, _correction, _read) = ([.. filter.Belief.Mean], [.. filter.Belief.Mean], new double[layout.State.Size], new bool[layout.Sensors.Length]);
     }
 
-    /// <summary>The gain after 0, 1, 2 … steps, with a column for each measured member of each sensor.</summary>
-    public IReadOnlyList<Matrix<double>> Gains { get; }
+    /// <summary>The gain after 0, 1, 2 … steps, with a column for each measured member of each sensor. A first step without a reading before it changes them.</summary>
+    public IReadOnlyList<Matrix<double>> Gains => _schedule.Gains;
 
     /// <summary>The estimate of the state.</summary>
     public TState State => _filter.Pack(_x);
@@ -78,7 +79,7 @@ public sealed class FixedGainFilter<TState>
         matrices.Layout.Reading.Subtract(matrices.Reading, matrices.Expected, matrices.Residual);
         _x.CopyTo(_correction, 0);
         for (int i = 0; i < matrices.Layout.Size; i++)
-            Dense.AddScaled(_correction, double.IsNaN(matrices.Reading[i]) ? 0 : matrices.Residual[i], _columns[_step].AsSpan((_firstColumn[sensor] + i) * n));
+            Dense.AddScaled(_correction, double.IsNaN(matrices.Reading[i]) ? 0 : matrices.Residual[i], _schedule.Columns[_step].AsSpan((_firstColumn[sensor] + i) * n));
         if (_read[sensor] || Scalar.IndexOfNonFinite(_correction) >= 0)
             return UpdateStatus.Invalid;
 
@@ -88,17 +89,17 @@ public sealed class FixedGainFilter<TState>
         return UpdateStatus.Applied;
     }
 
-    private static List<Matrix<double>> Schedule(KalmanFilter filter, double dt, int steps)
+    private static Schedule Plan(KalmanFilter filter, double dt, int steps, bool updatesFirst)
     {
         var (system, gains) = (FixedSystem.Discrete(filter, dt), new List<Matrix<double>>());
         for (var p = Matrices.Symmetric(system.F.RowCount, filter.FiniteCovariance("A gain schedule")); gains.Count <= steps;)
         {
             var (gain, updated) = system.Update(p);
             gains.Add(gain.IsFinite() ? gain : throw new InvalidOperationException($"The covariance overflows after {gains.Count} steps."));
-            p = (system.F * updated).TransposeAndMultiply(system.F) + system.Q;
+            p = (system.F * (updatesFirst || gains.Count > 1 ? updated : p)).TransposeAndMultiply(system.F) + system.Q;
         }
 
-        return gains;
+        return new(gains);
     }
 
     private void Advance()
@@ -109,7 +110,13 @@ public sealed class FixedGainFilter<TState>
         _filter.Layout.State.Wrap(_equations.Step.Mean);
         _equations.Step.Mean.CopyTo(_x, 0);
         _x.CopyTo(_predicted, 0);
+        _schedule = _step == 0 && Array.IndexOf(_read, true) < 0 ? _predictFirst : _schedule;
         _read.AsSpan().Clear();
-        _step = Math.Min(_step + 1, _columns.Length - 1);
+        _step = Math.Min(_step + 1, _schedule.Columns.Length - 1);
+    }
+
+    private sealed record Schedule(IReadOnlyList<Matrix<double>> Gains)
+    {
+        public double[][] Columns { get; } = [.. Gains.Select(gain => gain.ToColumnMajorArray())];
     }
 }

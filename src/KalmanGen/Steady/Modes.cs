@@ -25,7 +25,9 @@ internal static class Modes
         // A state is at fault when its own row, followed through the unseen part of the dynamics, meets a mode that lasts.
         var basis = Matrix.Build.DenseOfColumnVectors(unseen);
         var inner = basis.TransposeThisAndMultiply(change) * basis;
-        double margin = 1e-9 * change.L1Norm();
+
+        // A slow mode is judged against the unseen part, where a fast one elsewhere leaves only its rounding.
+        double margin = 1e-9 * (basis.PointwiseAbs().TransposeThisAndMultiply(change.PointwiseAbs()) * basis.PointwiseAbs()).L1Norm() + 1e-14 * change.L1Norm();
         bool Lasts(Complex value) => (continuous ? value.Real : value.Real + value.Magnitude * value.Magnitude / 2) >= -margin;
         bool HasLastingMode(Matrix within) => (within * inner).TransposeAndMultiply(within).Evd().EigenValues.Any(Lasts);
 

@@ -105,12 +105,17 @@ public class FormTests
     }
 
     [SharedFact]
-    public void The_square_root_form_gets_Longley_to_seven_digits()
+    public void The_square_root_form_gets_Longley_to_seven_digits() => Longley("SquareRoot", 1e18);
+
+    [SharedFact]
+    public void The_information_form_gets_Longley_to_seven_digits_from_nothing() => Longley("Information", double.PositiveInfinity);
+
+    private static void Longley(string form, double prior)
     {
-        var filter = Model("SquareRoot", """[Discrete(F = "eye(7)")]""", 7, """
+        var filter = Model(form, """[Discrete(F = "eye(7)")]""", 7, """
             [Measurement(C = "1 A B C D E F", StdDev = "1")]
             public record struct Row(double Y, [Known] double A, [Known] double B, [Known] double C, [Known] double D, [Known] double E, [Known] double F);
-            """).Filter(Vec.Build.Dense(7), 1e18 * Eye(7));
+            """).Filter(Vec.Build.Dense(7), Mat.Build.DenseDiagonal(7, prior));
         foreach (string[] row in Words("regression/Longley.dat", skip: 60))
         {
             filter.Predict(1);
@@ -149,16 +154,6 @@ public class FormTests
         filter.Update(V(5));
         Close(V(5, 2), filter.State);
         Close(M([1, 0.5], [0.5, (2 + 8.0 / 3) / 4]), filter.Covariance);
-    }
-
-    [Fact]
-    public void The_information_form_refuses_what_it_cannot_hold()
-    {
-        var model = Model("Information", """[Discrete(F = "0")]""", 1, Source.Sensor("""C = "1", StdDev = "0" """, 1));
-        Assert.Throws<ArgumentException>(() => model.Filter(V(0), Diag(0)));
-        var filter = model.Filter(V(0), Diag(1));
-        Assert.Equal(UpdateStatus.Invalid, filter.Update(V(1)).Status);
-        Assert.Contains("information form cannot hold", Assert.Throws<InvalidOperationException>(() => filter.Predict(1)).Message, StringComparison.Ordinal);
     }
 
     [Theory]

@@ -50,6 +50,28 @@ public class SigmaPointAndParticleTests
         Close(x + cross.Column(1) * (Math.PI - 3.1 - mean[1]) / s[1, 1], filter.State);
     }
 
+    [Theory]
+    [InlineData(3.3)]
+    [InlineData(10)]
+    [InlineData(1e4)]
+    public void Sigma_points_add_no_turns_to_a_bearing(double deviation)
+    {
+        // Every point's bearing is within ±π/2, so marking it as an angle changes nothing.
+        AnyFilter Updated(string mark)
+        {
+            var filter = new Build(Source.Model("""[Discrete(F = "eye(2)")]""", 2, $$"""
+                [Measurement(StdDev = "0.05")] public record struct Sight({{mark}} double Bearing);
+                [Observation] public Sight H(State x) => new(Math.Atan2(x.X1, x.X0));
+                """, options: Unscented)).Model().Filter(V(1, 0), Diag(0.01, deviation * deviation));
+            filter.Update(V(0.5));
+            return filter;
+        }
+
+        var (plain, angle) = (Updated(""), Updated("[Angle]"));
+        Close(plain.State, angle.State);
+        Close(plain.Covariance, angle.Covariance);
+    }
+
     [Fact]
     public void Sigma_points_do_not_fold_up_a_wide_angle_and_take_a_singular_P()
     {

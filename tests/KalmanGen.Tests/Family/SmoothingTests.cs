@@ -5,7 +5,7 @@ namespace KalmanGen.Tests.Family;
 public class SmoothingTests
 {
     // Smooths readings at given times, for a model built at run time.
-    private static List<Vec> Smooth(AnyFilter filter, double[] times, Vec[] readings)
+    private static List<Vec> Smooth(AnyFilter filter, double[] times, Vec[] readings, string part = "State")
     {
         object smoother = Activator.CreateInstance(typeof(Smoother<>).MakeGenericType(filter.Model.StateType), filter.Instance, int.MaxValue)!;
         foreach (var (i, z) in readings.Index())
@@ -15,7 +15,7 @@ public class SmoothingTests
             filter.Update(z);
         }
 
-        return [.. ((IEnumerable<object>)AnyModel.Call(smoother, "Smooth")!).Select(estimate => AnyModel.Unpack(estimate.GetType().GetProperty("State")!.GetValue(estimate)!))];
+        return [.. ((IEnumerable<object>)AnyModel.Call(smoother, "Smooth")!).Select(estimate => AnyModel.Unpack(estimate.GetType().GetProperty(part)!.GetValue(estimate)!))];
     }
 
     [Fact]
@@ -38,6 +38,25 @@ public class SmoothingTests
         var model = FormTests.Model(form, """[Continuous(A = "0, 1; 0, 0")] [ProcessNoise(Density = "diag(0, 1)")]""", 2, Source.Sensor("""C = "1, 0", StdDev = "1" """, 1));
         var smoothed = Smooth(model.Filter(V(0, 0), Eye(2)), [0, 1, 4], [V(0), V(1), V(4)]);
         Close(M([0.1323003576, 0.4791418355], [0.8069129917, 0.8259833135], [3.9284862932, 1.1477949940]), Mat.Build.DenseOfRowVectors(smoothed), 1e-10);
+    }
+
+    // Without process noise, the first state is a regression on the rows H Fᵏ.
+    [Theory]
+    [InlineData("Joseph", "double", 1, 1e-4)]
+    [InlineData("SquareRoot", "double", 1, 1e-4)]
+    [InlineData("SquareRoot", "double", 1e9, 1e-4)]
+    [InlineData("Joseph", "float", 1, 1e-2)]
+    public void Modes_that_have_decayed_do_not_spoil_the_smoothed_deviations(string form, string type, double prior, double tolerance)
+    {
+        foreach (var a in new[] { M([-1, 1], [1, -1]), M([0, 1], [-2, -3]), M([-1, 1, 0, 0], [1, -2, 1, 0], [0, 1, -2, 1], [0, 0, 1, -1]) })
+        {
+            int n = a.RowCount;
+            var filter = FormTests.Model(form, $"""[Continuous(A = "{Text(a)}")]""", n, Source.Sensor($"""C = "eye(1, {n})", StdDev = "0.1" """, 1, type: type), type).Filter(Vec.Build.Dense(n), prior * Eye(n));
+            double[] times = [.. Enumerable.Range(0, 100).Select(k => k / 4.0)];
+            var rows = Mat.Build.DenseOfRowVectors(times.Select(t => PlainFilter.Exp(a * t).Row(0) / 0.1));
+            var expected = (rows.TransposeThisAndMultiply(rows) + Eye(n) / prior).Inverse().Diagonal().PointwiseSqrt();
+            Assert.All(expected.Zip(Smooth(filter, times, [.. times.Select(t => V(Math.Cos(t)))], "StdDev")[0]), pair => Close(pair.First, pair.Second, tolerance));
+        }
     }
 
     [Fact]

@@ -50,6 +50,28 @@ public class SteadyStateTests
     }
 
     [Fact]
+    public void A_slow_hidden_state_beside_a_fast_one_still_decays()
+    {
+        var filter = Filter("""[Continuous(A = "diag(-1e6, -1e-4)")] [ProcessNoise(Density = "eye(2)")]""", 2, "1, 0");
+        Close(5000, SteadyState.Solve(filter, 1e-6).Covariance[1, 1], 1e-5);
+        Close(5000, SteadyState.SolveContinuous(filter).Covariance[1, 1], 1e-9);
+    }
+
+    [Fact]
+    public void A_schedule_may_start_with_a_prediction()
+    {
+        var filter = new CartFilter(new(), new(0, 0), new(100, 100));
+        var light = new FixedGainFilter<Cart.State>(filter, 0.5, steps: 10);
+        for (int i = 0; i < 10; i++)
+        {
+            filter.Predict(0.5, new(1));
+            light.Predict(new Cart.Input(1));
+            Assert.Equal(filter.Update(new(10 + i)).Status, light.Update(new Cart.Encoder(10 + i)));
+            Close(AnyModel.Unpack(filter.State), AnyModel.Unpack(light.State), 1e-10);
+        }
+    }
+
+    [Fact]
     public void The_Kalman_Bucy_gain_of_a_double_integrator_is_Butterworth()
     {
         // With w = (q/r)^(1/4), K = (√2·w, w²) and the poles are w·(−1 ± i)/√2.

@@ -53,7 +53,7 @@ public class UnitTests
     [Theory]
     [InlineData("x.X, 0", "x.X", "This is in 'm', but the rate of 'X' must be in 'm/s'")]
     [InlineData("x.V, Free * (Far + x.X)", "Far + x.X", "Cannot add a value in 'km' and a value in 'm'")]
-    [InlineData("x.V * Math.Sin(Tilt), 0", "Tilt", "is in 'deg', but it must be in '1' (dimensionless). Convert it to radians.")]
+    [InlineData("x.V * Math.Sin(Tilt), 0", "Tilt", "is in 'deg', but it must be in '1' (dimensionless). Convert it to radians, which in a method is double.DegreesToRadians.")]
     [InlineData("x.X > 3 ? x.V : 0, 0", "x.X > 3", "Cannot compare")]
     [InlineData("x.V, -9.81", "-9.81", "must be in 'm/s^2'")]
     [InlineData("x.V, Free * Half(x.V)", "x.V", "the parameter 'length' is in 'm'")]

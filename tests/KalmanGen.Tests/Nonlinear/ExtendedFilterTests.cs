@@ -108,6 +108,17 @@ public class ExtendedFilterTests
     [InlineData("Math.Max(0, x.X0)", 1)]
     public void Derivatives_exist_at_rest(string f, double expected) => Close(V(expected, 0), Transition(f + ", x.X1", 2).Linearize(V(0, 0), 1).F.Row(0));
 
+    [Theory]
+    [InlineData("1 / (1 + Math.Exp(-100 * x.X0))")]
+    [InlineData("1 / (1 + Math.Pow(10, -50 * x.X0))")]
+    [InlineData("Math.Exp(-Math.Exp(-100 * x.X0))")]
+    [InlineData("Math.Atan(Math.Sinh(100 * x.X0)) + 1 / Math.Cosh(100 * x.X0)")]
+    public void A_sigmoid_is_flat_where_its_exponential_overflows(string sigmoid)
+    {
+        var model = Transition("x.X0 + " + sigmoid);
+        Assert.All(new[] { -8, -7.09, -7.06, -6.15, -4, 4, 8 }, x => Close(1, model.Linearize(V(x), 1).F[0, 0]));
+    }
+
     [Fact]
     public void A_step_into_a_singularity_is_refused()
     {

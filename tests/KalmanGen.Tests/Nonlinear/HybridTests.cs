@@ -25,6 +25,26 @@ public class HybridTests
     }
 
     [Theory]
+    [InlineData(0)]
+    [InlineData(7e6)]
+    [InlineData(1e12)]
+    public void A_large_state_does_not_loosen_the_tolerance_of_a_small_one(double large)
+    {
+        var filter = Derivative("0, -1e9 * x.X1 * x.X1, x.X1", 3).Filter(V(large, 1e-9, 0), Diag(1, 0, 0));
+        filter.Predict(10);
+        Close(1e-9 / 11, filter.State[1], 1e-6);
+        Close(1e-9 * Math.Log(11), filter.State[2], 1e-6);
+    }
+
+    [Fact]
+    public void A_rate_that_is_only_rounding_does_not_stall_the_integrator()
+    {
+        var filter = Derivative("1, Math.Sin(x.X0) * Math.Sin(x.X0) + Math.Cos(x.X0) * Math.Cos(x.X0) - 1", 2).Filter(V(1, 0), Diag(0, 0));
+        filter.Predict(3);
+        Close(V(4, 0), filter.State);
+    }
+
+    [Theory]
     [InlineData(0.01)]
     [InlineData(2)]
     [InlineData(60)]

@@ -28,6 +28,7 @@ public class MethodTests
             public static void Swap(ref double a, ref double b) => (a, b) = (b, a);
             public static bool TryRoot(double v, out double root) { root = 0; if (v < 0) return false; root = Math.Sqrt(v); return true; }
             public static double Sum(params double[] all) { double s = 0; foreach (var v in all) s += v; return s; }
+            public static double Watch(in double seen, ref double changed) { changed *= changed; return seen; }
             public static T Same<T>(T value) => value;
             public static void Nudge(in V2 v) => v.Grow(2);
         }
@@ -74,6 +75,7 @@ public class MethodTests
         "return new(double.Exp2(x.X0) + double.Exp10M1(x.X1) + double.ExpM1(x.X0) + double.LogP1(x.X1 / 3) + double.SinPi(x.X0) + double.Atan2Pi(x.X0, x.X1) + double.RootN(x.X0, 3), double.Lerp(x.X0, 2, x.X1) + double.DegreesToRadians(x.X0) + Math.CopySign(x.X0, x.X1) + Math.MaxMagnitude(x.X0, x.X1) + Math.FusedMultiplyAdd(x.X0, x.X1, 1) + Math.ScaleB(x.X0, N));",
         "return new(Math.Round(x.X0) + Math.Round(x.X1, 1) + Math.Round(x.X0, MidpointRounding.ToZero) + Math.Floor(x.X1) * Math.Ceiling(x.X0), Math.IEEERemainder(5 * x.X0, 3 + x.X1) + (double.IsFinite(Math.Sqrt(x.X0)) ? 1 : 0) + (double.IsNaN(Math.Log(x.X1)) ? x.X0 : 2));",
         "return new(KalmanMath.Sinc(x.X0) + KalmanMath.Cosc(x.X1), KalmanMath.Exprel(x.X0) * KalmanMath.WrapAngle(4 * x.X1));",
+        "double a = x.X0, b = x.X1; return new(Help.Watch(in a, ref a) + Help.Watch(b, ref b), Help.Watch(a + 0, ref a));",
         "return new(Math.Floor(x.X0) + x.X1, Math.Sign(x.X1) + Knobs.Apply(x.X0));",
     ];
 

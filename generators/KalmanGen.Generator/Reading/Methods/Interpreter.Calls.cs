@@ -42,9 +42,18 @@ internal sealed partial class Interpreter
     // Arguments are evaluated as written, and then put in the order of the parameters.
     private Value[] Arguments(ImmutableArray<IArgumentOperation> arguments) =>
     [
-        .. arguments.Select(argument => (argument.Parameter?.Ordinal, Value: argument.Parameter?.RefKind is RefKind.Ref or RefKind.Out ? new Alias(Target(argument.Value)) : Evaluate(argument.Value)))
+        .. arguments.Select(argument => (argument.Parameter?.Ordinal, Value: Argument(argument)))
             .ToList().OrderBy(argument => argument.Ordinal).Select(argument => argument.Value),
     ];
+
+    // An in parameter also sees later changes to the variable that it was given. One with a unit is copied, to take that unit.
+    private Value Argument(IArgumentOperation argument) => argument switch
+    {
+        { Parameter.RefKind: RefKind.Ref or RefKind.Out } => new Alias(Target(argument.Value)),
+        { Parameter: { RefKind: not RefKind.None, ContainingSymbol: IMethodSymbol { MethodKind: not MethodKind.Constructor } method } parameter, Value: ILocalReferenceOperation or IParameterReferenceOperation }
+            when !LibraryFunctions.Covers(method) && parameter.Attribute("Unit") is null && Place(argument.Value, forWriting: false) is { } place && _machine.Read(place) is not null => new Alias(place),
+        _ => Evaluate(argument.Value),
+    };
 
     private Value Call(IOperation at, IMethodSymbol method, Value? instance, Value[] arguments, bool isVirtual = true)
     {
