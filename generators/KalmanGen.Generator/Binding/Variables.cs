@@ -68,6 +68,9 @@ internal sealed class Variables
 
     public StructVariables Input { get; }
 
+    /// <summary>The unit that a variable was given or has been found to have, if any.</summary>
+    public Unit? UnitOf(Variable variable) => _units.Settled(variable.Unit);
+
     public StructVariables Declare(StructSpec type) => new([.. type.Vector.Select(Declare)], [.. type.Known.Select(Declare)]);
 
     private Variable Declare(MemberSpec member)

@@ -43,6 +43,9 @@ internal sealed class UnitSolver(bool isEnabled, Findings findings)
         }
     }
 
+    /// <summary>A unit as far as it has been inferred, or null while part of it is still open.</summary>
+    public Unit? Settled(Unit? unit) => unit is not null && Resolve(unit) is var resolved && !resolved.Factors.Any(factor => IsUnknown(factor.Name)) ? resolved : null;
+
     private static bool IsUnknown(string name) => name[0] == '?';
 
     private Unit Resolve(Unit unit) => unit.Expand(name => _inferred.TryGetValue(name, out var value) ? value : null);

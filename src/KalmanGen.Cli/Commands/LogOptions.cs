@@ -11,8 +11,8 @@ internal sealed class LogOptions
     private readonly Option<string[]> _map = new("--map") { Description = "Reads a member from a column. Member may be Sensor.Member; with no column, it is left out.", HelpName = "Member=column" };
     private readonly Option<string> _time = new("--time") { Description = "The column of times.", HelpName = "column" };
     private readonly Option<string> _by = new("--by") { Description = "Runs one filter for each value of this column.", HelpName = "column" };
-    private readonly Option<string> _timeUnit = new Option<string>("--time-unit") { Description = "The unit of times that are numbers." }.AcceptOnlyFromAmong("s", "ms", "us", "ns", "min", "h", "d");
-    private readonly Option<string> _dateOrder = new Option<string>("--date-order") { Description = "How to read a date such as 01/02/2024." }.AcceptOnlyFromAmong("dmy", "mdy");
+    private readonly Option<string> _timeUnit = new Option<string>("--time-unit") { Description = "The unit of times that are numbers, where the heading does not say." }.AcceptOnlyFromAmong("s", "ms", "us", "ns", "min", "h", "d");
+    private readonly Option<string> _dateOrder = new Option<string>("--date-order") { Description = "How to read a date such as 01/02/2024." }.AcceptOnlyFromAmong("dmy", "mdy", "ymd");
     private readonly Option<string> _decimal = new Option<string>("--decimal") { Description = "The decimal mark." }.AcceptOnlyFromAmong("point", "comma");
     private readonly Option<string> _delimiter = new Option<string>("--delimiter") { Description = "What separates cells." }.AcceptOnlyFromAmong([.. Header.Delimiters.Keys]);
     private readonly Option<string> _encoding = new("--encoding") { Description = "A code page such as windows-1252, for files that are not Unicode.", HelpName = "name" };
@@ -36,7 +36,7 @@ internal sealed class LogOptions
         Time = parsed.GetValue(_time),
         By = parsed.GetValue(_by),
         TimeUnit = parsed.GetValue(_timeUnit),
-        DayFirst = parsed.GetValue(_dateOrder) is { } order ? order == "dmy" : null,
+        DateOrder = parsed.GetValue(_dateOrder),
         DecimalMark = parsed.GetValue(_decimal) is { } mark ? (mark == "comma" ? ',' : '.') : null,
         Delimiter = parsed.GetValue(_delimiter) is { } delimiter ? Header.Delimiters[delimiter] : null,
         Encoding = parsed.GetValue(_encoding) is { } name ? FindEncoding(name) : null,

@@ -26,7 +26,7 @@ internal static class RunCommand
             var (paths, settings) = (logs.Paths(parsed), logs.Settings(parsed));
             var model = source.Load(parsed, terminal);
             using var files = new OutputFiles([.. model.Built.Files, .. paths], terminal);
-            using var merged = new MergedLog(paths, model.Plan.Model.Spec, model.Plan.UsesDt, settings, terminal);
+            using var merged = new MergedLog(paths, model.Plan.Model, model.Plan.UsesDt, settings, terminal);
             model.AnnouncePrior(terminal);
 
             var (estimates, page) = (parsed.GetValue(output) is { } csv ? files.Open(csv) : null, parsed.GetValue(report) is { } html ? files.Open(html) : null);

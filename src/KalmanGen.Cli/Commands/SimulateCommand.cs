@@ -30,7 +30,7 @@ internal static class SimulateCommand
                 terminal.Note($"No prior is given for {string.Join(", ", model.StatesWithoutPrior)}, so the truth starts there without spread. See --initial and --stddev.");
 
             var filter = model.CreateFilter(wide: false);
-            var channels = Channel.Of(model.Plan.Model.Spec);
+            var channels = Channel.Of(model.Plan.Model);
             SetKnown(filter, channels, parsed.Pairs(with), terminal);
             Write(new(files.Open(parsed.GetValue(output) ?? "-")), filter, channels, rows, (decimal)step, parsed.GetValue(seed));
             files.Commit();

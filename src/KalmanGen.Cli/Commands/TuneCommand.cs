@@ -22,7 +22,7 @@ internal static class TuneCommand
         {
             var model = source.Load(parsed, terminal);
             var settings = parsed.GetValue(fit)!.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries)).Select(model.Parameters.FindReal).Distinct().ToList();
-            using var merged = new MergedLog(logs.Paths(parsed), model.Plan.Model.Spec, model.Plan.UsesDt, logs.Settings(parsed), terminal);
+            using var merged = new MergedLog(logs.Paths(parsed), model.Plan.Model, model.Plan.UsesDt, logs.Settings(parsed), terminal);
             model.AnnouncePrior(terminal);
             var tracks = ReadTracks(merged);
             merged.ReportGaps();

@@ -77,7 +77,7 @@ internal sealed class HostedModel
         object model = Instantiate(fitted);
         var declared = Plan.Model.Prior is null ? null : ((KalmanFilter)Activator.CreateInstance(_filter, Unwrapped, null, [model], null)!).Belief;
         var variables = Plan.Model.Variables.State.Vector;
-        double Fallback(int i) => !wide ? (double.IsInfinity(Wide) ? 1e-15 : 0) : variables[i].IsRotation ? 1 : variables[i].HalfTurn > 0 ? variables[i].HalfTurn / Math.Sqrt(3) : Wide;
+        double Fallback(int i) => !wide ? 0 : variables[i].IsRotation ? 1 : variables[i].HalfTurn > 0 ? variables[i].HalfTurn / Math.Sqrt(3) : Wide;
 
         var filter = _atZero(model, Belief.Diagonal([.. _stdDev.Select((given, i) => given * given ?? declared?.CovarianceAt(i, i) ?? Fallback(i) * Fallback(i))]));
         double[] mean = [.. _initial.Select((given, i) => given ?? declared?.Mean[i] ?? 0)];
@@ -88,6 +88,28 @@ internal sealed class HostedModel
             filter.Belief.KeepSquareRoot();
         Priors.CheckMean(filter.Layout, filter.Belief.Mean);
         return filter;
+    }
+
+    /// <summary>
+    /// Moves the wide prior to the reading that a linear sensor holds, where that is far outside it, as map coordinates are.
+    /// Its centre at 0 is no knowledge, and must not get the reading rejected.
+    /// </summary>
+    /// <returns>Whether any state still has that prior.</returns>
+    public bool CentreWidePrior(KalmanFilter filter, int sensor)
+    {
+        var belief = filter.Belief;
+        int[] open = [.. Enumerable.Range(0, States.Length).Where(i => StatesWithoutPrior.Contains(States[i]) && _initial[i] is null && belief.StdDev(i) > Wide / 2)];
+        if (open.Length == 0 || !filter.Layout.Sensors[sensor].Has(SensorTraits.Linear) || belief.Update(filter.Equations, sensor, apply: false, gated: false).Nis is not (> 1 and < double.PositiveInfinity))
+            return open.Length > 0;
+
+        var (saved, epoch) = (new double[belief.ExportLength], belief.Epoch);
+        belief.Export(saved);
+        belief.Update(filter.Equations, sensor, apply: true, gated: false);
+        double[] moved = [.. belief.Mean];
+        belief.Import(saved);
+        belief.Epoch = epoch;
+        Array.ForEach(open, i => belief.Mean[i] = moved[i]);
+        return true;
     }
 
     private Func<object, double[], KalmanFilter> Factory<TModel, TState>()

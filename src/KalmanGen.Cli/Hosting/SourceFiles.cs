@@ -6,6 +6,8 @@ namespace KalmanGen.Cli.Hosting;
 /// <summary>The C# files of a file, a folder or a project, with the global usings and the symbols that they are compiled with.</summary>
 internal sealed record SourceFiles(string[] Paths, string[] Usings, string[] Symbols)
 {
+    private const StringSplitOptions Tidy = StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries;
+
     private static readonly string[] DefaultUsings = ["System", "System.Collections.Generic", "System.IO", "System.Linq"];
 
     public static SourceFiles Find(string path) =>
@@ -21,25 +23,37 @@ internal sealed record SourceFiles(string[] Paths, string[] Usings, string[] Sym
             .Where(inner => inner.Name is not ("bin" or "obj" or "artifacts" or ['.', ..]) && inner.LinkTarget is null)
             .SelectMany(inner => Walk(Path.Combine(folder, inner.Name))));
 
+    private static string Get(JsonElement item, string name) => item.TryGetProperty(name, out var value) ? value.GetString() ?? "" : "";
+
     // Evaluating a project neither restores nor builds it.
-    private static SourceFiles AskMSBuild(string project)
+    private static JsonDocument Evaluate(string project, params string[] options)
     {
-        string[] arguments = ["msbuild", Path.GetFullPath(project), "-nologo", "-nodeReuse:false", "-getItem:Compile", "-getItem:Using", "-getProperty:DefineConstants"];
+        string[] arguments =
+        [
+            "msbuild", Path.GetFullPath(project), "-nologo", "-nodeReuse:false", "-getItem:Compile,Using",
+            "-getProperty:DefineConstants,TargetFramework,TargetFrameworks,UsingMicrosoftNETSdk", .. options,
+        ];
         using var process = Process.Start(new ProcessStartInfo("dotnet", arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
         var errors = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
-        if (process.ExitCode != 0)
-            throw new ToolException(Exit.Model, $"{(errors.Result + output).Trim()}\nerror: The project '{project}' cannot be evaluated.");
+        return process.ExitCode == 0
+            ? JsonDocument.Parse(output[output.IndexOf('{', StringComparison.Ordinal)..])
+            : throw new ToolException(Exit.Model, $"{(errors.Result + output).Trim()}\nerror: The project '{project}' cannot be evaluated.");
+    }
 
-        using var json = JsonDocument.Parse(output[output.IndexOf('{', StringComparison.Ordinal)..]);
+    // A project of the SDK has its files, and symbols such as NET8_0_OR_GREATER, only for one framework at a time.
+    private static SourceFiles AskMSBuild(string project)
+    {
+        using var plain = Evaluate(project);
+        var properties = plain.RootElement.GetProperty("Properties");
+        string? framework = $"{Get(properties, "TargetFramework")};{Get(properties, "TargetFrameworks")}".Split(';', Tidy).FirstOrDefault();
+        using var json = Get(properties, "UsingMicrosoftNETSdk") == "true" ? Evaluate(project, $"-p:TargetFramework={framework}", "-t:AddImplicitDefineConstants") : plain;
         var items = json.RootElement.GetProperty("Items");
-        static string Get(JsonElement item, string name) => item.TryGetProperty(name, out var value) ? value.GetString() ?? "" : "";
-
         return new(
             [.. items.GetProperty("Compile").EnumerateArray().Select(item => Path.GetRelativePath(".", Get(item, "FullPath")))],
             [.. items.GetProperty("Using").EnumerateArray().Select(item =>
                 (Get(item, "Alias") is [_, ..] alias ? alias + " = " : Get(item, "Static").Equals("true", StringComparison.OrdinalIgnoreCase) ? "static " : "") + Get(item, "Identity"))],
-            Get(json.RootElement.GetProperty("Properties"), "DefineConstants").Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries));
+            Get(json.RootElement.GetProperty("Properties"), "DefineConstants").Split(';', Tidy));
     }
 }

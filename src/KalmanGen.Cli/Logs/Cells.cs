@@ -1,10 +1,11 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using nietras.SeparatedValues;
 
 namespace KalmanGen.Cli.Logs;
 
 /// <summary>Splits lines into cells with Sep, after smoothing over what it does not know: comments, runs of spaces and stray quotes.</summary>
-internal static class Cells
+internal static partial class Cells
 {
     /// <summary>The cells of one line.</summary>
     public static string[] Split(string line, char delimiter)
@@ -18,13 +19,17 @@ internal static class Cells
     }
 
     /// <summary>A reader of all lines. The first <paramref name="skip"/> and all comments come out blank, so that line numbers stay true.</summary>
-    public static SepReader Open(Func<string?> lines, char delimiter, int skip) => Sep.New(delimiter == ' ' ? '\t' : delimiter)
+    /// <remarks>Each comment after those is shown to <paramref name="onComment"/>, with the number of its line.</remarks>
+    public static SepReader Open(Func<string?> lines, char delimiter, int skip, Action<int, string>? onComment = null) => Sep.New(delimiter == ' ' ? '\t' : delimiter)
         .Reader(options => options with { HasHeader = false, DisableColCountCheck = true, Unescape = true, Trim = SepTrim.Outer })
-        .From(new Tidied(lines, delimiter, skip));
+        .From(new Tidied(lines, delimiter, skip, onComment));
 
-    public static bool IsComment(ReadOnlySpan<char> line) => line.TrimStart() is ['#' or '%', ..] or ['/', '/', ..] or ['"', '#', ..] && !line.StartsWith("#N/A", StringComparison.Ordinal);
+    public static bool IsComment(ReadOnlySpan<char> line) => line.TrimStart() is ['#' or '%', ..] or ['/', '/', ..] or ['"', '#', ..] && !SpreadsheetError().IsMatch(line);
 
-    private sealed class Tidied(Func<string?> lines, char delimiter, int skip) : TextReader
+    [GeneratedRegex(@"^""?#(N/A|DIV/0!|VALUE!|NUM!|REF!|NULL!|NAME\?)")]
+    private static partial Regex SpreadsheetError();
+
+    private sealed class Tidied(Func<string?> lines, char delimiter, int skip, Action<int, string>? onComment) : TextReader
     {
         private readonly StringBuilder _tidy = new();
         private ReadOnlyMemory<char> _pending;
@@ -65,7 +70,11 @@ internal static class Cells
         private string Tidy(string line)
         {
             if (!_quoted && IsComment(line))
+            {
+                onComment?.Invoke(_count, line);
                 return "";
+            }
+
             if (delimiter != ' ' && !line.Contains('"', StringComparison.Ordinal))
                 return line;
 

@@ -39,6 +39,13 @@ internal sealed class ColumnMap(string file, Header header, Channel[] channels, 
         var used = complete.SelectMany(entry => entry.Matches.Select(match => match.Column ?? -1)).ToHashSet();
         foreach (var (channel, matches) in found.Where(entry => Claims(entry).Any(column => !used.Contains(column))))
         {
+            // Each member of an input holds on its own, so the others may be in other files.
+            if (channel.Number < 0)
+            {
+                complete.Insert(0, (channel, Array.ConvertAll(matches, match => match with { Column = match.Column ?? -1 })));
+                continue;
+            }
+
             var absent = channel.Fields.Where((_, i) => matches[i].Column is null).ToList();
             throw new CellException($"There are columns for part of {channel.Name}, but none for {string.Join(", ", absent.Select(field => field.Name))}. " +
                 $"Name one with --map {absent[0].FullName}=column, or leave it out with --map {absent[0].FullName}=.");
@@ -61,9 +68,19 @@ internal sealed class ColumnMap(string file, Header header, Channel[] channels, 
             CheckUnit(field, column);
 
         var quaternions = channel.Fields.Index().Where(field => field.Item.Member.Shape == Shape.Rotation && field.Item.Name.EndsWith('X') && columns[field.Index] >= 0)
-            .Select(field => (field.Index, Column: Column(Names.SplitUnit(header.Headings[columns[field.Index]]).Name.Trim()[..^1] + "w") ?? -1));
+            .Select(field => (field.Index, Column: ScalarPart(Names.SplitUnit(header.Headings[columns[field.Index]]).Name.Trim())));
         return new(channel, columns, [.. quaternions.Where(quaternion => quaternion.Column >= 0)]);
     }
+
+    // The fourth column of a quaternion whose X is in the named one: qw beside qx, q0 before q1, or q3 or q4 after the others. −1 when there is none.
+    private int ScalarPart(string x) => x switch
+    {
+        [.. var stem, '0'] => Column(stem + "3"),
+        [.. var stem, '1'] => Column(stem + "0") ?? Column(stem + "4"),
+        [.. var stem, '2'] => Column(stem + "1"),
+        [.. var stem, _] => Column(stem + "w"),
+        _ => null,
+    } ?? -1;
 
     // A mapped column may be in another of the files, and then this one is searched by name.
     private (int? Column, bool IsExplicit) Match(Field field)
@@ -79,6 +96,9 @@ internal sealed class ColumnMap(string file, Header header, Channel[] channels, 
 
         // A column that --map gives to a member of another name is not also read under its own.
         int? own = settings.Map.Exists(pair => field.IsNamed(pair.Member)) ? null : Column(field.Name);
+
+        // Nor is the clock a reading, though a known member may be the time.
+        own = !field.Member.IsKnown && settings.Time is { } time && own == Column(time) ? null : own;
         return (settings.Map.Exists(pair => pair.Column.Length > 0 && Column(pair.Column) == own && !Names.Same(pair.Member.Split('.')[^1], field.Name)) ? null : own, false);
     }
 

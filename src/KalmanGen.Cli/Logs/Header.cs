@@ -25,19 +25,19 @@ internal sealed record Header(int Line, int LinesBeforeData, char Delimiter, str
         (Header? Header, int Score) best = (null, 0);
         foreach (var (index, line) in head.Take(MaxTitleLines).Index().Where(entry => entry.Item.Any(char.IsLetter) || best.Header is not null))
         {
-            if (best.Header is { } found && IsData(line, found))
+            if (best.Header is { } found && (IsData(line, found, isKnown) || (line == head[found.Line - 1] && IsContent(line))))
                 break;
 
             // NumPy and many loggers write the header as a comment.
             foreach (var header in delimiters.Select(delimiter => Named(index + 1, index + 1, delimiter, Cells.Split(line.TrimStart('#', '%', '/', ' ', '\uFEFF'), delimiter))))
             {
                 int score = header.Headings.Count(isKnown);
-                if (score > 0 && (score > best.Score || (score == best.Score && best.Header!.Line <= index && IsContent(line))))
+                if (score > 0 && (score > best.Score || (score == best.Score && best.Header!.Line <= index && (IsContent(line) || FitsData(head, header)))))
                     best = (header, score);
             }
         }
 
-        return WithUnitsRow(head, best.Header ?? throw new CellException($"No column has a name that the model knows. The first line is '{LineSource.AsWestern(head.Find(IsContent)![..Math.Min(80, head.Find(IsContent)!.Length)])}'."));
+        return WithUnitsRow(head, heading => isKnown(heading) && !(settings.By is { } by && IsNamed(heading, by)), best.Header ?? throw new CellException($"No column has a name that the model knows. The first line is '{LineSource.AsWestern(head.Find(IsContent)![..Math.Min(80, head.Find(IsContent)!.Length)])}'."));
     }
 
     /// <summary>The columns with this name, with or without its unit.</summary>
@@ -51,8 +51,15 @@ internal sealed record Header(int Line, int LinesBeforeData, char Delimiter, str
 
     private static bool IsContent(string line) => !string.IsNullOrWhiteSpace(line) && !Cells.IsComment(line);
 
-    private static bool IsData(string line, Header header) =>
-        IsContent(line) && Cells.Split(line, header.Delimiter) is var cells && cells.Length >= header.Headings.Length && 2 * cells.Count(cell => cell.TrimStart('-', '+', '.') is [>= '0' and <= '9', ..]) > cells.Length;
+    private static bool StartsAsNumber(string cell) => cell.TrimStart('-', '+', '.') is [>= '0' and <= '9', ..];
+
+    // A row has mostly numbers, or has the header's width and a number under a name that the model knows.
+    private static bool IsData(string line, Header header, Func<string, bool> isKnown) =>
+        IsContent(line) && Cells.Split(line, header.Delimiter) is var cells && cells.Length >= header.Headings.Length
+        && (2 * cells.Count(StartsAsNumber) > cells.Length || (cells.Skip(header.Headings.Length).All(cell => cell.Length == 0) && cells.Zip(header.Headings).Any(pair => StartsAsNumber(pair.First) && isKnown(pair.Second))));
+
+    private static bool FitsData(List<string> head, Header header) =>
+        head.Skip(header.Line).FirstOrDefault(IsContent) is { } row && Cells.Split(row, header.Delimiter).Length == header.Headings.Length;
 
     private static Header Named(int line, int skip, char delimiter, string[] cells)
     {
@@ -71,12 +78,14 @@ internal sealed record Header(int Line, int LinesBeforeData, char Delimiter, str
         return new(line, skip, delimiter, [.. headings], [.. headings.Select(heading => Names.SplitUnit(heading).Unit)]);
     }
 
-    private static Header WithUnitsRow(List<string> head, Header header)
+    private static Header WithUnitsRow(List<string> head, Func<string, bool> isNumeric, Header header)
     {
         int next = head.FindIndex(header.Line, IsContent);
         string[] cells = next < 0 ? [] : Cells.Split(LineSource.AsWestern(head[next]), header.Delimiter);
-        bool areUnits = cells.Any(cell => !NumberReader.IsMissing(cell)) && !cells.Any(cell => cell.TrimStart('-', '+', '.') is [>= '0' and <= '9', ..] and not ("1" or ['1', '/', > '9', ..]))
-            && cells.Any(cell => cell.Any(char.IsLetter)) && !cells.SequenceEqual(header.Headings);
+
+        // The row must be one that could not be read as data: a word stands where a number or a date belongs.
+        bool areUnits = !cells.Any(cell => StartsAsNumber(cell) && cell is not ("1" or ['1', '/', > '9', ..])) && !cells.SequenceEqual(header.Headings)
+            && cells.Zip(header.Headings).Any(pair => isNumeric(pair.Second) && pair.First.Any(char.IsLetter) && !NumberReader.IsWord(pair.First) && !TimeColumn.IsNamedDate(pair.First));
         return !areUnits ? header : header with
         {
             LinesBeforeData = next + 1,

@@ -16,6 +16,7 @@ internal sealed class LogFile : IDisposable
     private readonly int[] _time, _truth;
     private readonly int? _by;
     private int _column, _count;
+    private bool _hasHiddenRow;
 
     public LogFile(string name, Stream stream, Channel[] channels, string[] states, bool needsTime, LogSettings settings, Terminal terminal)
     {
@@ -55,7 +56,9 @@ internal sealed class LogFile : IDisposable
             : new(_header.Headings[first], _header.Units[first], sample.ConvertAll(cells => cells[first]), _numbers[first], settings, note => terminal.Note($"In {name}, {note}"));
 
         Row = new(name, [.. Bindings.Select(binding => (binding.Channel.Number, new double[binding.Columns.Length]))], _truth.Length > 0 ? new double[_truth.Length] : null);
-        _reader = Cells.Open(_lines.Next, _header.Delimiter, _header.LinesBeforeData);
+        _reader = Cells.Open(_lines.Next, _header.Delimiter, _header.LinesBeforeData, (line, text) => CheckComment(line, text, terminal));
+        if (_header.LinesBeforeData > _header.Line)
+            terminal.Note($"In {name}, line {_header.LinesBeforeData} is taken as the units of the columns.");
         if (_header.Headings.Where((heading, column) => heading.Length > 0 && !numeric.Contains(column) && column != _by).ToList() is [_, ..] unused)
             terminal.Note($"In {name}, these columns are not used: {string.Join(", ", unused)}.");
     }
@@ -101,8 +104,21 @@ internal sealed class LogFile : IDisposable
         _lines.Dispose();
     }
 
-    private static bool IsBlank(SepReader.Row cells)
+    private void CheckComment(int line, string text, Terminal terminal)
     {
+        if (_hasHiddenRow || Cells.Split("x" + text.TrimStart().Trim('"'), _header.Delimiter) is not [_, _, ..] cells || cells.Length != _header.Headings.Length || !cells.Skip(1).Any(cell => cell is [>= '0' and <= '9' or '-', ..]))
+            return;
+
+        _hasHiddenRow = true;
+        terminal.Note($"In {_name}, line {line} looks like a row but starts as a comment, so it and any like it are skipped.");
+    }
+
+    // Without a clock each row is a step, so a row of empty cells is a gap. Only a line with nothing on it is blank.
+    private bool IsBlank(SepReader.Row cells)
+    {
+        if (_time is [] && (cells.ColCount > 1 || !cells.Span.IsWhiteSpace()))
+            return false;
+
         int i = 0;
         while (i < cells.ColCount && cells[i].Span.IsWhiteSpace())
             i++;

@@ -13,7 +13,8 @@ internal sealed record LogSettings
 
     public string? TimeUnit { get; init; }
 
-    public bool? DayFirst { get; init; }
+    /// <summary>dmy, mdy or ymd.</summary>
+    public string? DateOrder { get; init; }
 
     public char? DecimalMark { get; init; }
 

@@ -1,4 +1,4 @@
-using KalmanGen.Generator.Specs;
+using KalmanGen.Generator.Binding;
 
 namespace KalmanGen.Cli.Logs;
 
@@ -12,9 +12,9 @@ internal sealed class MergedLog : IDisposable
     private readonly Terminal _terminal;
     private readonly bool _sort;
 
-    public MergedLog(string[] paths, ModelSpec spec, bool usesDt, LogSettings settings, Terminal terminal)
+    public MergedLog(string[] paths, BoundModel model, bool usesDt, LogSettings settings, Terminal terminal)
     {
-        (_channels, _terminal, _sort) = (Channel.Of(spec), terminal, settings.Sort);
+        (_channels, _terminal, _sort) = (Channel.Of(model), terminal, settings.Sort);
         if (paths.Select(path => path == "-" ? path : Path.GetFullPath(path)).Distinct().Count() < paths.Length)
             throw ToolException.Usage("A log is given twice, so its readings would count twice.");
 
@@ -24,7 +24,7 @@ internal sealed class MergedLog : IDisposable
             foreach (string path in paths)
             {
                 _streams.Add(path == "-" ? terminal.In : Directory.Exists(path) ? throw new IOException($"'{path}' is a folder, not a log.") : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
-                _files.Add(new(path == "-" ? "stdin" : path, _streams[^1], _channels, [.. spec.State.Struct.Vector.Select(member => member.Name)], usesDt || paths.Length > 1, settings, terminal));
+                _files.Add(new(path == "-" ? "stdin" : path, _streams[^1], _channels, model.Variables.State.Names, usesDt || paths.Length > 1, settings, terminal));
             }
 
             CheckCoverage(settings);
@@ -87,11 +87,15 @@ internal sealed class MergedLog : IDisposable
         foreach (string column in settings.Map.Select(pair => pair.Column).Append(settings.Time ?? "").Where(column => column.Length > 0 && !_files.Exists(file => file.HasColumn(column))))
             throw ToolException.Usage($"No log has the column '{column}'.");
 
-        foreach (var channel in _channels.Where(channel => !_files.Exists(file => file.Bindings.Exists(binding => binding.Channel == channel))))
+        foreach (var channel in _channels)
         {
-            if (channel.Number < 0 && channel.Fields.FirstOrDefault(field => !settings.Map.Exists(pair => pair.Column.Length == 0 && field.IsNamed(pair.Member))) is { } absent)
+            var bindings = _files.SelectMany(file => file.Bindings).Where(binding => binding.Channel == channel).ToList();
+            bool IsAbsent(Field field, int i) => !bindings.Exists(binding => binding.Columns[i] >= 0) && !settings.Map.Exists(pair => pair.Column.Length == 0 && field.IsNamed(pair.Member));
+
+            if (channel.Number < 0 && channel.Fields.Where(IsAbsent).FirstOrDefault() is { } absent)
                 throw new ToolException(Exit.Data, $"error: No log has the input {absent.FullName}. Name its column with --map {absent.Name}=column, or make it 0 with --map {absent.Name}=.");
-            _terminal.Note(channel.Number < 0 ? $"The input {channel.Name} is 0 throughout." : $"No log has readings of {channel.Name}.");
+            if (bindings.Count == 0)
+                _terminal.Note(channel.Number < 0 ? $"The input {channel.Name} is 0 throughout." : $"No log has readings of {channel.Name}.");
         }
     }
 

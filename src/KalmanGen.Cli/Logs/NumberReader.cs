@@ -17,6 +17,9 @@ internal sealed partial class NumberReader(char? mark, bool pointsAreDecimal)
 
     public static bool IsMissing(ReadOnlySpan<char> cell) => Gaps.GetAlternateLookup<ReadOnlySpan<char>>().Contains(cell);
 
+    /// <summary>Whether a cell is a word that stands for a value, or for a missing one.</summary>
+    public static bool IsWord(string cell) => IsMissing(cell) || Word(cell) is not null;
+
     /// <summary>The decimal mark that a cell proves, if any.</summary>
     public static char? Evidence(string cell)
     {
@@ -34,19 +37,22 @@ internal sealed partial class NumberReader(char? mark, bool pointsAreDecimal)
         if (IsPlain(cell) && double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
             return value;
 
-        return IsMissing(cell) ? double.NaN : cell.ToString().ToUpperInvariant().TrimStart('+') switch
-        {
-            "TRUE" => 1,
-            "FALSE" => 0,
-            "INF" or "INFINITY" or "∞" => double.PositiveInfinity,
-            "-INF" or "-INFINITY" or "-∞" => double.NegativeInfinity,
-            _ => double.TryParse(Invariant(cell), NumberStyles.Float, CultureInfo.InvariantCulture, out value) ? value : throw NotANumber(cell),
-        };
+        return IsMissing(cell) ? double.NaN
+            : Word(cell.ToString()) ?? (double.TryParse(Invariant(cell), NumberStyles.Float, CultureInfo.InvariantCulture, out value) ? value : throw NotANumber(cell));
     }
 
     /// <summary>A number with all its digits, as times need.</summary>
     public decimal ReadExactly(ReadOnlySpan<char> cell) =>
         decimal.TryParse(IsPlain(cell) ? cell : Invariant(cell), NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value) && Math.Abs(value) < 1e22m ? value : throw NotANumber(cell);
+
+    private static double? Word(string cell) => cell.ToUpperInvariant().TrimStart('+') switch
+    {
+        "TRUE" => 1,
+        "FALSE" => 0,
+        "INF" or "INFINITY" or "∞" => double.PositiveInfinity,
+        "-INF" or "-INFINITY" or "-∞" => double.NegativeInfinity,
+        _ => null,
+    };
 
     private static CellException NotANumber(ReadOnlySpan<char> cell) =>
         new($"'{(cell.Length > 40 ? $"{cell[..40]}…" : cell)}' is not a number. A missing value is written as an empty cell, NA or NaN.");

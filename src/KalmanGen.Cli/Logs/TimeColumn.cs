@@ -18,26 +18,34 @@ internal sealed partial class TimeColumn
     private readonly NumberReader _numbers;
     private readonly string? _unit;
     private readonly Action<string> _note;
-    private readonly bool? _dayFirst;
+    private readonly string? _order;
+    private readonly int _offset;
     private readonly bool _promisesDates;
     private decimal? _scale;
 
     /// <summary>Settles what it can from the heading and the first cells.</summary>
     public TimeColumn(string heading, string? unit, IReadOnlyList<string> sample, NumberReader numbers, LogSettings settings, Action<string> note)
     {
-        (_numbers, _note, _unit) = (numbers, note, settings.TimeUnit ?? unit ?? Suffix(heading));
+        string? stated = unit ?? Suffix(heading);
+        (_numbers, _note, _unit) = (numbers, note, stated is not null && Units.ContainsKey(stated) ? stated : settings.TimeUnit ?? stated);
+        if (settings.TimeUnit is { } given && Units[given] != Units[_unit!])
+            note($"the heading '{heading}' gives the times in {_unit}, so --time-unit does not apply.");
+
         _promisesDates = Names.Key(heading) is "date" or "datetime";
         IsDate = sample.FirstOrDefault(cell => cell.Length > 0) is { } first && DateLike().IsMatch(first);
-
-        // Dots are used only where the day comes first.
-        var proofs = sample.Select(cell => YearLast().Match(cell)).Where(match => match.Success)
-            .Select(match => Part(match, 1) > 12 || match.Groups[2].Value == "." ? true : Part(match, 3) > 12 ? false : (bool?)null);
-        _dayFirst = settings.DayFirst ?? proofs.FirstOrDefault(proof => proof is not null);
+        _order = settings.DateOrder ?? Order([.. sample.Select(cell => ShortFirst().Match(cell)).Where(match => match.Success)]);
+        if (IsDate && Zone().Match(unit ?? "") is { Success: true } zone)
+            _offset = (zone.Groups[1].Value == "+" ? 60 : -60) * (60 * Part(zone, 2) + (zone.Groups[3].Success ? Part(zone, 3) : 0));
+        else if (IsDate && unit is not (null or "UTC" or "GMT" or "Z"))
+            note($"the heading '{heading}' names no offset such as UTC+2, so dates without one of their own are taken as UTC.");
     }
 
     public bool IsDate { get; }
 
     public static bool IsTimeName(string heading) => Stems.Contains(Names.Key(Names.SplitUnit(heading).Name)) || Suffix(heading) is not null;
+
+    /// <summary>Whether a cell is a date with the name of its month.</summary>
+    public static bool IsNamedDate(string cell) => DateLike().IsMatch(cell) && cell.Count(char.IsAsciiDigit) > 1;
 
     public decimal Read(ReadOnlySpan<char> cell) =>
         NumberReader.IsMissing(cell) ? throw new CellException("The time is missing.")
@@ -52,6 +60,14 @@ internal sealed partial class TimeColumn
             : Stems.Where(stem => key.StartsWith(stem, StringComparison.Ordinal) && (stem != "t" || heading is [_, '_' or ' ', ..] || key == "ts"))
                 .Select(stem => key[stem.Length..]).FirstOrDefault(rest => Units.ContainsKey(rest) && !heading.Equals("ts", StringComparison.OrdinalIgnoreCase));
 
+    // The one order that fits all of these dates. Dots are not used where the month comes first.
+    private static string? Order(Match[] dates) => new (string Name, Func<Match, bool> Fits)[]
+    {
+        ("dmy", date => Part(date, 1) <= 31 && Part(date, 3) <= 12),
+        ("mdy", date => Part(date, 1) <= 12 && date.Groups[2].Value != "."),
+        ("ymd", date => date.Groups[1].Length == 2 && date.Groups[4].Length == 2 && Part(date, 3) <= 12 && Part(date, 4) <= 31),
+    }.Where(order => dates.All(order.Fits)).ToList() is [var only] ? only.Name : null;
+
     private static int Part(Match match, int group) => int.Parse(match.Groups[group].ValueSpan, CultureInfo.InvariantCulture);
 
     private static decimal ReadClock(string cell) => Clock().Match(cell) is { Success: true } match
@@ -62,12 +78,15 @@ internal sealed partial class TimeColumn
     private static partial Regex DateLike();
 
     [GeneratedRegex(@"^([0-9]{1,2})([-/.])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})\b(.*)$")]
-    private static partial Regex YearLast();
+    private static partial Regex ShortFirst();
+
+    [GeneratedRegex(@"^(?:UTC|GMT)? *([-+])([0-9]{1,2}):?([0-9]{2})?$")]
+    private static partial Regex Zone();
 
     [GeneratedRegex(@"^([0-9]{1,6}):([0-5][0-9]):([0-5][0-9]([.,][0-9]{1,12})?)$")]
     private static partial Regex Clock();
 
-    [GeneratedRegex(@"(?<=:[0-9]{2}:[0-9]{2})[.,]([0-9]{1,12})")]
+    [GeneratedRegex(@"(?<=:[0-9]{1,2}:[0-9]{1,2}|T[0-9]{6})[.,]([0-9]{1,12})")]
     private static partial Regex Fraction();
 
     // A Unix time from 1979 to 2286 tells its unit by its size.
@@ -91,16 +110,19 @@ internal sealed partial class TimeColumn
         // The fraction is taken apart, since the base library keeps only seven of its digits.
         var fraction = Fraction().Match(cell);
         string text = (fraction.Success ? cell.Remove(fraction.Index, fraction.Length) : cell).Replace(" UTC", "Z", StringComparison.Ordinal);
-        if (YearLast().Match(text) is { Success: true } date)
+        if (ShortFirst().Match(text) is { Success: true } date)
         {
-            bool dayFirst = _dayFirst ?? throw new CellException($"In '{cell}' the day or the month could come first. Say which with --date-order dmy or --date-order mdy.");
-            text = $"{date.Groups[dayFirst ? 3 : 1]}/{date.Groups[dayFirst ? 1 : 3]}/{date.Groups[4]}{date.Groups[5]}";
+            string order = _order ?? throw new CellException($"In '{cell}' the order of day, month and year is not certain. Give it with --date-order dmy, mdy or ymd.");
+            Group Of(char part) => date.Groups[order[0] == part ? 1 : order[1] == part ? 3 : 4];
+            text = $"{Of('m')}/{Of('d')}/{Of('y')}{date.Groups[5]}";
         }
+
+        bool isLocal = _offset != 0 && !(DateTime.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.RoundtripKind, out var written) ? written.Kind != DateTimeKind.Unspecified : text.Length > 15);
 
         const DateTimeStyles Styles = DateTimeStyles.AssumeUniversal | DateTimeStyles.AllowWhiteSpaces;
         return DateLike().IsMatch(cell)
             && (DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, Styles, out var time) || DateTimeOffset.TryParseExact(text, "yyyyMMdd'T'HHmmssK", CultureInfo.InvariantCulture, Styles, out time))
-            ? time.ToUnixTimeSeconds() + (fraction.Success ? decimal.Parse("0." + fraction.Groups[1].Value, CultureInfo.InvariantCulture) : 0)
+            ? time.ToUnixTimeSeconds() - (isLocal ? _offset : 0) + (fraction.Success ? decimal.Parse("0." + fraction.Groups[1].Value, CultureInfo.InvariantCulture) : 0)
             : throw new CellException($"'{cell}' is not a date like those before it. The form 2024-02-01T12:30:00Z always works; see also --date-order.");
     }
 }

@@ -31,9 +31,12 @@ internal sealed class OutputFiles : IDisposable
             throw new IOException($"'{path}' cannot be written: {(Directory.Exists(target) ? "it is a folder" : "its folder does not exist")}.");
 
         // A device or a pipe must be written to, not replaced.
-        string? temporary = IsDevice(path) || IsDevice(target) ? null : Path.Combine(Path.GetDirectoryName(target)!, $".kalmangen-{Guid.NewGuid():N}.tmp");
-        var writer = new StreamWriter(new FileStream(temporary ?? path, temporary is null ? FileMode.Open : FileMode.CreateNew, FileAccess.Write), new UTF8Encoding(false), 1 << 16);
+        var direct = IsDevice(path) || IsDevice(target) ? new FileStream(path, FileMode.Open, FileAccess.Write) : OpenPipe(target);
+        string? temporary = direct is null ? Path.Combine(Path.GetDirectoryName(target)!, $".kalmangen-{Guid.NewGuid():N}.tmp") : null;
+        var writer = new StreamWriter(direct ?? new FileStream(temporary!, FileMode.CreateNew, FileAccess.Write), new UTF8Encoding(false), 1 << 16);
         _open.Add((writer, temporary, target));
+        if (temporary is not null && !OperatingSystem.IsWindows() && File.Exists(target))
+            File.SetUnixFileMode(temporary, File.GetUnixFileMode(target));
         return writer;
     }
 
@@ -58,6 +61,17 @@ internal sealed class OutputFiles : IDisposable
     }
 
     private static bool IsDevice(string path) => path.StartsWith("/dev/", StringComparison.Ordinal) && !path.StartsWith("/dev/shm/", StringComparison.Ordinal);
+
+    // A named pipe looks like an empty file until it is open.
+    private static FileStream? OpenPipe(string path)
+    {
+        var stream = new FileInfo(path) is { Exists: true, Length: 0 } ? new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite) : null;
+        if (stream is { CanSeek: false })
+            return stream;
+
+        stream?.Dispose();
+        return null;
+    }
 
     // The path with every link in it followed.
     private static string Resolve(string path, int depth = 0)

@@ -13,7 +13,10 @@ internal sealed class Track
     private readonly SmoothingRecord? _smoother;
     private readonly EstimateWriter? _writer;
     private readonly List<(decimal Time, double[]? Truth)> _moments = [];
+    private readonly HostedModel _model;
     private readonly double[] _input;
+    private readonly bool[] _hasInput, _isCentred;
+    private int _steps, _stepsBeforeInput;
     private double[]? _truth;
     private bool _started;
 
@@ -22,7 +25,7 @@ internal sealed class Track
         (Name, _filter, _writer, Plots) = (name, model.CreateFilter(), writer, plots);
         (Health, Errors, Last, _input) = (new(_filter), new(model, _filter.Layout.State), Gaussian.Of(_filter.Belief), new double[_filter.Sample(-1).Length]);
         _smoother = smooth ? new(_filter, int.MaxValue) : null;
-        HasInput = _input.Length == 0;
+        (_model, _hasInput, _isCentred) = (model, new bool[_input.Length], new bool[_filter.Layout.Sensors.Length]);
     }
 
     public string Name { get; }
@@ -42,10 +45,8 @@ internal sealed class Track
 
     public double LogLikelihood { get; private set; }
 
-    /// <summary>The steps that were taken before any input was known, and so with an input of 0.</summary>
-    public int StepsWithoutInput { get; private set; }
-
-    private bool HasInput { get; set; }
+    /// <summary>The steps that were taken before the log had given each member of the input that it has, and so with 0 for some.</summary>
+    public int StepsWithoutInput => _hasInput.Length == 0 || _hasInput.Contains(true) ? _stepsBeforeInput : _steps;
 
     public void Take(Row row)
     {
@@ -59,12 +60,15 @@ internal sealed class Track
             if (number < 0)
             {
                 row.HoldInput(values, _input);
-                HasInput |= !Array.Exists(values, double.IsNaN);
+                for (int i = 0; i < values.Length; i++)
+                    (_hasInput[i], _stepsBeforeInput) = _hasInput[i] || double.IsNaN(values[i]) ? (_hasInput[i], _stepsBeforeInput) : (true, _steps);
                 continue;
             }
 
             values.CopyTo(_filter.Sample(number), 0);
+            _isCentred[number] = _isCentred[number] || !_model.CentreWidePrior(_filter, number);
             var result = Health.Update(number);
+            _isCentred[number] |= result.Dimension == _filter.Layout.Sensors[number].Size;
             LogLikelihood += result.Status == UpdateStatus.Applied ? result.LogLikelihood : 0;
             Errors.NoteReading(number, values, row.Truth);
             Plots?.NoteReading(Time, number, values, result, _filter.Belief.LastReading);
@@ -97,7 +101,7 @@ internal sealed class Track
         {
             double dt = (double)(row.Time - Time);
             _input.CopyTo(_filter.Sample(-1), 0);
-            StepsWithoutInput += HasInput ? 0 : 1;
+            _steps++;
             if (_smoother is null)
                 _filter.Advance(dt);
             else

@@ -64,6 +64,11 @@ public sealed class Tuning
         }
 
         best = Minimize(Cost, best);
+
+        // A parameter that makes no difference keeps its first guess, not wherever the search happened to leave it.
+        foreach (int i in Enumerable.Range(0, best.Count))
+            best = Vector<double>.Build.Dense(best.Count, j => j == i ? 0 : best[j]) is var reset && Cost(reset) <= Cost(best) + 1e-9 ? reset : best;
+
         double[] errors = StandardErrors(Cost, best);
         return new([.. parameters.Select((p, i) => new FittedParameter(p.Name, Value(p, best[i]), double.IsInfinity(errors[i]) ? errors[i] : errors[i] * Slope(p, best[i])))], -Cost(best));
     }

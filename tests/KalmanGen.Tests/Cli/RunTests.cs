@@ -96,6 +96,94 @@ public sealed class RunTests : IDisposable
     }
 
     [Fact]
+    public void The_wide_prior_neither_rejects_nor_biases_map_coordinates()
+    {
+        string model = _desk.Write("M.cs", Build.Usings + Source.Model("""[Discrete(F = "1")]""", 1, Source.Sensor("""C = "1", StdDev = "5", Gate = 0.999""", 1)));
+        Assert.All(Desk.Pipe("z0\nNA\n5400000\n5400004\n", "run", model, "-", "--smooth", "--out", "-").Rows(), row => Close(5400002, row[1], 0, 1e-4));
+    }
+
+    [Fact]
+    public void Without_a_clock_a_row_of_empty_cells_is_a_step_and_a_hidden_row_is_pointed_out()
+    {
+        string model = _desk.Write("M.cs", Build.Usings + Source.Model("""[Discrete(F = "1 1; 0 1")]""", 2, Source.Sensor("""C = "1 0; 1 0", StdDev = "1" """, 2)));
+        var outcome = Desk.Pipe("z0,z1\n1,1\n2,2\n,\n\nNA,NA\n#9,9\n5,5\n", "run", model, "-", "--out", "-");
+        Close(1, outcome.Rows()[4][3], 1e-9);
+        Assert.Contains("line 7 looks like a row", outcome.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void The_members_of_an_input_may_be_in_separate_files_or_left_out()
+    {
+        string model = _desk.Write("M.cs", Build.Usings + Source.Model("""[Continuous(A = "0", B = "1, -1")]""", 1, Source.Input(2)));
+        string[] run = ["run", model, "--stddev", "X0=0", "--out", "-", _desk.Write("a.csv", "t,u0\n0,5\n2,0\n")];
+        Close(8, Desk.Run([.. run, _desk.Write("b.csv", "t,u1\n1,2\n")]).Rows()[^1][1]);
+        Desk.Run(run).Failed(Exit.Data, "--map U1=");
+
+        var outcome = Desk.Run([.. run, "--map", "U1="]);
+        Close(10, outcome.Rows()[^1][1]);
+        Assert.DoesNotContain("before the input was known", outcome.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_column_is_held_to_a_unit_that_was_only_inferred()
+    {
+        string model = _desk.Write("M.cs", Build.Usings + """
+            [KalmanModel] [Discrete(F = "1")]
+            public partial class M { [State] public record struct State([Unit("m")] double Height); [Measurement(C = "1", StdDev = "1")] public record struct Baro(double Height); }
+            """);
+        Desk.Pipe("Height [ft]\n3\n", "run", model, "-").Failed(Exit.Data, "Baro.Height is in 'm'");
+        Close(3, Desk.Pipe("Height [m]\n3\n", "run", model, "-", "--out", "-").Rows()[0][1], 1e-9);
+    }
+
+    [Theory]
+    [InlineData("qx,qy,qz,qw\n0.6,0,0,0.8\n", "qx", "qy", "qz")]
+    [InlineData("q0,q1,q2,q3\n0.8,0.6,0,0\n", "q1", "q2", "q3")]
+    [InlineData("q1,q2,q3,q4\n0.6,0,0,0.8\n", "q1", "q2", "q3")]
+    public void A_rotation_is_read_from_a_quaternion(string log, string x, string y, string z)
+    {
+        string model = _desk.Write("M.cs", Build.Usings + """
+            [KalmanModel] public partial class M
+            {
+                [State] public record struct State(Rotation Pose);
+                [Measurement(StdDev = "1e-6")] public record struct Seen(Rotation Q);
+                [Transition] public State F(State x) => x;
+                [Observation] public Seen H(State x) => new(x.Pose);
+            }
+            """);
+        Close(2 * Math.Asin(0.6), Desk.Pipe(log, "run", model, "-", "--map", "Q.X=" + x, "--map", "Q.Y=" + y, "--map", "Q.Z=" + z, "--out", "-").Rows()[0][1], 1e-9);
+    }
+
+    [Theory]
+    [InlineData("<TargetFramework>net10.0</TargetFramework>")]
+    [InlineData("<TargetFrameworks>net10.0;netstandard2.1</TargetFrameworks>")]
+    public void A_project_is_read_with_the_symbols_of_its_framework(string frameworks)
+    {
+        _desk.Write("M.cs", $"{Build.Usings}\n#if NET8_0_OR_GREATER\n{Source.Model("""[Discrete(F = "0.625")]""", 1)}\n#endif\n");
+        string project = _desk.Write("App.csproj", $"""<Project Sdk="Microsoft.NET.Sdk"><PropertyGroup>{frameworks}</PropertyGroup></Project>""");
+        Assert.Contains("0.625", Desk.Run("inspect", project).Succeeded(), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_parameter_that_the_log_says_nothing_about_keeps_its_value() => Assert.Contains(
+        "--set Drift=7\n", Desk.Pipe("year,volume\n1,\n2,\n", "tune", Desk.Model("LocalLevel"), "-", "--fit", "Drift", "--set", "Drift=7").Succeeded(), StringComparison.Ordinal);
+
+    [Fact]
+    public async Task An_output_stays_a_pipe_or_keeps_its_permissions()
+    {
+        if (OperatingSystem.IsWindows())
+            return;
+
+        string pipe = _desk.PathOf("pipe"), secret = _desk.Write("secret.csv", "old");
+        await System.Diagnostics.Process.Start("mkfifo", [pipe]).WaitForExitAsync();
+        File.SetUnixFileMode(secret, UnixFileMode.UserRead | UnixFileMode.UserWrite);
+        var piped = Task.Run(() => new StreamReader(new FileStream(pipe, FileMode.Open, FileAccess.Read, FileShare.ReadWrite)).ReadToEnd());
+        Array.ForEach([pipe, secret], output => Desk.Run("simulate", Desk.Model("LocalLevel"), "--steps", "3", "--out", output).Succeeded());
+
+        Assert.Equal(await File.ReadAllTextAsync(secret), await piped.WaitAsync(TimeSpan.FromMinutes(1)));
+        Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, File.GetUnixFileMode(secret));
+    }
+
+    [Fact]
     public void A_failed_run_leaves_every_file_as_it_was()
     {
         const string Log = "year,volume\n1,1\n2,2\n3,oops\n";
