@@ -113,14 +113,14 @@ internal sealed class LogFile : IDisposable
         terminal.Note($"In {_name}, line {line} looks like a row but starts as a comment, so it and any like it are skipped.");
     }
 
-    // Without a clock each row is a step, so a row of empty cells is a gap. Only a line with nothing on it is blank.
+    // A row in which all is missing holds nothing. But without a clock each row is a step, so there only an empty line is blank.
     private bool IsBlank(SepReader.Row cells)
     {
         if (_time is [] && (cells.ColCount > 1 || !cells.Span.IsWhiteSpace()))
             return false;
 
         int i = 0;
-        while (i < cells.ColCount && cells[i].Span.IsWhiteSpace())
+        while (i < cells.ColCount && NumberReader.IsMissing(cells[i].Span.Trim()))
             i++;
         return i == cells.ColCount;
     }

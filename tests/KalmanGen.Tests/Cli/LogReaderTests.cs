@@ -32,6 +32,7 @@ public class LogReaderTests
     [InlineData("# time   X [m]  Y [m]\n  0  1.5  -2\n0.25  1234.5  nan\n2 3 .004\n")]
     [InlineData("Run 7, east field\n\ntime (s),X (m),Y (m)\n# warm\n0,1.5,-2\n,,\n\n0.25,\"1,234.5\",\n2,3,0.004\n")]
     [InlineData("Y,note,time,X\nm,,s,m\n-2,\"a, b\",0,1.5\n,\"two\nlines\",0.25,1234.5\n0.004,,2,3\n")]
+    [InlineData("time,X,Y\n,-,-\n0,1.5,-2\nNA,NA,NA\n0.25,1234.5,\n2,3,0.004\n")]
     [InlineData("time,X,Y\n0,1.5,-2\ntime,X,Y\n0.25,1234.5,\n2,3,0.004\n")]
     [InlineData("time_ms,Lidar.X,Lidar.Y\n0,1.5,-2\n250,1234.5,\n2000,3,0.004\n")]
     [InlineData("timestamp,X,Y\n1700000000000000001,1.5,-2\n1700000000250000001,1234.5,\n1700000002000000001,3,0.004\n")]
