@@ -7,9 +7,11 @@ public sealed class ComponentHealth
 {
     internal const int Lags = 10;
 
+    // The values and their sums are taken from the first innovation, so that a large bias costs no digits.
+    private readonly double[] _earliest = new double[Lags];
     private readonly double[] _recent = new double[Lags];
     private readonly double[] _products = new double[Lags];
-    private double _sum, _squares, _residuals;
+    private double _origin, _sum, _squares, _residuals;
 
     internal ComponentHealth(string name) => Name = name;
 
@@ -20,30 +22,42 @@ public sealed class ComponentHealth
     public long Count { get; private set; }
 
     /// <summary>Their mean, which is near 0 for a correct model.</summary>
-    public double Mean => _sum / Count;
+    public double Mean => _origin + Centre;
 
     /// <summary>Their variance about that mean, which is near 1 for a correct model.</summary>
-    public double Variance => _squares / Count - Mean * Mean;
+    public double Variance => _squares / Count - Centre * Centre;
 
     /// <summary>The mean of z − h(x), in the member's own unit.</summary>
     public double MeanResidual => _residuals / Count;
 
     /// <summary>The autocorrelation at lags 1 to 10, which is near 0 for a correct model.</summary>
-    public IReadOnlyList<double> Autocorrelation =>
-        [.. _products.Select((sum, k) => Count > k + 1 && Variance > 0 ? (sum - (Count - k - 1) * Mean * Mean) / (Count * Variance) : 0)];
+    public IReadOnlyList<double> Autocorrelation => [.. Enumerable.Range(1, Lags).Select(lag => Count > lag && Variance > 0 ? Autocovariance(lag) / Variance : 0)];
 
     /// <summary>The p-value of the Ljung–Box test: the chance of this much autocorrelation in white noise.</summary>
     public double Whiteness =>
         Count <= Lags ? 1 : SpecialFunctions.GammaUpperRegularized(Lags / 2.0, Count * (Count + 2.0) * Autocorrelation.Select((r, k) => r * r / (Count - k - 1)).Sum() / 2);
 
+    private double Centre => _sum / Count;
+
     internal void Add(double normalised, double residual)
     {
+        if (Count == 0)
+            _origin = normalised;
+
+        double value = normalised - _origin;
+        if (Count < Lags)
+            _earliest[Count] = value;
+
         for (int k = Lags - 1; k >= 0; k--)
         {
-            _products[k] += normalised * _recent[k];
-            _recent[k] = k > 0 ? _recent[k - 1] : normalised;
+            _products[k] += value * _recent[k];
+            _recent[k] = k > 0 ? _recent[k - 1] : value;
         }
 
-        (Count, _sum, _squares, _residuals) = (Count + 1, _sum + normalised, _squares + normalised * normalised, _residuals + residual);
+        (Count, _sum, _squares, _residuals) = (Count + 1, _sum + value, _squares + value * value, _residuals + residual);
     }
+
+    // The values at either end of the series stand in one product only, where the others stand in two.
+    private double Autocovariance(int lag) =>
+        (_products[lag - 1] + Centre * (_earliest.Take(lag).Sum() + _recent.Take(lag).Sum() - (Count + lag) * Centre)) / Count;
 }

@@ -1,4 +1,5 @@
 using Examples;
+using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 
 namespace KalmanGen.Tests.Family;
@@ -61,6 +62,26 @@ public class HealthAndTuningTests
         for (int i = 0; i < 20; i++)
             health.Update(new Singer.Radar(i == 0 ? double.PositiveInfinity : 1e6));
         Assert.Equal("Radar had 1 invalid reading. The gate rejected 100% of Radar readings, where 0.01% was expected.", health.Verdict);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(50)]
+    [InlineData(5e6)]
+    public void Autocorrelation_and_whiteness_are_those_of_the_whole_series_whatever_its_bias(double bias)
+    {
+        // The state is known exactly, so each innovation is the reading itself.
+        var health = new HealthMonitor(new CartFilter(new(), state: default, variance: default));
+        double[] series = [.. Normal.Samples(new Random(1), bias, 0.05).Take(100)];
+        foreach (double z in series)
+            health.Update(new Cart.Encoder(z));
+
+        var centred = V(series) - series.Mean();
+        double[] expected = [.. Enumerable.Range(1, 10).Select(lag => centred.SubVector(0, 100 - lag) * centred.SubVector(lag, 100 - lag) / (centred * centred))];
+        var component = health.Sensors[0].Components[0];
+        Close(V(expected), V([.. component.Autocorrelation]), 1e-7);
+        Close(1 - ChiSquared.CDF(10, 100 * 102 * expected.Select((r, k) => r * r / (99 - k)).Sum()), component.Whiteness, 1e-6);
     }
 
     [Fact]
