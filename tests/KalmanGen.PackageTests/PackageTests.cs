@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Reflection.PortableExecutable;
 using System.Text.RegularExpressions;
 using KalmanGen.Tests;
 
@@ -77,6 +78,22 @@ public class PackageTests(Feed feed) : IClassFixture<Feed>
         Assert.Superset(
             new HashSet<string> { "README.md", Generator, "lib/netstandard2.1/KalmanGen.xml", "lib/net8.0/KalmanGen.xml", "lib/net10.0/KalmanGen.xml" },
             package.Entries.Select(entry => entry.FullName).ToHashSet());
+    }
+
+    [Theory]
+    [InlineData("netstandard2.1")]
+    [InlineData("net8.0")]
+    [InlineData("net10.0")]
+    public void The_library_carries_its_symbols(string framework)
+    {
+        using var package = OpenPackage();
+        var image = new MemoryStream();
+        using (var entry = package.GetEntry($"lib/{framework}/KalmanGen.dll")!.Open())
+            entry.CopyTo(image);
+
+        image.Position = 0;
+        using var library = new PEReader(image);
+        Assert.Contains(library.ReadDebugDirectory(), entry => entry.Type == DebugDirectoryEntryType.EmbeddedPortablePdb);
     }
 
     [Fact]
