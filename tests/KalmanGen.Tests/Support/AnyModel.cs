@@ -33,13 +33,8 @@ internal sealed class AnyModel
 
     public static int Size(Type? type) => type?.GetFields(Members).Length ?? 0;
 
-    public static object Pack(Type type, IEnumerable<double> values)
-    {
-        object value = Activator.CreateInstance(type)!;
-        foreach (var (field, number) in type.GetFields(Members).Zip(values))
-            field.SetValue(value, Convert.ChangeType(number, field.FieldType, CultureInfo.InvariantCulture));
-        return value;
-    }
+    /// <summary>Fills a struct's members in order. A rotation takes the three entries of its rotation vector.</summary>
+    public static object Pack(Type type, IEnumerable<double> values) => Take(type, new Queue<double>(values));
 
     public static Vec Unpack(object value) => value switch
     {
@@ -66,6 +61,19 @@ internal sealed class AnyModel
 
     /// <summary>A filter at the prior that the model declares.</summary>
     public AnyFilter Filter() => new(this, Activator.CreateInstance(FilterType, Instance)!);
+
+    private static object Take(Type type, Queue<double> values)
+    {
+        if (type == typeof(Rotation))
+            return Rotation.FromRotationVector((Vector3d)Take(typeof(Vector3d), values));
+        if (type.IsPrimitive)
+            return Convert.ChangeType(values.TryDequeue(out double number) ? number : 0, type, CultureInfo.InvariantCulture);
+
+        object value = Activator.CreateInstance(type)!;
+        foreach (var field in type.GetFields(Members).TakeWhile(_ => values.Count > 0))
+            field.SetValue(value, Take(field.FieldType, values));
+        return value;
+    }
 
     private object Create<TModel, TState>(TState state, double[] covariance) =>
         FilterType.GetMethod("FromCovariance")!.CreateDelegate<FromCovariance<TModel, TState>>()((TModel)Instance, state, covariance);
