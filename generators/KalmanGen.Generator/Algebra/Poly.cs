@@ -66,20 +66,11 @@ internal sealed class Poly : IEquatable<Poly>
         return new(pool, [.. merged]);
     }
 
-    /// <summary>A function that takes expressions to normal form. It never multiplies out a sum, which could make it cancel.</summary>
-    public static Func<Expr, Poly> Reader() => Traversal.Fold<Poly>((node, x) => node switch
-    {
-        { Number: { } number } => Constant(node.Pool, number),
-        { Op: Op.Add or Op.Subtract } when x[0].Terms.Length + x[1].Terms.Length <= MaxTerms => node.Op == Op.Add ? x[0] + x[1] : x[0] - x[1],
-        { Op: Op.Negate } => -x[0],
-        { Op: Op.Multiply } when x[0].AsNumber is not null || x[1].AsNumber is not null => x[0] * x[1],
-        { Op: Op.Multiply } => Bounded(x[0].Factored() * x[1].Factored(), node),
-        { Op: Op.Divide } when x[1].AsNumber is { IsZero: false } divisor => x[0] * (1 / divisor),
-        { Op: Op.Divide } when !x[1].IsZero => Bounded(x[0].Factored() * x[1].Pow(-1), node),
-        { Op: Op.Call } when node.Function == Function.Pow && !x[0].IsZero && node[1].Number?.AsInteger is { } power and >= -MaxPower and <= MaxPower =>
-            Bounded(x[0].Pow(power), node),
-        _ => Atom(node),
-    });
+    /// <summary>A function that takes expressions to normal form. It regroups sums, so its results are for showing, not for computing.</summary>
+    public static Func<Expr, Poly> Reader() => Traversal.Fold<Poly>(Read);
+
+    /// <summary>Like <see cref="Reader"/>, but each sum becomes an atom, so that it is computed as it was written.</summary>
+    public static Func<Expr, Poly> GroupedReader() => Traversal.Fold<Poly>((node, x) => Grouping.IsSum(node) ? WholeSum(node) : Read(node, x));
 
     /// <summary>The same value as a single term: a sum becomes an atom, after its sign and its common factors are taken out.</summary>
     public Poly Factored()
@@ -146,6 +137,32 @@ internal sealed class Poly : IEquatable<Poly>
     public override bool Equals(object? obj) => Equals(obj as Poly);
 
     public override int GetHashCode() => _hash;
+
+    // −a − b is exactly −(a + b), and with the sign outside, a rate of decay shows as negative.
+    private static Poly WholeSum(Expr sum)
+    {
+        var subtracted = new Stack<Expr>();
+        var first = sum;
+        for (; first.Op == Op.Subtract; first = first[0])
+            subtracted.Push(first[1]);
+
+        bool startsNegative = first.Op == Op.Negate || first.Number?.Sign < 0;
+        return startsNegative ? -Atom(subtracted.Aggregate(-first, (total, term) => total + term)) : Atom(sum);
+    }
+
+    private static Poly Read(Expr node, Poly[] x) => node switch
+    {
+        { Number: { } number } => Constant(node.Pool, number),
+        { Op: Op.Add or Op.Subtract } when x[0].Terms.Length + x[1].Terms.Length <= MaxTerms => node.Op == Op.Add ? x[0] + x[1] : x[0] - x[1],
+        { Op: Op.Negate } => -x[0],
+        { Op: Op.Multiply } when x[0].AsNumber is not null || x[1].AsNumber is not null => x[0] * x[1],
+        { Op: Op.Multiply } => Bounded(x[0].Factored() * x[1].Factored(), node),
+        { Op: Op.Divide } when x[1].AsNumber is { IsZero: false } divisor => x[0] * (1 / divisor),
+        { Op: Op.Divide } when !x[1].IsZero => Bounded(x[0].Factored() * x[1].Pow(-1), node),
+        { Op: Op.Call } when node.Function == Function.Pow && !x[0].IsZero && node[1].Number?.AsInteger is { } power and >= -MaxPower and <= MaxPower =>
+            Bounded(x[0].Pow(power), node),
+        _ => Atom(node),
+    };
 
     // Keeps powers and coefficients from growing without bound when an expression squares itself over and over.
     private static Poly Bounded(Poly term, Expr node) =>

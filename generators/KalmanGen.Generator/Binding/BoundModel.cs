@@ -37,11 +37,21 @@ internal sealed record Mapping(Matrix<Expr> Jacobian, Matrix<Expr> InputJacobian
 {
     public IEnumerable<Expr> Formulas => Jacobian.Entries.Concat(InputJacobian.Entries).Concat(Nonlinear ?? Offset);
 
+    /// <summary>The value of a linear function with the user's grouping, where the matrices and the offset would round differently.</summary>
+    public Expr[]? Grouped { get; init; }
+
+    /// <summary>The value, in terms of the symbols of the state and the input.</summary>
     public Expr[] At(Expr[] x, Expr[] u)
     {
         var pool = x[0].Pool;
-        return Nonlinear ?? [.. Offset.Select((offset, i) => pool.Dot(x.Length, j => Jacobian[i, j], j => x[j]) + pool.Dot(u.Length, j => InputJacobian[i, j], j => u[j]) + offset)];
+        Expr Row(Matrix<Expr> matrix, int i, Expr[] vector) => pool.Dot(vector.Length, j => matrix[i, j], j => vector[j]);
+
+        return Nonlinear ?? Grouped ?? [.. Offset.Select((offset, i) => Row(Jacobian, i, x) + Row(InputJacobian, i, u) + offset)];
     }
+
+    /// <summary>This linear function, evaluated by the formulas of its method wherever their grouping matters.</summary>
+    public Mapping KeepingGroupingOf(Expr[] written, IEnumerable<Expr> variables) =>
+        written.Any(new Grouping(variables).Matters) ? this with { Grouped = written } : this;
 }
 
 /// <summary>dx/dt when continuous, and otherwise x'.</summary>

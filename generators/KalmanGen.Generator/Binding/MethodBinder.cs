@@ -62,7 +62,7 @@ internal sealed class MethodBinder(Variables variables, UnitSolver units, Requir
         var (f, jacobian) = (Array.ConvertAll(values, value => nominal(value)), Differentiator.Jacobian(tangents, both).Map(nominal));
         var (zeros, byState, byInput) = (_pool.Zeros(f.Length, 1).Column(0), jacobian.Slice(0, x.Length), jacobian.Slice(x.Length, u.Length));
         return f.SequenceEqual(tangents) && Differentiator.AreAffine(f, both)
-            ? new(byState, byInput, [.. f.Select(Traversal.Substitution(both, both.Select(_ => _pool.Zero)))])
+            ? new Mapping(byState, byInput, [.. f.Select(Traversal.Substitution(both, both.Select(_ => _pool.Zero)))]).KeepingGroupingOf(f, both)
             : new(byState, byInput, zeros, f);
     }
 

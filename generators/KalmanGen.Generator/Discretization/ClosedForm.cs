@@ -13,7 +13,7 @@ internal sealed record ClosedForm(IReadOnlyList<Block> Blocks, Responses<Expr> S
         var components = Graph.Components(a.Pattern());
         return components.Any(component => component.Length > 2) ? null : dt.Pool.Attempt(Work, () =>
         {
-            var read = Poly.Reader();
+            var read = Poly.GroupedReader();
             var (aPoly, bPoly, densityPoly) = (a.Map(read), b.Map(read), density.Map(read));
             var blocks = Array.ConvertAll(components, states => new Block(states, aPoly));
             var stable = Responses.Solve(new StableBasis(dt, dt.Pool.Budget.Beside(100 + 16 * a.Rows)), blocks, aPoly, bPoly, densityPoly);

@@ -26,11 +26,19 @@ internal static class Discretizer
             Spread(model, NoiseKind.Covariance),
             mapping.Nonlinear);
 
+        var increments = IncrementForm.Find(model);
+        system = increments?.WithDrives(system) ?? system;
         if (mapping.Nonlinear is not null || ClosedForm.Find(system.A, system.B, system.Density, model.Variables.Dt.Symbol) is not { } closed)
-            return Numeric(system);
+        {
+            var numeric = Numeric(system);
+            return numeric with { Mean = increments?.Mean(numeric) };
+        }
 
         StepFormulas Assemble(Responses<Expr> responses) => new(
-            new(responses.F, responses.G.Slice(0, inputNoise.Rows), responses.G.Column(inputNoise.Rows)),
+            new(responses.F, responses.G.Slice(0, inputNoise.Rows), responses.G.Column(inputNoise.Rows))
+            {
+                Grouped = increments?.Mean(responses.F, responses.G),
+            },
             responses.Q.Plus(pool.Congruence(responses.G, system.Held)).Plus(system.Added));
 
         return new FormulaStep(Assemble(closed.Stable), Assemble(closed.Textbook), closed);

@@ -187,6 +187,7 @@ internal sealed class EquationsEmitter
 
         // Where steps are unrolled, this path is rare and is kept short.
         var mean = _plan is { IsUnrolled: false, Step: FormulaStep step } ? Fill.ForValue(step.Evaluated.Mapping, _model.Variables.State, _model.Variables.Input.Symbols, "mean", "Step.Mean") : null;
+        mean = GroupedValues.OfStep(_plan.Step) ?? mean;
         code.Block("protected override void EvaluateStep(double dt, double[] x, Rt::Belief? prior)", () =>
         {
             code.Line(formulas.MostVariable() <= Variability.Step && _rateFills.Count == 0 ? "if (Step.Begin(dt))\n    FillStep(dt, x);" : "Step.Begin();\nFillStep(dt, x);");
@@ -198,7 +199,7 @@ internal sealed class EquationsEmitter
         _methods.Write(code, "private void FillStep(double dt, double[] x)", [Dt, State], Aliases(_stepFills, "Step.Input"), body);
         if (mean is not null)
         {
-            body = Body(_model.Variables.Input);
+            body = Body(_model.Variables.Input, GroupedValues.Places(_plan.Step));
             if (HoistedValues.StepValuesIn(mean.Entries).Count > 0)
                 body.Add("SetStep(dt);");
             mean.WriteAll(body);
@@ -227,6 +228,7 @@ internal sealed class EquationsEmitter
             var body = Body(sensor.Variables);
             _sensorFills[i].ForEach(fill => fill.WriteVarying(body));
             var expected = _plan.IsUnrolled ? null : Fill.ForValue(sensor.Mapping, _model.Variables.State, [], "expected", buffers + ".Expected");
+            expected = GroupedValues.OfSensor(sensor, buffers) ?? expected;
             expected?.WriteAll(body);
             if (sensor.Mapping.Nonlinear is null && expected is null)
                 body.Add($"{buffers}.Expect(x);");
@@ -251,9 +253,9 @@ internal sealed class EquationsEmitter
     private static (string, string)[] Aliases(IEnumerable<Fill> fills, string sample) => [("sample", sample), .. fills.Select(fill => (fill.Alias, fill.Buffer))];
 
     // Statements that read the state from x, and the members of an input or a reading from its buffer.
-    private Statements Body(StructVariables sample)
+    private Statements Body(StructVariables sample, Dictionary<Expr, string>? otherPlaces = null)
     {
-        var places = new Dictionary<Expr, string> { [_model.Variables.Dt.Symbol] = "dt" };
+        var places = new Dictionary<Expr, string>(otherPlaces ?? []) { [_model.Variables.Dt.Symbol] = "dt" };
         var body = new Statements(node => places.TryGetValue(node, out string? place) ? place : Field(node), ScalarPrinter.Instance);
         foreach (var (array, members) in new[] { ("x", _model.Variables.State.All), ("sample", sample.All) })
         {

@@ -80,6 +80,8 @@ internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Ent
         var atZero = Traversal.Substitution([scale], [scale.Pool.Zero]);
         if (Traversal.Symbols(varying).Any(symbol => symbol.Variability > Variability.Parameter && symbol != scale) || !Differentiator.AreAffine(varying, [scale]))
             return null;
+        if (new Grouping([scale]).SumsUnscaledVariable(varying))
+            return null;
 
         string field = $"_{Regex.Replace(buffer, @"\W", "")}";
         return (new("", field + "Start", [.. entries.Select(atZero)]), scale, new("", field + "Slope", Differentiator.Jacobian(entries, [scale]).Entries));

@@ -61,6 +61,9 @@ public sealed class ContinuousSystem
         Finish(_exact.F, _exact.G, _exact.Q, step);
     }
 
+    /// <summary>The response of one state to one drive over the last step of <see cref="Discretize"/>.</summary>
+    public double Response(int state, int drive) => _exact!.G[state * Drives + drive];
+
     /// <summary>Fills in a step of nonlinear dynamics from <paramref name="x"/>.</summary>
     public void Integrate(Equations equations, double dt, double[] x, Belief? prior)
     {

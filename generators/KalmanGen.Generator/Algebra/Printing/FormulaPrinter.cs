@@ -38,7 +38,7 @@ internal static class FormulaPrinter
     {
         Op.Number => new(Numbers.Text(node.Number!), node.Number!.Sign < 0 ? Precedence.Sum : Numbers.IsFraction(node.Number) ? Precedence.Product : Precedence.Atom),
         Op.Symbol => new(node.Name, Precedence.Atom),
-        Op.Add => new($"{x[0].At(Precedence.Sum)} + {x[1].At(x[1].Text[0] == '-' ? Precedence.Product : Precedence.Sum)}", Precedence.Sum),
+        Op.Add => new($"{x[0].At(Precedence.Sum)} + {x[1].At(Precedence.Product)}", Precedence.Sum),
         Op.Subtract => new($"{x[0].At(Precedence.Sum)} - {x[1].At(Precedence.Product)}", Precedence.Sum),
         Op.Multiply => new($"{x[0].At(Precedence.Product)}*{x[1].At(Precedence.Product)}", Precedence.Product),
         Op.Divide => new($"{x[0].At(Precedence.Product)}/{x[1].At(Precedence.Power)}", Precedence.Product),

@@ -59,7 +59,7 @@ internal static class LatexPrinter
     {
         Op.Number => Number(node.Number!),
         Op.Symbol => new(Name(node.Name), Precedence.Atom),
-        Op.Add => new($"{At(x[0], Precedence.Sum)} + {At(x[1], x[1].Text[0] == '-' ? Precedence.Product : Precedence.Sum)}", Precedence.Sum),
+        Op.Add => new($"{At(x[0], Precedence.Sum)} + {At(x[1], Precedence.Product)}", Precedence.Sum),
         Op.Subtract => new($"{At(x[0], Precedence.Sum)} - {At(x[1], Precedence.Product)}", Precedence.Sum),
         Op.Multiply => new(At(x[0], Precedence.Product) + (char.IsDigit(x[1].Text[0]) ? @" \cdot " : @"\,") + At(x[1], Precedence.Product), Precedence.Product),
         Op.Divide => new($@"\frac{{{x[0].Text}}}{{{x[1].Text}}}", Precedence.Product),
