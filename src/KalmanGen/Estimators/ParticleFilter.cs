@@ -20,7 +20,7 @@ public sealed class ParticleFilter<TState>
     /// <summary>Draws the particles from the estimate of <paramref name="filter"/>, which supplies the model and is not changed.</summary>
     public ParticleFilter(KalmanFilter<TState> filter, int count, int seed)
     {
-        (_filter, _space, _random) = (Guard.NotNull(filter, nameof(filter)), filter.Layout.State, new(seed));
+        (_filter, _space, _random) = (Guard.NotNull(filter, nameof(filter)), filter.Layout.State, RandomStreams.ForParticles(seed));
         if (filter.Layout.HasCrossCovariance)
             throw new ArgumentException("A particle filter needs sensors without a CrossCovariance.", nameof(filter));
 

@@ -16,7 +16,9 @@ internal sealed class Simulator
     public Simulator(KalmanFilter filter, int seed)
     {
         var layout = filter.Layout;
-        (_filter, _random, _noise) = (filter, new(seed), new(layout.State.Size));
+        _filter = filter;
+        _random = RandomStreams.ForSimulation(seed);
+        _noise = new(layout.State.Size);
         _sensorNoise = Array.ConvertAll(layout.Sensors, sensor => new Root(sensor.Size));
         _crossNoise = layout.HasCrossCovariance ? new(layout) : null;
         _noise.Factor(filter.FiniteCovariance("A simulation"));
