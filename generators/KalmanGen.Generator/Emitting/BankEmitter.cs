@@ -150,6 +150,8 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
         var predict = plan.Predict is { Buffered: null } ? plan.Predict : null;
         var stepValues = predict is null ? [] : HoistedValues.StepValuesIn(predict.Results.Append(predict.Holds));
         VectorPrinter[] printers = [new(_model.IsSinglePrecision, wide: true), new(_model.IsSinglePrecision, wide: false)];
+        var emitters = Array.ConvertAll(printers, printer => new LaneKernelEmitter(plan, hoisted, printer, stepValues));
+        string options = emitters[0].ReadsDoubles ? ".ReadingDoubles()" : "";
         code.Block($"private static Rt::BankKernels<{Real}> Kernels()", () =>
         {
             code.Line("#if NET8_0_OR_GREATER");
@@ -158,7 +160,7 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
                 var steps = plan.Updates.Select((update, i) => update is null ? null : "Update" + Invariant.Text(i)).Prepend(predict is null ? null : "Predict")
                     .Select(name => name is null ? $"default(Rt::LaneKernel<{Real}>)" : name + printer.Suffix);
                 code.Line($"if ({printer.Class}.IsHardwareAccelerated)\n    return new Rt::BankKernels<{Real}>(" +
-                    $"{printer.Type}.Count, {Invariant.Text(stepValues.Count)}, {(stepValues.Count > 0 ? "StepValues" : "null")}, {string.Join(", ", steps)});");
+                    $"{printer.Type}.Count, {Invariant.Text(stepValues.Count)}, {(stepValues.Count > 0 ? "StepValues" : "null")}, {string.Join(", ", steps)}){options};");
             }
 
             code.Line($"#endif\nreturn new Rt::BankKernels<{Real}>(1, 0, null, null);");
@@ -174,7 +176,7 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
             });
         }
 
-        foreach (var kernels in printers.Select(printer => new LaneKernelEmitter(plan, hoisted, printer, stepValues)))
+        foreach (var kernels in emitters)
         {
             kernels.Group(code);
             if (predict is not null)

@@ -102,7 +102,7 @@ internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printe
                 return false;
 
             var (sin, cos) = (Function.Sin.Of(node[0]), Function.Cos.Of(node[0]));
-            if (!uses.ContainsKey(sin) || !uses.ContainsKey(cos))
+            if (!uses.ContainsKey(sin) || !uses.ContainsKey(cos) || IsLeaf(sin) || IsLeaf(cos))
                 return false;
 
             (printed[sin], printed[cos]) = ((new(locals.Unique("sin"), Precedence.Atom), 1), (new(locals.Unique("cos"), Precedence.Atom), 1));

@@ -28,6 +28,9 @@ internal sealed class VectorPrinter(bool single, bool wide) : IExprPrinter
 
     public string SinCos => Library + ".SinCos";
 
+    /// <summary>The spelling for vectors of the same size that hold doubles.</summary>
+    public VectorPrinter Doubles => new(single: false, wide);
+
     private string Library => $"Rt::Wide<{Real}, {Type}>";
 
     public string TypeOf(Expr node) => "var";
@@ -38,6 +41,14 @@ internal sealed class VectorPrinter(bool single, bool wide) : IExprPrinter
     public string Broadcast(string scalar, ValueKind kind) =>
         kind == ValueKind.Boolean ? $"({scalar} ? {Type}.AllBitsSet : {Type}.Zero)"
         : $"{(wide ? Class + ".Create" : "new " + Type)}({(single && kind == ValueKind.Double ? "(float)" : "")}{scalar})";
+
+    /// <summary>A vector in one row of an array of vectors, whose rows have an entry for each track of a chunk.</summary>
+    public string Row(string array, int row, string offset = "") =>
+        $"{array}[{Invariant.Text(row)} * Rt::BankKernels.Chunk / {Type}.Count{offset}]";
+
+    /// <summary>A value of some kind that was passed as numbers, where a condition is 1 or 0.</summary>
+    public string FromNumbers(string numbers, ValueKind kind) =>
+        kind == ValueKind.Boolean ? $"{Class}.GreaterThan<{Real}>({numbers}, {Type}.Zero)" : numbers;
 
     public Printed Number(double value, Expr? parent) => new(Broadcast(CSharp.Literal(value, single), ValueKind.Single), Precedence.Atom);
 

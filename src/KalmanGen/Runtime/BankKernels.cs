@@ -39,5 +39,10 @@ public sealed class BankKernels<T>(int width, int stepValueCount, StepValues? st
 
     internal LaneKernel<T>? Predict { get; } = predict;
 
+    internal bool ReadsDoubles { get; private set; }
+
+    /// <summary>The same steps, marked as reading the memory of their samples as doubles, even when the tracks are floats.</summary>
+    public BankKernels<T> ReadingDoubles() => new(Width, StepValueCount, StepValues, Predict, updates) { ReadsDoubles = true };
+
     internal LaneKernel<T>? Update(int sensor) => sensor < updates.Length ? updates[sensor] : null;
 }

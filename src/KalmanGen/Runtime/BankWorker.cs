@@ -164,7 +164,7 @@ internal sealed unsafe class BankWorker<T>
         }
 
         var samples = System.Runtime.InteropServices.MemoryMarshal.Cast<double, T>(Samples);
-        if (sizeof(T) == sizeof(float))
+        if (sizeof(T) == sizeof(float) && !_kernels.ReadsDoubles)
         {
             samples = _lanes.Memory.AsSpan(_lanes.Start + 3 * Chunk, _rows * Chunk);
             Aligned.Narrow(Samples[..(rows * Chunk)], System.Runtime.InteropServices.MemoryMarshal.Cast<T, float>(samples));
