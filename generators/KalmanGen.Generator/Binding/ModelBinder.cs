@@ -53,6 +53,9 @@ internal sealed class ModelBinder
         if (_findings.HasErrors)
             return null;
 
+        if (_spec.Dynamics.Method is { } method)
+            ClampCheck.Run(method, dynamics, _variables.State, _findings);
+
         int[] unobservable = sensors.Count == 0 ? [] : Observability.UnobservableStates(dynamics.Mapping.Jacobian, sensors.ConvertAll(sensor => sensor.Mapping.Jacobian));
         if (unobservable is [var first, ..])
         {

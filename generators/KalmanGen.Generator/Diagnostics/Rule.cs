@@ -31,4 +31,5 @@ internal sealed record Rule(string Id, string Title, bool IsError = true)
     public static readonly Rule UnitMismatch = new("KG4002", "Units do not agree");
 
     public static readonly Rule Unobservable = new("KG5001", "No sensor can observe a state", IsError: false);
+    public static readonly Rule ClampedState = new("KG5002", "A limit wipes out a state's variance", IsError: false);
 }

@@ -46,11 +46,7 @@ internal static class StructureNotes
             : "The states form one block of P.";
 
         if (plan.Model.Sensors.Count > 0)
-        {
-            yield return plan.Model.Unobservable is [_, ..] hidden
-                ? $"No sensor can observe {string.Join(", ", hidden.Select(i => states[i]))}."
-                : "Every state is within reach of the sensors, for all but special values of the parameters and the state.";
-        }
+            yield return ObservabilityNote.Describe(plan.Model);
     }
 
     public static IEnumerable<string> Method(FilterPlan plan)

@@ -21,14 +21,17 @@ internal sealed record Calculator(ExprPool Pool, UnitSolver Units, bool NumbersA
     private static readonly Function[] KeepUnit =
     [
         Function.Abs, Function.Floor, Function.Ceiling, Function.Truncate, Function.RoundEven, Function.RoundAway,
-        Function.Min, Function.Max, Function.Hypot, Function.Remainder, Function.NearestRemainder,
+        Function.Min, Function.Max, Function.Hypot, Function.Remainder, Function.NearestRemainder, Function.Freeze,
     ];
+
+    // Rotations are computed by these functions of the square of an angle.
+    private static readonly Function[] OfSquaredAngle = [Function.CosRoot, Function.SincRoot, Function.AtanRoot];
 
     public static Quantity Negate(Quantity a, Place place) => a with { Value = -a.Value, Place = place };
 
     /// <summary>Zero, infinity and NaN fit any unit; other numbers are dimensionless.</summary>
     public Quantity Literal(Expr value, Place place) =>
-        new(value, value.Value is { } number && number != 0 && Evaluation.IsFinite(number) ? Units.Exactly(Unit.One) : null, place, NumbersAdapt);
+        new(value, value.Value is { } number && number != 0 && Evaluation.IsFinite(number) ? Units.OfNumber(number, place) : null, place, NumbersAdapt);
 
     public Quantity Add(Quantity a, Quantity b, Place place) => Result(a.Value + b.Value, Common(a, b, place, "add"), place, a.IsBare && b.IsBare);
 
@@ -58,14 +61,29 @@ internal sealed record Calculator(ExprPool Pool, UnitSolver Units, bool NumbersA
     {
         var factor = toRadians ? Pool.Pi / Pool.Number(180) : Pool.Number(180) / Pool.Pi;
         var unit = angle.Unit is null || angle.IsBare ? null : toRadians ? angle.Unit / Unit.Degree : angle.Unit * Unit.Degree;
-        return Result(angle.Value * factor, angle.Unit == Unit.One && angle.Value.Variability == Variability.Constant && toRadians ? Unit.One : unit, place, angle.IsBare);
+        bool isPlainNumber = angle.Value.Variability == Variability.Constant
+            && angle.Unit is not null && AngleConversions.WithoutMarks(angle.Unit) == Unit.One;
+        return Result(angle.Value * factor, isPlainNumber && toRadians ? Unit.One : unit, place, angle.IsBare);
     }
+
+    private static string AdviceOn(string unit) =>
+        unit.Contains("deg") || unit.Contains("°") ? " Convert it to radians, which in a method is double.DegreesToRadians." : "";
+
+    // The name by which a user knows a function.
+    private static string NameOf(Function function) => function.Name switch
+    {
+        "wrap" => "WrapAngle",
+        "log1p" => "log",
+        "exprel" => "exp",
+        "rem" or "ieeerem" => "the remainder",
+        var name => name,
+    };
 
     private Unit? UnitOfCall(Function function, Quantity[] x, Place place)
     {
         if (KeepUnit.Contains(function) || function == Function.Atan2)
         {
-            var common = x.Length == 1 ? x[0].Unit : Common(x[0], x[1], place, $"take {function.Name} of");
+            var common = x.Length == 1 ? x[0].Unit : Common(x[0], x[1], place, $"take {NameOf(function)} of");
             return function == Function.Atan2 ? Units.Exactly(Unit.One) : common;
         }
 
@@ -79,8 +97,10 @@ internal sealed record Calculator(ExprPool Pool, UnitSolver Units, bool NumbersA
 
         foreach (var argument in x.Where(argument => function != Function.Sign && function != Function.SignBit && !argument.IsBare))
         {
-            Units.Require(argument.Unit, Unit.One, argument.Place, (found, expected) =>
-                $"The argument of {function.Name} is in {found}, but it must be in {expected}.{(found.Contains("deg") ? " Convert it to radians, which in a method is double.DegreesToRadians." : "")}");
+            bool isRotation = OfSquaredAngle.Contains(function);
+            var unit = isRotation ? argument.Unit?.Pow(Rational.Of(1, 2)) : argument.Unit;
+            string what = isRotation ? "The angle of this rotation" : $"The argument of {NameOf(function)}";
+            Units.Require(unit, Unit.One, argument.Place, (found, expected) => $"{what} is in {found}, but it must be in {expected}.{AdviceOn(found)}");
         }
 
         return Units.Exactly(Unit.One);
@@ -91,8 +111,9 @@ internal sealed record Calculator(ExprPool Pool, UnitSolver Units, bool NumbersA
         if (a.IsBare || b.IsBare)
             return a.IsBare ? b.Unit ?? (b.IsBare ? a.Unit : null) : a.Unit;
 
-        Units.Require(a.Unit, b.Unit, place, (left, right) => $"Cannot {verb} a value in {left} and a value in {right}.");
-        return a.Unit ?? b.Unit;
+        // After a mismatch the result fits anything, so that one fault gives one error.
+        bool agree = Units.Require(a.Unit, b.Unit, place, (left, right) => $"Cannot {verb} a value in {left} and a value in {right}.");
+        return agree ? a.Unit ?? b.Unit : null;
     }
 
     private Quantity Result(Expr value, Unit? unit, Place place, bool isBare)

@@ -11,20 +11,26 @@ namespace KalmanGen.Generator.Units;
 internal sealed class UnitSolver(bool isEnabled, Findings findings)
 {
     private readonly Dictionary<string, Unit> _inferred = [];
+    private readonly AngleConversions _conversions = new();
+    private readonly List<(Place Place, Unit Ratio)> _mismatches = [];
     private int _unknowns;
 
     /// <summary>A fixed unit, when units are checked.</summary>
     public Unit? Exactly(Unit unit) => isEnabled ? unit : null;
+
+    /// <summary>The unit of a number, which is dimensionless.</summary>
+    public Unit? OfNumber(double number, Place place) => isEnabled ? _conversions.UnitOf(number, place) : null;
 
     /// <summary>The unit that an annotation names, or one to be inferred.</summary>
     public Unit? Declared(TextSpec? annotation) =>
         (annotation is null ? null : findings.Try(() => UnitParser.Parse(annotation))) ?? Exactly(Unit.Named("?" + Invariant.Text(_unknowns++)));
 
     /// <summary>Requires two units to be the same. The message is given both, as text.</summary>
-    public void Require(Unit? found, Unit? expected, Place place, Func<string, string, string> message)
+    /// <returns>Whether they are.</returns>
+    public bool Require(Unit? found, Unit? expected, Place place, Func<string, string, string> message)
     {
         if (found is null || expected is null || found == expected)
-            return;
+            return true;
 
         (found, expected) = (Resolve(found), Resolve(expected));
         var ratio = found / expected;
@@ -35,18 +41,50 @@ internal sealed class UnitSolver(bool isEnabled, Findings findings)
                 _inferred[name] = _inferred[name].Expand(factor => factor == unknown ? value : null);
             _inferred[unknown] = value;
         }
-        else if (!UnitCatalogue.AreEqual(found, expected))
+        else if (UnitCatalogue.Reduce(AngleConversions.WithoutMarks(ratio)) is { Factors: not [] } difference)
         {
-            // Unknowns that both sides share have cancelled, and are left out of the message.
-            string Show(Unit unit) => unit.Expand(name => IsUnknown(name) ? Unit.One : null) is { Factors: not [] } known ? $"'{known}'" : "'1' (dimensionless)";
-            findings.Add(Rule.UnitMismatch, place, message(Show(found), Show(expected)));
+            if (!FollowsFromEarlierMismatch(place, difference))
+                Report(found, expected, place, message);
+            _mismatches.Add((place, difference));
+            return false;
         }
+
+        return true;
     }
 
     /// <summary>A unit as far as it has been inferred, or null while part of it is still open.</summary>
-    public Unit? Settled(Unit? unit) => unit is not null && Resolve(unit) is var resolved && !resolved.Factors.Any(factor => IsUnknown(factor.Name)) ? resolved : null;
+    public Unit? Settled(Unit? unit)
+    {
+        var resolved = unit is null ? null : AngleConversions.WithoutMarks(Resolve(unit));
+        return resolved is null || resolved.Factors.Any(factor => IsUnknown(factor.Name)) ? null : resolved;
+    }
 
     private static bool IsUnknown(string name) => name[0] == '?';
+
+    // Unknowns that both sides of a mismatch share have cancelled, and are left out of its message.
+    private static string Show(Unit unit)
+    {
+        var known = AngleConversions.WithoutMarks(unit).Expand(name => IsUnknown(name) ? Unit.One : null);
+        return known.Factors.Length == 0 ? "'1' (dimensionless)" : $"'{known}'";
+    }
+
+    private static bool IsPowerOf(Unit unit, Unit root)
+    {
+        var (name, power) = root.Factors[0];
+        return Array.Find(unit.Factors, factor => factor.Name == name).Power is { } raised && (unit / root.Pow(raised / power)).Factors.Length == 0;
+    }
+
+    // One wrong unit shows wherever the value is used, each time as a power of the same ratio.
+    private bool FollowsFromEarlierMismatch(Place place, Unit ratio) =>
+        _mismatches.Exists(earlier => earlier.Place == place || IsPowerOf(ratio, earlier.Ratio));
+
+    private void Report(Unit found, Unit expected, Place place, Func<string, string, string> message)
+    {
+        if (_conversions.Blame(found, expected) is { } conversion)
+            findings.Add(Rule.UnitMismatch, conversion, AngleConversions.Advice);
+        else
+            findings.Add(Rule.UnitMismatch, place, message(Show(found), Show(expected)));
+    }
 
     private Unit Resolve(Unit unit) => unit.Expand(name => _inferred.TryGetValue(name, out var value) ? value : null);
 }

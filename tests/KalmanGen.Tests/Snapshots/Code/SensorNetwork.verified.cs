@@ -310,7 +310,8 @@ namespace Examples
             "---------\n" +
             "The filter keeps P in the Joseph form.\n" +
             "The states form one block of P.\n" +
-            "Every state is within reach of the sensors, for all but special values of the parameters and the state.\n" +
+            "A numeric rank test finds the whole state observable along a generic trajectory. Special parameters, inputs or\n" +
+            "states can hide a part.\n" +
             "\n" +
             "Step\n" +
             "----\n" +
@@ -365,7 +366,7 @@ namespace Examples
             "\n" +
             "The states form one block of P.\n" +
             "\n" +
-            "Every state is within reach of the sensors, for all but special values of the parameters and the state.\n" +
+            "A numeric rank test finds the whole state observable along a generic trajectory. Special parameters, inputs or states can hide a part.\n" +
             "\n" +
             "\\subsection*{Step}\n" +
             "\n" +

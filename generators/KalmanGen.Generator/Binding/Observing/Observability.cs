@@ -34,6 +34,21 @@ internal sealed class Observability
         return span._basis.Count == n ? [] : [.. Enumerable.Range(0, n).Where(i => span.Reduce([.. Enumerable.Range(0, n).Select(j => i == j ? 1L : 0)]) >= 0)];
     }
 
+    /// <summary>
+    /// Whether finding no unobservable state proves that there is none. It does for a linear model whose entries are rational functions.
+    /// </summary>
+    public static bool IsConclusive(BoundModel model)
+    {
+        var mappings = model.Sensors.Select(sensor => sensor.Mapping).Append(model.Dynamics.Mapping).ToList();
+        return mappings.TrueForAll(mapping => mapping.Nonlinear is null)
+            && Traversal.PostOrder(mappings.SelectMany(mapping => mapping.Jacobian.Entries)).TrueForAll(IsRational);
+    }
+
+    private static bool IsRational(Expr node) =>
+        node.Op is Op.Number or Op.Symbol or Op.Add or Op.Subtract or Op.Multiply or Op.Divide or Op.Negate || WholePower(node) is not null;
+
+    private static int? WholePower(Expr node) => node.Op == Op.Call && node.Function == Function.Pow ? node[1].Number?.AsInteger : null;
+
     private static long[] Times(long[] row, Matrix<long> matrix)
     {
         var product = new long[row.Length];
@@ -48,8 +63,9 @@ internal sealed class Observability
 
     private static Func<Expr, long> Evaluator(int sample) => Traversal.Fold<long>((node, x) => node switch
     {
-        { Number: { } number } => Residue(number.Numerator) * Inverse(Residue(number.Denominator)) % Prime,
-        { Op: Op.Symbol, Value: 0 } => 0,
+        { Number: { } number } => Residue(number),
+        { Op: Op.Symbol, Value: { } constant } when Evaluation.IsFinite(constant) => Residue(Rational.FromDouble(constant)),
+        _ when WholePower(node) is { } power => (long)BigInteger.ModPow(power < 0 ? Inverse(x[0]) : x[0], Math.Abs(power), Prime),
         { Op: Op.Add } => (x[0] + x[1]) % Prime,
         { Op: Op.Subtract } => (x[0] + Prime - x[1]) % Prime,
         { Op: Op.Multiply } => x[0] * x[1] % Prime,
@@ -66,6 +82,8 @@ internal sealed class Observability
             bits = unchecked((bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9);
         return 2 + (long)(bits >> 8) % (Prime - 2);
     }
+
+    private static long Residue(Rational value) => Residue(value.Numerator) * Inverse(Residue(value.Denominator)) % Prime;
 
     private static long Residue(BigInteger value) => (long)((value % Prime + Prime) % Prime);
 
