@@ -27,7 +27,7 @@ internal sealed class NumericProgram
 
     /// <summary>Evaluates all parts.</summary>
     /// <param name="leaf">The value of each symbol and number.</param>
-    /// <param name="round">What is done to each value that is not a condition, such as adding a rounding error.</param>
+    /// <param name="round">What is done to the number that each operation gives, such as adding a rounding error.</param>
     public void Run(Func<Expr, double> leaf, Func<double, double>? round = null)
     {
         for (int i = 0; i < _values.Length; i++)
@@ -38,7 +38,7 @@ internal sealed class NumericProgram
                 arguments[k] = _values[_operands[i][k]];
 
             double value = arguments.Length == 0 ? leaf(node) : Apply(node, arguments);
-            _values[i] = round is null || node.Kind == ValueKind.Boolean ? value : round(value);
+            _values[i] = round is null || arguments.Length == 0 || node.Kind == ValueKind.Boolean ? value : round(value);
         }
     }
 

@@ -27,7 +27,8 @@ internal sealed class HostedModel
 
         _filter = built.Type.Assembly.GetType(built.Type.FullName + "Filter", throwOnError: true)!;
         _atZero = (Func<object, double[], KalmanFilter>)typeof(HostedModel).GetMethod(nameof(Factory), Unwrapped)!.MakeGenericMethod(built.Type, _filter.BaseType!.GenericTypeArguments[0]).Invoke(this, null)!;
-        Blame("The model cannot be used", () => CreateFilter());
+        Check = new MethodCheck(built, Blame("The model cannot be used", () => CreateFilter()));
+        Check.AroundPrior();
     }
 
     private delegate KalmanFilter FromCovariance<TModel, TState>(TModel model, TState state, ReadOnlySpan<double> covariance);
@@ -35,6 +36,8 @@ internal sealed class HostedModel
     public BuiltModel Built { get; }
 
     public FilterPlan Plan => Built.Plan;
+
+    public MethodCheck Check { get; }
 
     public Settings Parameters { get; }
 

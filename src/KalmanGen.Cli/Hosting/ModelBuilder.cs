@@ -15,7 +15,8 @@ namespace KalmanGen.Cli.Hosting;
 /// <param name="Plan">What was derived from it.</param>
 /// <param name="Source">The generated C#.</param>
 /// <param name="Files">The files that were read.</param>
-internal sealed record BuiltModel(Type Type, FilterPlan Plan, string Source, string[] Files);
+/// <param name="Precision">The relative rounding error of the coarsest arithmetic in them.</param>
+internal sealed record BuiltModel(Type Type, FilterPlan Plan, string Source, string[] Files, double Precision);
 
 /// <summary>Runs the generator and the compiler on one model, with only the files that it needs. The rest of a project may use packages that are not here.</summary>
 internal static class ModelBuilder
@@ -51,7 +52,8 @@ internal static class ModelBuilder
             new AssemblyLoadContext(null).LoadFromStream(image).GetType(metadataName, throwOnError: true)!,
             ModelCompiler.Plan(spec, new Findings(), CancellationToken.None)!,
             driver.GetRunResult().Results[0].GeneratedSources.Single(source => source.HintName == ModelCompiler.HintName(spec.Type)).SourceText.ToString(),
-            [path, .. files.Paths]);
+            [path, .. files.Paths],
+            SourcePrecision.Of(needed, spec));
     }
 
     private static bool IsError(Diagnostic diagnostic) => diagnostic.Severity == DiagnosticSeverity.Error;

@@ -67,6 +67,7 @@ internal sealed class Track
 
             values.CopyTo(_filter.Sample(number), 0);
             _isCentred[number] = _isCentred[number] || !_model.CentreWidePrior(_filter, number);
+            _model.Check.BeforeUpdate(_filter, number);
             var result = Health.Update(number);
             _isCentred[number] |= result.Dimension == _filter.Layout.Sensors[number].Size;
             LogLikelihood += result.Status == UpdateStatus.Applied ? result.LogLikelihood : 0;
@@ -101,6 +102,7 @@ internal sealed class Track
         {
             double dt = (double)(row.Time - Time);
             _input.CopyTo(_filter.Sample(-1), 0);
+            _model.Check.BeforePredict(_filter, dt);
             _steps++;
             if (_smoother is null)
                 _filter.Advance(dt);
