@@ -6,6 +6,10 @@ namespace KalmanGen.Generator.Algebra;
 /// <summary>An exact fraction in lowest terms.</summary>
 internal sealed record Rational
 {
+    // The binary exponents of the smallest normal and the smallest subnormal double.
+    private const int MinNormalExponent = -1022;
+    private const int MinSubnormalExponent = -1074;
+
     private Rational(BigInteger numerator, BigInteger denominator) => (Numerator, Denominator) = (numerator, denominator);
 
     public static Rational Zero { get; } = new(0, 1);
@@ -92,6 +96,9 @@ internal sealed record Rational
         if (magnitude < 1L << 53 && Denominator < 1L << 53)
             return (double)(long)Numerator / (long)Denominator;
 
+        if (magnitude << -MinNormalExponent < Denominator)
+            return Sign * Subnormal(magnitude);
+
         // Take a quotient of 56 to 58 bits and note any remainder in its last bit, so that it is rounded only once.
         int shift = 57 - Bits(magnitude) + Bits(Denominator);
         var quotient = BigInteger.DivRem(shift > 0 ? magnitude << shift : magnitude, shift > 0 ? Denominator : Denominator << -shift, out var rest);
@@ -100,6 +107,15 @@ internal sealed record Rational
     }
 
     public override string ToString() => Denominator.IsOne ? Invariant.Text(Numerator) : $"{Invariant.Text(Numerator)}/{Invariant.Text(Denominator)}";
+
+    // A subnormal double is a whole multiple of the smallest one. A tie goes to the even multiple.
+    private double Subnormal(BigInteger magnitude)
+    {
+        var multiple = BigInteger.DivRem(magnitude << -MinSubnormalExponent, Denominator, out var rest);
+        int side = (2 * rest).CompareTo(Denominator);
+        bool roundsUp = side > 0 || (side == 0 && !multiple.IsEven);
+        return (long)(roundsUp ? multiple + 1 : multiple) * double.Epsilon;
+    }
 
     private static int Bits(BigInteger value) => value.IsZero ? 0 : (int)BigInteger.Log(BigInteger.Abs(value), 2) + 1;
 }

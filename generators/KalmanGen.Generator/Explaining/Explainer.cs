@@ -35,15 +35,21 @@ internal sealed class Explainer
 
     private Explanation Explain()
     {
-        Section Section(string title, IEnumerable<Item> items, Mapping mapping) => new(title, _abbreviator.Shorten([.. items], namesRepeats: mapping.Nonlinear is not null));
+        Section Section(string title, IEnumerable<Item> items, BoundSensor? sensor = null)
+        {
+            var mapping = sensor?.Mapping ?? _model.Dynamics.Mapping;
+            var distinct = sensor is null
+                ? DistinctNames.Apply([.. items], _model.Variables, _model.Variables.Input.All, "u.")
+                : DistinctNames.Apply([.. items], _model.Variables, sensor.Variables.Known, "z.");
+            return new(title, _abbreviator.Shorten(distinct, namesRepeats: mapping.Nonlinear is not null));
+        }
 
-        var dynamics = _model.Dynamics.Mapping;
         return new(_model.Spec.Type.Name,
         [
-            Section("Model", Model(), dynamics),
+            Section("Model", Model()),
             new("Structure", [.. StructureNotes.Describe(_plan).Select(note => new Paragraph(note))]),
-            Section("Step", Step(), dynamics),
-            .. _model.Sensors.Select(sensor => Section($"Sensor {sensor.Name}", Sensor(sensor), sensor.Mapping)),
+            Section("Step", Step()),
+            .. _model.Sensors.Select(sensor => Section($"Sensor {sensor.Name}", Sensor(sensor), sensor)),
             new("Cost", [.. StepCosts.Describe(_plan).Select(cost => new Paragraph(cost))]),
         ]);
     }

@@ -61,7 +61,7 @@ internal static class LatexPrinter
         Op.Symbol => new(Name(node.Name), Precedence.Atom),
         Op.Add => new($"{At(x[0], Precedence.Sum)} + {At(x[1], Precedence.Product)}", Precedence.Sum),
         Op.Subtract => new($"{At(x[0], Precedence.Sum)} - {At(x[1], Precedence.Product)}", Precedence.Sum),
-        Op.Multiply => new(At(x[0], Precedence.Product) + (char.IsDigit(x[1].Text[0]) ? @" \cdot " : @"\,") + At(x[1], Precedence.Product), Precedence.Product),
+        Op.Multiply => new(At(x[0], Precedence.Product) + Times(x[0], x[1]) + At(x[1], Precedence.Product), Precedence.Product),
         Op.Divide => new($@"\frac{{{x[0].Text}}}{{{x[1].Text}}}", Precedence.Product),
         Op.Negate => new($"-{At(x[0], Precedence.Product)}", Precedence.Sum),
         Op.Call => Call(node.Function, x),
@@ -72,6 +72,13 @@ internal static class LatexPrinter
         Op.Not => new($@"\lnot {At(x[0], Precedence.Atom)}", Precedence.Power),
         _ => new($"{At(x[0], Precedence.Sum)} {(node.Op == Op.Less ? "<" : node.Op == Op.Equal ? "=" : @"\le")} {At(x[1], Precedence.Sum)}", Precedence.Comparison),
     };
+
+    // Without a dot, two numbers would run together, and a number before a fraction would read as a mixed number.
+    private static string Times(Printed left, Printed right)
+    {
+        bool looksMixed = char.IsDigit(left.Text[left.Text.Length - 1]) && right.Text.StartsWith(@"\frac", StringComparison.Ordinal);
+        return char.IsDigit(right.Text[0]) || looksMixed ? @" \cdot " : @"\,";
+    }
 
     private static Printed Call(Function function, Printed[] x) =>
         function == Function.Pow ? new($"{{{At(x[0], Precedence.Atom)}}}^{{{x[1].Text}}}", Precedence.Power)
