@@ -7,7 +7,7 @@ namespace KalmanGen;
 
 /// <summary>
 /// A filter that carries no covariance, because its gains are worked out beforehand. It is optimal as long as every step has
-/// the same dt and reads each sensor once. No gate applies.
+/// the same dt and reads each sensor once. A sensor that adapts keeps the noise that had been learned when the gains were made.
 /// </summary>
 public sealed class FixedGainFilter<TState>
     where TState : struct
@@ -15,12 +15,23 @@ public sealed class FixedGainFilter<TState>
     private readonly KalmanFilter<TState> _filter;
     private readonly Equations _equations;
     private readonly double _dt;
-    private readonly Schedule _predictFirst;
-    private readonly int[] _firstColumn;
-    private readonly double[] _predicted, _x, _correction;
+    private readonly GainSchedule _predictFirst;
+    private readonly GateWidth _gateWidth;
+    private readonly SequentialGains _outOfOrder;
+    private readonly int[] _firstComponent;
+    private readonly double[] _predicted;
+    private readonly double[] _x;
+    private readonly double[] _corrected;
     private readonly bool[] _read;
-    private Schedule _schedule;
+
+    // The components that this step has taken, in the order of their arrival, and their innovations.
+    private readonly int[] _components;
+    private readonly double[] _innovations;
+    private int _taken;
+
+    private GainSchedule _schedule;
     private int _step;
+    private bool _hasStepped;
 
     /// <summary>Starts from the state of a filter, which supplies the model and is not changed.</summary>
     /// <param name="filter">The filter.</param>
@@ -35,14 +46,42 @@ public sealed class FixedGainFilter<TState>
         if (layout.HasCrossCovariance)
             throw new ArgumentException("A fixed gain needs sensors without a CrossCovariance.", nameof(filter));
 
-        (_filter, _equations, _dt) = (filter, filter.Equations, dt);
-        _schedule = Guard.AtLeast(0, steps, nameof(steps)) == 0 ? new([SteadyState.Solve(filter, dt).Gain]) : Plan(filter, dt, steps, updatesFirst: true);
-        _predictFirst = steps == 0 ? _schedule : Plan(filter, dt, steps, updatesFirst: false);
-        _firstColumn = [.. layout.Sensors.Select((_, i) => layout.Sensors.Take(i).Sum(sensor => sensor.Size))];
-        (_predicted, _x, _correction, _read) = ([.. filter.Belief.Mean], [.. filter.Belief.Mean], new double[layout.State.Size], new bool[layout.Sensors.Length]);
+        Guard.AtLeast(0, steps, nameof(steps));
+        var system = FixedSystem.Discrete(filter, dt);
+        int n = layout.State.Size;
+        if (steps == 0)
+        {
+            var steady = system.Solve();
+            _schedule = GainSchedule.Steady(system.Equation, steady);
+            _predictFirst = _schedule;
+            _gateWidth = new(GateWidth.LargestRatio(filter.Covariance.ToMatrix(), steady.Predicted.Rounded()));
+        }
+        else
+        {
+            var prior = PreciseMatrix.Of(Matrices.Symmetric(n, filter.FiniteCovariance("A gain schedule")));
+            _schedule = GainSchedule.From(system.Equation, prior, steps, updatesFirst: true);
+            _predictFirst = GainSchedule.From(system.Equation, prior, steps, updatesFirst: false);
+            _gateWidth = new(1);
+        }
+
+        int components = system.Equation.H.Rows;
+        _filter = filter;
+        _equations = filter.Equations;
+        _dt = dt;
+        _outOfOrder = new(components, n);
+        _firstComponent = [.. layout.Sensors.Select((_, i) => layout.Sensors.Take(i).Sum(sensor => sensor.Size))];
+        _predicted = [.. filter.Belief.Mean];
+        _x = [.. filter.Belief.Mean];
+        _corrected = new double[n];
+        _read = new bool[layout.Sensors.Length];
+        _components = new int[components];
+        _innovations = new double[components];
     }
 
-    /// <summary>The gain after 0, 1, 2 … steps, with a column for each measured member of each sensor. A first step without a reading before it changes them.</summary>
+    /// <summary>
+    /// The gain after 0, 1, 2 … steps, with a column for each measured member of each sensor. A first step without a reading before it
+    /// changes them.
+    /// </summary>
     public IReadOnlyList<Matrix<double>> Gains => _schedule.Gains;
 
     /// <summary>The estimate of the state.</summary>
@@ -64,42 +103,79 @@ public sealed class FixedGainFilter<TState>
         Advance();
     }
 
-    /// <summary>Corrects the state. A NaN component is left out, and a second reading of one sensor within a step is invalid.</summary>
+    /// <summary>
+    /// Corrects the state as a full filter with the planned covariance would: a NaN component is left out and the rest get the gain
+    /// that suits them, and a reading outside the gate is rejected. A second reading of one sensor within a step is invalid.
+    /// </summary>
     public UpdateStatus Update<TReading>(in TReading z)
         where TReading : struct
     {
-        int sensor = _filter.PutReading(z), n = _x.Length;
+        int sensor = _filter.PutReading(z);
         _filter.Sample(sensor).CopyTo(_equations.Sensors[sensor].Reading, 0);
 
-        // The gains are for all sensors at once, so each residual is taken against the prediction.
+        // The gains allow for the earlier readings of this step, so each residual is taken against the prediction.
         var matrices = _equations.Observe(sensor, _predicted);
         if (matrices.IsMissing)
             return UpdateStatus.Missing;
-
-        matrices.Layout.Reading.Subtract(matrices.Reading, matrices.Expected, matrices.Residual);
-        _x.CopyTo(_correction, 0);
-        for (int i = 0; i < matrices.Layout.Size; i++)
-            Dense.AddScaled(_correction, double.IsNaN(matrices.Reading[i]) ? 0 : matrices.Residual[i], _schedule.Columns[_step].AsSpan((_firstColumn[sensor] + i) * n));
-        if (_read[sensor] || Scalar.IndexOfNonFinite(_correction) >= 0)
+        if (_read[sensor])
             return UpdateStatus.Invalid;
 
-        _filter.Layout.State.Wrap(_correction);
-        _correction.CopyTo(_x, 0);
+        matrices.Layout.Reading.Subtract(matrices.Reading, matrices.Expected, matrices.Residual);
+        int end = _taken;
+        for (int i = 0; i < matrices.Layout.Size; i++)
+        {
+            if (double.IsNaN(matrices.Reading[i]))
+                continue;
+
+            _components[end] = _firstComponent[sensor] + i;
+            _innovations[end] = matrices.Residual[i];
+            end++;
+        }
+
+        double nis = Correct(end);
+        if (Scalar.IndexOfNonFinite(_corrected) >= 0)
+            return UpdateStatus.Invalid;
+        if (nis > _gateWidth.Factor * matrices.Layout.Gates[end - _taken])
+            return UpdateStatus.Rejected;
+
+        _filter.Layout.State.Wrap(_corrected);
+        _corrected.CopyTo(_x, 0);
         _read[sensor] = true;
+        _taken = end;
         return UpdateStatus.Applied;
     }
 
-    private static Schedule Plan(KalmanFilter filter, double dt, int steps, bool updatesFirst)
+    // Turns the new residuals into innovations, prepares the corrected state, and gives their NIS.
+    private double Correct(int end)
     {
-        var (system, gains) = (FixedSystem.Discrete(filter, dt), new List<Matrix<double>>());
-        for (var p = Matrices.Symmetric(system.F.RowCount, filter.FiniteCovariance("A gain schedule")); gains.Count <= steps;)
+        var gains = GainsUpTo(end);
+        double nis = 0;
+        _x.CopyTo(_corrected, 0);
+        for (int position = _taken; position < end; position++)
         {
-            var (gain, updated) = system.Update(p);
-            gains.Add(gain.IsFinite() ? gain : throw new InvalidOperationException($"The covariance overflows after {gains.Count} steps."));
-            p = (system.F * (updatesFirst || gains.Count > 1 ? updated : p)).TransposeAndMultiply(system.F) + system.Q;
+            var weights = gains.Weights(position);
+            double innovation = _innovations[position];
+            for (int earlier = 0; earlier < weights.Length; earlier++)
+                innovation -= weights[earlier] * _innovations[earlier];
+
+            _innovations[position] = innovation;
+            nis += innovation / gains.Variance(position) * innovation;
+            Dense.AddScaled(_corrected, innovation, gains.Gain(position));
         }
 
-        return new(gains);
+        return nis;
+    }
+
+    private SequentialGains GainsUpTo(int end)
+    {
+        bool inOrder = true;
+        for (int position = 0; position < end; position++)
+            inOrder &= _components[position] == position;
+        if (inOrder)
+            return _schedule.InOrder[_step];
+
+        _outOfOrder.Arrange(_components.AsSpan(0, end), _schedule.Covariances[_step]);
+        return _outOfOrder;
     }
 
     private void Advance()
@@ -110,13 +186,14 @@ public sealed class FixedGainFilter<TState>
         _filter.Layout.State.Wrap(_equations.Step.Mean);
         _equations.Step.Mean.CopyTo(_x, 0);
         _x.CopyTo(_predicted, 0);
-        _schedule = _step == 0 && Array.IndexOf(_read, true) < 0 ? _predictFirst : _schedule;
-        _read.AsSpan().Clear();
-        _step = Math.Min(_step + 1, _schedule.Columns.Length - 1);
-    }
+        if (!_hasStepped && _taken == 0)
+            _schedule = _predictFirst;
+        else
+            _gateWidth.EndStep(_schedule, hadAllReadings: _taken == _components.Length);
 
-    private sealed record Schedule(IReadOnlyList<Matrix<double>> Gains)
-    {
-        public double[][] Columns { get; } = [.. Gains.Select(gain => gain.ToColumnMajorArray())];
+        _hasStepped = true;
+        _taken = 0;
+        _read.AsSpan().Clear();
+        _step = Math.Min(_step + 1, _schedule.Gains.Count - 1);
     }
 }

@@ -4,11 +4,19 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace KalmanGen.Steady;
 
-/// <summary>The matrices of a time-invariant model with all of its sensors stacked: F and Q of a step, or A and the noise density.</summary>
-internal sealed record FixedSystem(ModelLayout Layout, Matrix<double> F, Matrix<double> Q, Matrix<double> H, Matrix<double> R)
+/// <summary>A time-invariant model with all of its sensors stacked, and the reasons why it may have no steady state.</summary>
+internal sealed class FixedSystem(ModelLayout layout, RiccatiEquation equation)
 {
-    /// <summary>Hᵀ R⁻¹.</summary>
-    public Matrix<double> Weighted => R.Cholesky().Solve(H).Transpose();
+    // A noise that keeps less than this share of its variance, given the others, is made of them.
+    private const double DependentNoiseShare = 1e-13;
+
+    // As in the filter, a trace of Q is left, so that noise which the readings explain in full does not round to a negative variance.
+    private const double UnexplainedShare = 1e-13;
+
+    // That trace has only three digits, so its correlations are tested to two.
+    private const double TraceTolerance = 1e-2;
+
+    public RiccatiEquation Equation { get; } = equation;
 
     /// <summary>One step of dt, with each sensor read once. A cross-covariance is folded into F and Q.</summary>
     public static FixedSystem Discrete(KalmanFilter filter, double dt)
@@ -16,66 +24,116 @@ internal sealed record FixedSystem(ModelLayout Layout, Matrix<double> F, Matrix<
         RequireFixed(filter);
         filter.Sample(-1).AsSpan().Clear();
         var step = Inspection.Discretize(filter.Equations, dt);
-        return WithSensors(filter, step.F, step.Q);
+        return WithSensors(filter, step.F, step.Q, continuous: false);
     }
 
     public static FixedSystem Continuous(KalmanFilter filter)
     {
         RequireFixed(filter);
         int n = filter.Belief.Size;
-        var (a, density) = (new double[n * n], new double[n * n]);
-        return filter.Equations.TryGetContinuous(a, density)
-            ? WithSensors(filter, Matrices.Of(n, n, a), Matrices.Symmetric(n, density))
-            : throw new InvalidOperationException($"The Kalman–Bucy filter needs continuous dynamics driven only by a noise Density, which {filter.Layout.Name} does not have.");
+        var a = new double[n * n];
+        var density = new double[n * n];
+        if (!filter.Equations.TryGetContinuous(a, density))
+        {
+            throw new InvalidOperationException(
+                $"The Kalman–Bucy filter needs continuous dynamics driven only by a noise Density, which {filter.Layout.Name} does not have.");
+        }
+
+        return WithSensors(filter, Matrices.Of(n, n, a), Matrices.Symmetric(n, density), continuous: true);
     }
 
-    /// <summary>Throws, naming the states at fault, unless the model is detectable and stabilisable.</summary>
-    public void RequireSteadyState(bool continuous)
+    /// <summary>The stabilising solution of the Riccati equation. Without one it throws, and names the states at fault.</summary>
+    public RiccatiSolution Solve()
     {
-        var change = continuous ? F : F - Matrices.Identity(F.RowCount);
-        var noise = new Root(F.RowCount);
-        noise.Factor(Q.ToRowMajorArray(), 1e-13);
-        string Names(int[] states) => string.Join(", ", states.Select(i => Layout.State.Names[i]));
+        // Without noise, the gain on a mode that neither grows nor decays tends to zero, and the filter ends up not stable.
+        // This is tested first, because rounding in Q could stand in for the noise that is missing.
+        var f = Equation.F.Rounded();
+        int[] undriven = Modes.Hidden(f.Transpose(), NoiseDirections(), Equation.IsContinuous, growing: false);
+        bool singular = false;
+        if (undriven.Length == 0 && Riccati.Solve(Equation, out singular) is { } solution)
+            return solution;
 
-        if (Modes.Hidden(change, H.EnumerateRows(), continuous) is [_, ..] unseen)
-            throw new InvalidOperationException($"{Layout.Name} has no steady state, because it is not detectable: no sensor observes {Names(unseen)}, where errors do not die away.");
-        if (Modes.Hidden(change.Transpose(), Enumerable.Range(0, noise.Rank).Select(k => Vector<double>.Build.Dense([.. noise.Row(k)])), continuous) is [_, ..] undriven)
-            throw new InvalidOperationException($"{Layout.Name} has no steady state, because it is not stabilisable: no process noise reaches {Names(undriven)}, where errors do not die away.");
-    }
-
-    /// <summary>The gain for a predicted covariance, and the covariance after the update.</summary>
-    public (Matrix<double> Gain, Matrix<double> Covariance) Update(Matrix<double> predicted)
-    {
-        var gain = ((H * predicted).TransposeAndMultiply(H) + R).Solve(H * predicted).Transpose();
-        var keep = Matrices.Identity(F.RowCount) - gain * H;
-        return (gain, ((keep * predicted).TransposeAndMultiply(keep) + (gain * R).TransposeAndMultiply(gain)).Symmetrized());
+        int[] unseen = Modes.Hidden(f, Equation.H.Rounded(), Equation.IsContinuous, growing: true);
+        if (unseen.Length > 0)
+            throw NoSteadyState($"it is not detectable: no sensor observes {Names(unseen)}, where errors do not die away");
+        if (undriven.Length > 0)
+            throw NoSteadyState($"it is not stabilisable: no process noise reaches {Names(undriven)}, where errors do not die away");
+        if (singular)
+            throw NoSteadyState("a reading without noise comes to be predicted exactly, so its innovation covariance is singular");
+        throw NoSteadyState("no gain that is both optimal and stable could be verified: it has none, or is within rounding of having none");
     }
 
     private static void RequireFixed(KalmanFilter filter)
     {
         var layout = Guard.NotNull(filter, nameof(filter)).Layout;
-        if (!layout.Has(ModelTraits.TimeInvariant) || layout.Sensors.Length == 0)
-            throw new InvalidOperationException($"A steady state needs a linear model with a sensor, and matrices that use no [Known] members. {layout.Name} is not one.");
+        if (!layout.Has(ModelTraits.TimeInvariant) || layout.Sensors.Length == 0 || layout.State.Rotations.Length > 0)
+        {
+            throw new InvalidOperationException(
+                "A steady state needs a linear model with a sensor, no Rotation in its state, and matrices that use no [Known] members. " +
+                $"{layout.Name} is not one.");
+        }
     }
 
-    private static FixedSystem WithSensors(KalmanFilter filter, Matrix<double> f, Matrix<double> q)
+    private static FixedSystem WithSensors(KalmanFilter filter, Matrix<double> f, Matrix<double> q, bool continuous)
     {
         int n = f.RowCount;
+        string name = filter.Layout.Name;
         var sensors = filter.Layout.Sensors.Select((_, i) => filter.Equations.Observe(i, filter.Belief.Mean)).ToList();
-        Matrix<double> Stacked(Func<SensorMatrices, double[]> rows) => sensors.Select(sensor => Matrices.Of(sensor.Layout.Size, n, rows(sensor))).Aggregate((a, b) => a.Stack(b));
+        Matrix<double> Stacked(Func<SensorMatrices, double[]> rows) =>
+            sensors.Select(sensor => Matrices.Of(sensor.Layout.Size, n, rows(sensor))).Aggregate((a, b) => a.Stack(b));
 
         var h = Stacked(sensor => sensor.H);
         var cross = Stacked(sensor => sensor.CrossCovariance.Length > 0 ? sensor.CrossCovariance : new double[sensor.H.Length]);
-        var r = sensors.Select((sensor, i) => filter.Belief.NoiseScales[i] * Matrices.Symmetric(sensor.Layout.Size, sensor.R)).Aggregate((a, b) => a.DiagonalStack(b));
-        var root = new Root(r.RowCount);
-        root.Factor(r.ToRowMajorArray(), 1e-14);
-        if (root.Rank < r.RowCount)
-            throw new InvalidOperationException($"A steady state needs noise on every reading, but the R of {filter.Layout.Name} is singular.");
+        var r = sensors.Select((sensor, i) => filter.Belief.NoiseScales[i] * Matrices.Symmetric(sensor.Layout.Size, sensor.R))
+            .Aggregate((a, b) => a.DiagonalStack(b));
+        if (!f.IsFinite() || !q.IsFinite() || !h.IsFinite() || !r.IsFinite() || !cross.IsFinite())
+            throw new InvalidOperationException($"A steady state needs finite matrices, which {name} does not have.");
 
-        var explains = r.Solve(cross).Transpose();
-        var rest = (q - (1 - 1e-13) * explains * cross).Symmetrized();
-        return CovarianceTest.Run(rest.ToRowMajorArray(), n, new double[n * n], 1e-2).Fault == CovarianceFault.None
-            ? new(filter.Layout, f - explains * h, rest, h, r)
-            : throw new InvalidOperationException($"The CrossCovariance of {filter.Layout.Name} is more than its Q and R allow.");
+        var noise = new Root(r.RowCount);
+        noise.Factor(r.ToRowMajorArray(), DependentNoiseShare);
+        if (continuous && noise.Rank < r.RowCount)
+            throw new InvalidOperationException($"The Kalman–Bucy filter needs noise on every reading, but the R of {name} is singular.");
+
+        var explains = Regression(cross, noise);
+        var rest = explains is null ? null : (q - (1 - UnexplainedShare) * explains * cross).Symmetrized();
+        if (rest is null || CovarianceTest.Run(rest.ToRowMajorArray(), n, new double[n * n], TraceTolerance).Fault != CovarianceFault.None)
+            throw new InvalidOperationException($"The CrossCovariance of {name} is more than its Q and R allow.");
+
+        var dynamics = PreciseMatrix.Of(f - explains * h);
+        return new(filter.Layout, new(dynamics, PreciseMatrix.Of(rest), PreciseMatrix.Of(h), PreciseMatrix.Of(r), continuous));
     }
+
+    // How much of each state's process noise a unit of each reading's noise explains, or null if a noise of zero is to explain some.
+    private static Matrix<double>? Regression(Matrix<double> cross, Root noise)
+    {
+        var explains = Matrix<double>.Build.Dense(cross.ColumnCount, cross.RowCount);
+        var whitened = new double[cross.RowCount];
+        var weights = new double[cross.RowCount];
+        for (int state = 0; state < cross.ColumnCount; state++)
+        {
+            if (!noise.SolveLeft(cross.Column(state).ToArray(), whitened))
+                return null;
+
+            noise.SolveRight(whitened, weights);
+            explains.SetRow(state, weights);
+        }
+
+        return explains;
+    }
+
+    // A row for each independent process noise, padded with zeros.
+    private Matrix<double> NoiseDirections()
+    {
+        // Factoring the correlations keeps the choice of pivots apart from the units.
+        var q = Equation.Q.Rounded();
+        var deviations = q.Diagonal().PointwiseSqrt();
+        var correlations = q.MapIndexed((i, j, entry) => entry == 0 ? 0 : entry / deviations[i] / deviations[j]);
+        var factor = new Root(Equation.Size);
+        factor.Factor(correlations.ToRowMajorArray(), DependentNoiseShare);
+        return Matrix<double>.Build.Dense(Equation.Size, Equation.Size, (k, j) => k < factor.Rank ? factor.Row(k)[j] * deviations[j] : 0);
+    }
+
+    private string Names(int[] states) => string.Join(", ", states.Select(i => layout.State.Names[i]));
+
+    private InvalidOperationException NoSteadyState(string reason) => new($"{layout.Name} has no steady state, because {reason}.");
 }

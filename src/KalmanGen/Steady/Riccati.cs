@@ -1,52 +1,81 @@
-using KalmanGen.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace KalmanGen.Steady;
 
-/// <summary>The stabilising solutions of the filter's Riccati equations, where <c>information</c> is Hᵀ R⁻¹ H.</summary>
+/// <summary>
+/// Finds the stabilising solution of a Riccati equation by Newton's method (Hewer's in discrete time, Kleinman's in continuous): it
+/// takes the covariance under a gain, then the best gain for that covariance, and so on. That converges from any stabilising gain,
+/// and never inverts R in discrete time.
+/// </summary>
 internal static class Riccati
 {
-    private const int MaxIterations = 200;
+    // Far from the solution a step halves the error, so this many cover a start that is off by a factor of 1e90.
+    private const int MaxNewtonSteps = 300;
 
-    /// <summary>P = F (P⁻¹ + information)⁻¹ Fᵀ + Q, by doubling: each round covers twice as many steps of the filter.</summary>
-    public static Matrix<double> Discrete(Matrix<double> f, Matrix<double> information, Matrix<double> q)
+    // A step this small, beside the standard deviations, no longer changes a double.
+    private const double Converged = 1e-18;
+
+    // Steps below this size that have stopped shrinking are rounding, in an ill-conditioned equation.
+    private const double Stalled = 1e-11;
+
+    /// <summary>The verified solution, or null.</summary>
+    /// <param name="equation">The equation.</param>
+    /// <param name="singular">Whether the search met a covariance that predicts some reading exactly.</param>
+    public static RiccatiSolution? Solve(RiccatiEquation equation, out bool singular)
     {
-        var (a, g, p) = (f.Transpose(), information, q);
-        for (int i = 0; i < MaxIterations && p.IsFinite(); i++)
+        singular = false;
+        foreach (var start in StartingEquations(equation))
         {
-            var lu = (Matrices.Identity(a.RowCount) + g * p).LU();
-            var pulled = lu.Solve(a);
-            var gained = a.TransposeThisAndMultiply(p) * pulled;
-            (a, g, p) = (a * pulled, (g + (a * lu.Solve(g)).TransposeAndMultiply(a)).Symmetrized(), (p + gained).Symmetrized());
-            if (gained.Diagonal().Zip(p.Diagonal(), (change, variance) => Math.Abs(change) <= 1e-16 * variance).All(settled => settled) && i > a.RowCount)
-                return p;
+            if (start.CovarianceFromZero() is not { } covariance || start.Gain(covariance) is not { } gain)
+                continue;
+
+            if (Refine(equation, covariance, gain, out singular) is { } solution && solution.IsVerified())
+                return solution;
         }
 
-        throw Diverged();
+        return null;
     }
 
-    /// <summary>A P + P Aᵀ + W = P·information·P, from the matrix sign of its Hamiltonian.</summary>
-    public static Matrix<double> Continuous(Matrix<double> a, Matrix<double> information, Matrix<double> w)
+    // The equation itself gives the best start. With noise added everywhere, it gives one whenever the model is detectable.
+    private static IEnumerable<RiccatiEquation> StartingEquations(RiccatiEquation equation)
     {
-        // P is found in units that make its two weights alike in size.
-        int n = a.RowCount;
-        double scale = w.L1Norm() > 0 && information.L1Norm() > 0 ? Math.Sqrt(w.L1Norm() / information.L1Norm()) : 1;
-        var z = a.Transpose().Append(-scale * information).Stack((w / -scale).Append(-a));
-        for (int i = 0, settled = 0; i < MaxIterations && z.IsFinite(); i++)
+        yield return equation;
+
+        var h = equation.H.Rounded();
+        var variances = equation.InnovationCovariance(equation.Q).Rounded().Diagonal();
+        var whitened = h.MapIndexed((i, _, entry) => variances[i] > 0 ? entry / Math.Sqrt(variances[i]) : entry);
+        var dynamics = equation.F.Rounded();
+        double rate = equation.IsContinuous ? Modes.Rate(dynamics) : 1;
+        var added = Modes.Visibility(dynamics, whitened).Map(visibility => visibility > 0 ? Math.Pow(rate / visibility, 2) : 0);
+        var q = equation.Q + Diagonal(added);
+        var r = equation.IsContinuous ? equation.R : equation.R + Diagonal(h.PointwisePower(2) * q.Rounded().Diagonal());
+        yield return equation with { Q = q, R = r };
+    }
+
+    private static RiccatiSolution? Refine(RiccatiEquation equation, PreciseMatrix covariance, PreciseMatrix gain, out bool singular)
+    {
+        singular = false;
+        double lastChange = double.PositiveInfinity;
+        for (int step = 0; step < MaxNewtonSteps && equation.CovarianceUnder(gain) is { } next; step++)
         {
-            var inverse = z.Inverse();
-            double balance = settled > 0 ? 1 : Math.Sqrt(inverse.FrobeniusNorm() / z.FrobeniusNorm());
-            var next = (balance * z + inverse / balance) / 2;
-            (settled, z) = ((next - z).L1Norm() <= 1e-6 * next.L1Norm() ? settled + 1 : 0, next);
-            if (settled == 3)
+            if (equation.Gain(next) is not { } nextGain)
             {
-                var stable = z + Matrices.Identity(2 * n);
-                return scale * stable.SubMatrix(0, 2 * n, n, n).QR().Solve(-stable.SubMatrix(0, 2 * n, 0, n)).Symmetrized();
+                singular = true;
+                return null;
             }
+
+            var solution = new RiccatiSolution(equation, next, nextGain);
+            double change = solution.RelativeSize(next - covariance);
+            if (change <= Converged || (change <= Stalled && change >= lastChange))
+                return solution;
+
+            covariance = next;
+            gain = nextGain;
+            lastChange = change;
         }
 
-        throw Diverged();
+        return null;
     }
 
-    private static InvalidOperationException Diverged() => new("The Riccati equation did not settle: the model is too close to having no steady state.");
+    private static PreciseMatrix Diagonal(Vector<double> entries) => PreciseMatrix.Of(Matrix<double>.Build.DenseOfDiagonalVector(entries));
 }
