@@ -31,7 +31,10 @@ public readonly record struct UpdateResult
     /// <summary>The log-density of the components that were present. It is 0 for a missing measurement and −∞ for an invalid one.</summary>
     public double LogLikelihood => Dimension == 0 && Nis == 0
         ? 0
-        : -0.5 * (Nis + Dimension * LogTwoPi + (_isLogarithm ? _determinant : Math.Log(_determinant)));
+        : -0.5 * (Nis + Dimension * LogTwoPi + LogDeterminant);
+
+    /// <summary>ln det S.</summary>
+    internal double LogDeterminant => _isLogarithm ? _determinant : Math.Log(_determinant);
 
     internal static UpdateResult Missing => new(UpdateStatus.Missing, 0, 0, 1, false);
 

@@ -1,12 +1,20 @@
 using System.CommandLine;
+using System.Globalization;
 using KalmanGen.Cli.Hosting;
 using KalmanGen.Cli.Logs;
+using KalmanGen.Fitting;
+using KalmanGen.Runtime;
 
 namespace KalmanGen.Cli.Commands;
 
 /// <summary><c>kalmangen tune</c>.</summary>
 internal static class TuneCommand
 {
+    private const int MaxOutliersNamed = 10;
+
+    // Values are printed with at least this many digits, and with more where their standard error is smaller than that.
+    private const int LeastDigits = 6;
+
     public static Command Create(Terminal terminal)
     {
         var command = new Command("tune", "Finds the most likely values of some parameters, and prints them ready to paste.");
@@ -24,44 +32,105 @@ internal static class TuneCommand
             var settings = parsed.GetValue(fit)!.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries)).Select(model.Parameters.FindReal).Distinct().ToList();
             using var merged = new MergedLog(logs.Paths(parsed), model.Plan.Model, model.Plan.UsesDt, logs.Settings(parsed), terminal);
             model.AnnouncePrior(terminal);
-            var tracks = ReadTracks(merged);
+            var tracks = ReadTracks(merged, model);
             merged.ReportGaps();
 
-            double Likelihood(IReadOnlyDictionary<string, double> values) => tracks.Sum(log => log.Replay(model.CreateFilter(values)));
-
+            var trial = new Trial(tracks.ConvertAll(track => track.Recording), values => model.CreateFilter(values));
             FreeParameter[] parameters = [.. settings.Select(setting => new FreeParameter(setting.Name, model.ValueOf(setting), IsPositive: model.ValueOf(setting) > 0))];
-            var result = HostedModel.Blame("The fit failed", () => Tuning.Fit(Likelihood, parameters), Exit.Data);
-            double before = Likelihood(parameters.ToDictionary(parameter => parameter.Name, parameter => parameter.Start));
+            var result = HostedModel.Blame("The fit failed", () => Tuning.Fit(trial, parameters), Exit.Data);
+            var firstGuess = parameters.ToDictionary(parameter => parameter.Name, parameter => parameter.Start);
+            double before = HostedModel.Blame("The fit failed", () => trial.LogLikelihood(firstGuess, [.. result.Outliers]), Exit.Data);
+
+            NoteOutliers(terminal, result, [.. tracks.SelectMany(track => track.Sources)], model);
             terminal.Out.WriteLine($"// Log-likelihood {result.LogLikelihood:F3}, from {before:F3}. Each ± is one standard error.");
             foreach (var (setting, fitted) in settings.Zip(result.Parameters))
-                terminal.Out.WriteLine($"{setting.Declaration($"{fitted.Value:G6}")} // {(double.IsFinite(fitted.StandardError) ? $"± {fitted.StandardError:G4}" : "not determined by this log")}");
-            terminal.Out.WriteLine("// " + string.Join(" ", result.Parameters.Select(fitted => $"--set {fitted.Name}={fitted.Value:G6}")));
+                terminal.Out.WriteLine($"{setting.Declaration(Digits(fitted))} // {Uncertainty(fitted)}");
+            terminal.Out.WriteLine("// " + string.Join(" ", result.Parameters.Select(fitted => $"--set {fitted.Name}={Digits(fitted)}")));
         });
         return command;
     }
 
-    private static List<Recording> ReadTracks(MergedLog merged)
+    private static string Digits(FittedParameter fitted)
     {
-        var tracks = new Dictionary<string, (Recording Recording, decimal Origin, double[] Input)>();
+        double needed = Math.Ceiling(Math.Log10(Math.Abs(fitted.Value) / fitted.StandardError)) + 2;
+        int digits = needed > LeastDigits ? (int)Math.Min(needed, 17) : LeastDigits;
+        return fitted.Value.ToString($"G{digits}", CultureInfo.InvariantCulture);
+    }
+
+    private static string Uncertainty(FittedParameter fitted)
+    {
+        if (fitted.IsAtLimit)
+            return "at a limit: the likelihood is highest at this end of its range";
+        return double.IsFinite(fitted.StandardError) ? $"± {fitted.StandardError:G4}" : "not determined by this log";
+    }
+
+    private static void NoteOutliers(Terminal terminal, Tuning result, List<SampleSource> sources, HostedModel model)
+    {
+        var sensors = model.CreateFilter().Layout.Sensors;
+        foreach (var source in result.Outliers.Take(MaxOutliersNamed).Select(index => sources[index]))
+            terminal.Note($"{source.File}({source.Line}): the {sensors[source.Number].Name} reading is an outlier, and was left out.");
+        if (result.Outliers.Count > MaxOutliersNamed)
+            terminal.Note($"{result.Outliers.Count} outliers were left out in all.");
+    }
+
+    private static List<RecordedTrack> ReadTracks(MergedLog merged, HostedModel model)
+    {
+        var layout = model.CreateFilter().Layout;
+        var tracks = new Dictionary<string, RecordedTrack>();
         foreach (var row in merged.Rows())
         {
             if (!tracks.TryGetValue(row.Track, out var track))
-                tracks[row.Track] = track = (new(), row.Time, new double[merged.InputSize]);
+            {
+                track = new(model, layout, row.Time);
+                tracks[row.Track] = track;
+            }
 
+            track.Add(row);
+        }
+
+        return [.. tracks.Values];
+    }
+
+    /// <summary>Where a sample stands in the logs, and the number of its sensor, or −1 for the input.</summary>
+    private readonly record struct SampleSource(string File, int Line, int Number);
+
+    private sealed class RecordedTrack(HostedModel model, ModelLayout layout, decimal origin)
+    {
+        private readonly double[] _input = new double[layout.Input.Names.Length];
+        private readonly bool[] _hadWholeReading = new bool[layout.Sensors.Length];
+
+        public Recording Recording { get; } = new();
+
+        public List<SampleSource> Sources { get; } = [];
+
+        public void Add(Row row)
+        {
             foreach (var (number, values) in row.Samples)
             {
                 if (number < 0)
-                    row.HoldInput(values, track.Input);
+                    row.HoldInput(values, _input);
 
-                double[] kept = [.. number < 0 ? track.Input : values];
-                track.Recording.Append((double)(row.Time - track.Origin), filter =>
+                double[] kept = [.. number < 0 ? _input : values];
+                bool centres = number >= 0 && NeedsCentring(number, values);
+                Sources.Add(new(row.File, row.Line, number));
+                Recording.Append((double)(row.Time - origin), filter =>
                 {
                     kept.CopyTo(filter.Sample(number), 0);
+                    if (centres)
+                        model.CentreWidePrior(filter, number);
                     return number;
                 });
             }
         }
 
-        return [.. tracks.Values.Select(track => track.Recording)];
+        // As in a run, the tool's wide prior moves to a sensor's first readings, so that it does not make outliers of them.
+        private bool NeedsCentring(int sensor, double[] values)
+        {
+            int size = layout.Sensors[sensor].Size;
+            int present = values.Take(size).Count(double.IsFinite);
+            bool needed = present > 0 && !_hadWholeReading[sensor];
+            _hadWholeReading[sensor] |= present == size;
+            return needed;
+        }
     }
 }

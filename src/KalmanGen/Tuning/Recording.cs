@@ -1,3 +1,4 @@
+using KalmanGen.Fitting;
 using KalmanGen.Runtime;
 
 namespace KalmanGen;
@@ -19,16 +20,28 @@ public sealed class Recording
 
     /// <summary>
     /// Runs a filter over the recording, and gives the log-likelihood of all readings. Gates do not apply, since a model that rejected
-    /// everything would otherwise do best.
+    /// everything would otherwise do best. <see cref="Tuning"/> leaves outliers out, so where it finds some, its likelihood differs.
     /// </summary>
-    public double Replay(KalmanFilter filter)
+    public double Replay(KalmanFilter filter) => Play(Guard.NotNull(filter, nameof(filter)), 0, (_, _, reading) => reading.Apply());
+
+    /// <summary>Runs a filter over the recording, and sums the log-likelihoods that a policy gives for the readings.</summary>
+    /// <param name="filter">The filter.</param>
+    /// <param name="firstIndex">The index by which the policy knows the first sample.</param>
+    /// <param name="policy">Applies or skips each reading.</param>
+    internal double Play(KalmanFilter filter, int firstIndex, ReadingPolicy policy)
     {
-        var (playback, total) = (new Playback(Guard.NotNull(filter, nameof(filter)), filter.Advance), 0.0);
+        var playback = new Playback(filter, filter.Advance);
+        double total = 0;
+        int index = firstIndex;
         foreach (var (time, put) in _entries)
         {
             playback.AdvanceTo(time);
             int sensor = put(filter);
-            total += playback.Apply(time, sensor, filter.Sample(sensor), gated: false).LogLikelihood;
+            if (sensor < 0)
+                playback.Apply(time, sensor, filter.Sample(sensor));
+            else
+                total += policy(index, filter.Layout.Sensors[sensor], new(filter, playback, time, sensor)).LogLikelihood;
+            index++;
         }
 
         return total;
