@@ -1,8 +1,16 @@
+#if NET
+using System.Text.Json.Serialization;
+#endif
 using MathNet.Numerics;
 
 namespace KalmanGen;
 
-/// <summary>Running statistics of one measured member's innovations, each divided by its predicted standard deviation.</summary>
+/// <summary>
+/// Running statistics of one measured member's innovations, each divided by the standard deviation predicted for those that pass the gate.
+/// </summary>
+#if NET
+[JsonNumberHandling(JsonNumberHandling.AllowNamedFloatingPointLiterals | JsonNumberHandling.AllowReadingFromString)]
+#endif
 public sealed class ComponentHealth
 {
     internal const int Lags = 10;
@@ -11,7 +19,8 @@ public sealed class ComponentHealth
     private readonly double[] _earliest = new double[Lags];
     private readonly double[] _recent = new double[Lags];
     private readonly double[] _products = new double[Lags];
-    private double _origin, _sum, _squares, _residuals;
+    private double _origin, _sum, _squares;
+    private double _weightedResiduals, _weights;
 
     internal ComponentHealth(string name) => Name = name;
 
@@ -27,8 +36,11 @@ public sealed class ComponentHealth
     /// <summary>Their variance about that mean, which is near 1 for a correct model.</summary>
     public double Variance => _squares / Count - Centre * Centre;
 
-    /// <summary>The mean of z − h(x), in the member's own unit.</summary>
-    public double MeanResidual => _residuals / Count;
+    /// <summary>
+    /// The mean of z − h(x), in the member's own unit. Each is weighted by the reciprocal of its predicted variance, so the first
+    /// readings after a wide prior or a long gap, which say little about the sensor, count for little.
+    /// </summary>
+    public double MeanResidual => _weightedResiduals / _weights;
 
     /// <summary>The autocorrelation at lags 1 to 10, which is near 0 for a correct model.</summary>
     public IReadOnlyList<double> Autocorrelation => [.. Enumerable.Range(1, Lags).Select(lag => Count > lag && Variance > 0 ? Autocovariance(lag) / Variance : 0)];
@@ -39,8 +51,10 @@ public sealed class ComponentHealth
 
     private double Centre => _sum / Count;
 
-    internal void Add(double normalised, double residual)
+    /// <summary>Counts a residual, given its predicted variance and the share of that which a gate lets through.</summary>
+    internal void Add(double residual, double variance, double passingShare)
     {
+        double normalised = residual / Math.Sqrt(variance * passingShare);
         if (Count == 0)
             _origin = normalised;
 
@@ -54,7 +68,11 @@ public sealed class ComponentHealth
             _recent[k] = k > 0 ? _recent[k - 1] : value;
         }
 
-        (Count, _sum, _squares, _residuals) = (Count + 1, _sum + value, _squares + value * value, _residuals + residual);
+        Count++;
+        _sum += value;
+        _squares += value * value;
+        _weightedResiduals += residual / variance;
+        _weights += 1 / variance;
     }
 
     // The values at either end of the series stand in one product only, where the others stand in two.

@@ -10,6 +10,19 @@ internal static class Diagnosis
 {
     private const int Enough = 30;
 
+    private const double FalseAlarms = 1e-3;
+
+    // A normal mean is this many standard errors out once in 10,000 times, which leaves room for several members.
+    private const double BiasDeviations = 3.9;
+
+    // The least faults that matter: a bias as a share of the deviation, an autocorrelation, and a ratio of variances.
+    private const double LeastBias = 0.1;
+    private const double LeastCorrelation = 0.1;
+    private const double LeastVarianceRatio = 1.25;
+
+    // Above this, most of an innovation is left over from the last one, so its size says little about the sensor's noise.
+    private const double StrongCorrelation = 0.5;
+
     public static string Verdict(SensorHealth sensor) =>
         Faults(sensor).ToList() is [_, ..] faults ? string.Join(" ", faults)
         : sensor.Count(UpdateStatus.Applied) < Enough ? $"{sensor.Name} has too few readings to judge."
@@ -27,24 +40,62 @@ internal static class Diagnosis
             yield break;
 
         var components = sensor.Components.Where(component => component.Count >= Enough).ToList();
-        foreach (var biased in components.Where(c => Math.Abs(c.Mean) > Math.Max(0.1, 3.9 / Math.Sqrt(c.Count)) * Math.Sqrt(c.Variance)))
-            yield return Invariant($"{name}.{biased.Name} is biased: it reads {Math.Abs(biased.MeanResidual):G2} {(biased.MeanResidual > 0 ? "above" : "below")} the prediction on average.");
+        foreach (var biased in components.Where(IsBiased))
+        {
+            string side = biased.MeanResidual > 0 ? "above" : "below";
+            yield return Invariant($"{name}.{biased.Name} is biased: it reads {Math.Abs(biased.MeanResidual):G2} {side} the prediction on average.");
+        }
 
-        // What a bias adds to the NIS is not noise.
-        var nis = sensor.Nis;
-        double ratio = nis.Mean * components.Sum(c => c.Count * c.Variance) / components.Sum(c => c.Count * (c.Variance + c.Mean * c.Mean));
-        bool high = ratio > Math.Max(nis.High, 1.25), low = ratio < Math.Min(nis.Low, 0.8);
-        double correlation = components.Where(c => c.Whiteness < 1e-3 / components.Count).Select(c => c.Autocorrelation).Where(r => r.Max(Math.Abs) > 0.1)
-            .Select(r => r[0]).OrderByDescending(Math.Abs).DefaultIfEmpty(double.NaN).First();
+        if (components.Count > 0 && NoiseFault(sensor, Correlation(components)) is { } fault)
+            yield return fault;
+    }
+
+    private static bool IsBiased(ComponentHealth component)
+    {
+        // Errors that persist make the mean less certain, as if there were fewer of them.
+        double persistence = Math.Max(0, component.Autocorrelation[0]);
+        double effectiveCount = Math.Max(1, component.Count * (1 - persistence) / (1 + persistence));
+        return Math.Abs(component.Mean) > Math.Max(LeastBias, BiasDeviations / Math.Sqrt(effectiveCount)) * Math.Sqrt(component.Variance);
+    }
+
+    // The strongest autocorrelation at lag 1 among the members whose innovations are not white, or null.
+    private static double? Correlation(List<ComponentHealth> components) => components
+        .Where(component => component.Whiteness < FalseAlarms / components.Count)
+        .Select(component => component.Autocorrelation)
+        .Where(lags => lags.Max(Math.Abs) > LeastCorrelation)
+        .OrderByDescending(lags => Math.Abs(lags[0]))
+        .FirstOrDefault()?[0];
+
+    private static string? NoiseFault(SensorHealth sensor, double? correlation)
+    {
+        string name = sensor.Name;
+        double ratio = sensor.VarianceRatio();
+        var bounds = sensor.Nis;
+
+        // The bounds hold for what has passed the gate, so the test is made there.
+        double passed = sensor.PassedVarianceRatio();
+        bool high = passed > bounds.High && ratio > LeastVarianceRatio;
+        bool low = passed < bounds.Low && ratio < 1 / LeastVarianceRatio;
+        string persist = Invariant($"{name} errors persist from one reading to the next (autocorrelation {correlation:0.00})");
+        string tooLow = Invariant($"{name} noise is about {Math.Sqrt(ratio):G2} times what the model says");
+
+        if (low && correlation > StrongCorrelation)
+            return $"{persist}, and are smaller than the model says: the readings may be smoothed or repeated, or the model is missing a state.";
+        if (low && correlation > 0)
+            return $"{tooLow}. {persist}, as they do when a filter trusts a sensor too little.";
+        if (low)
+            return $"{tooLow}, or the process noise is too large.";
 
         // Too little noise in a model makes its filter chase each reading, so the innovations alternate. Errors that persist have another cause.
-        if (low)
-            yield return Invariant($"{name} noise is about {Math.Sqrt(ratio):G2} times what the model says, or the process noise is too large.");
-        else if (high && !(correlation > 0))
-            yield return Invariant($"{name} noise is about {Math.Round(Math.Sqrt(ratio), ratio < 6 ? 1 : 0)} times what the model says.");
-        else if (correlation > 0)
-            yield return Invariant($"{name} errors persist from one reading to the next (autocorrelation {correlation:0.00}): the model is missing a state, or its process noise is too small.");
-        else if (correlation <= 0)
-            yield return Invariant($"{name} errors alternate from one reading to the next (autocorrelation {correlation:0.00}): the process noise is too large for the sensor's.");
+        if (correlation > 0)
+            return $"{persist}: the model is missing a state, or its process noise is too small.";
+        if (high)
+        {
+            string about = sensor.Layout.GateProbability < 1 && ratio >= SensorHealth.LargestGatedRatio ? "at least" : "about";
+            return Invariant($"{name} noise is {about} {Math.Round(Math.Sqrt(ratio), ratio < 6 ? 1 : 0)} times what the model says.");
+        }
+
+        return correlation is null ? null : Invariant(
+            $"{name} errors alternate from one reading to the next (autocorrelation {correlation:0.00}): the process noise is too large for the sensor's.");
     }
 }

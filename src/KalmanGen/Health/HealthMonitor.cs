@@ -1,3 +1,4 @@
+using KalmanGen.Health;
 using KalmanGen.Numerics;
 using KalmanGen.Runtime;
 using static System.FormattableString;
@@ -13,6 +14,7 @@ public sealed class HealthMonitor
     private readonly SensorHealth[] _sensors;
     private readonly Root _root;
     private readonly double[] _error, _white;
+    private readonly ErrorSeries _errors;
     private double _nees, _freedom;
 
     /// <summary>Starts with no statistics.</summary>
@@ -20,6 +22,7 @@ public sealed class HealthMonitor
     {
         int n = Guard.NotNull(filter, nameof(filter)).Belief.Size;
         (_filter, _root, _error, _white) = (filter, new(n), new double[n], new double[n]);
+        _errors = new(n);
         _sensors = Array.ConvertAll(filter.Layout.Sensors, sensor => new SensorHealth(sensor));
     }
 
@@ -27,10 +30,10 @@ public sealed class HealthMonitor
     public IReadOnlyList<SensorHealth> Sensors => _sensors;
 
     /// <summary>
-    /// The mean NEES per state over the calls of <see cref="Compare"/>. Its bounds assume independent errors, as from separate runs;
-    /// along one run they are too tight.
+    /// The mean NEES per state over the calls of <see cref="Compare"/>. Its bounds allow for the correlation of successive errors,
+    /// so they stay wide for a state that is constant, of which one run shows little more than one error.
     /// </summary>
-    public Consistency Nees => Consistency.Of(_nees, _freedom, _freedom);
+    public Consistency Nees => Consistency.OfCorrelated(_nees / _freedom, _errors.EffectiveCounts());
 
     /// <summary>Whether nothing speaks against the model or the covariance.</summary>
     public bool IsHealthy => _sensors.All(sensor => sensor.IsHealthy) && !OwnFaults().Any();
@@ -49,7 +52,9 @@ public sealed class HealthMonitor
         double[] values = (_filter as KalmanFilter<TState> ?? throw new ArgumentException($"{typeof(TState).Name} is not the state of {_filter.Layout.Name}.", nameof(truth))).Unpack(truth);
         Complaints.RequireFinite(values, _filter.Layout.State.Names, "The true", nameof(truth));
         _filter.Layout.State.Subtract(values, _filter.Belief.Mean, _error);
-        _root.Factor(_filter.FiniteCovariance("NEES"), 1e-13);
+        double[] covariance = _filter.FiniteCovariance("NEES");
+        _errors.Add(_error, covariance);
+        _root.Factor(covariance, 1e-13);
         _root.SolveLeft(_error, _white);
         double nees = Dense.Dot(_white.AsSpan(0, _root.Rank), _white);
         (_nees, _freedom) = (_nees + nees, _freedom + _root.Rank);
@@ -59,6 +64,9 @@ public sealed class HealthMonitor
     /// <summary>Updates the filter with the reading in a sensor's buffer.</summary>
     internal UpdateResult Update(int sensor)
     {
+        if (_sensors[sensor].Variances.Length > 1)
+            MarginalVariances.Compute(_filter, sensor, _sensors[sensor].Variances);
+
         var result = _filter.Belief.Update(_filter.Equations, sensor, apply: true);
         _sensors[sensor].Add(result, _filter.Belief.LastReading);
         return result;
