@@ -6,6 +6,9 @@ namespace KalmanGen;
 /// <summary>
 /// A filter's covariance P, exactly symmetric. The view follows the filter; <see cref="ToMatrix"/> and <see cref="CopyTo"/> take a copy.
 /// </summary>
+#if NET
+[System.Text.Json.Serialization.JsonConverter(typeof(Json.CovarianceViewConverter))]
+#endif
 public readonly struct CovarianceView
 {
     private readonly Belief _belief;

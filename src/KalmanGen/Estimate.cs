@@ -18,5 +18,8 @@ public sealed class Estimate<TState>
     public TState StdDev { get; }
 
     /// <summary>A copy of the covariance, in the order of the members.</summary>
+#if NET
+    [System.Text.Json.Serialization.JsonConverter(typeof(Json.MatrixConverter))]
+#endif
     public Matrix<double> Covariance => Numerics.Matrices.Symmetric(_numbers.Mean.Length, _numbers.Covariance);
 }

@@ -8,9 +8,15 @@ public sealed class Innovation
     internal Innovation(Vector<double> residual, Matrix<double> covariance) => (Residual, Covariance) = (residual, covariance);
 
     /// <summary>z − h(x), with angles wrapped. A missing component is NaN.</summary>
+#if NET
+    [System.Text.Json.Serialization.JsonConverter(typeof(Json.VectorConverter))]
+#endif
     public Vector<double> Residual { get; }
 
     /// <summary>S = H P Hᵀ + R.</summary>
+#if NET
+    [System.Text.Json.Serialization.JsonConverter(typeof(Json.MatrixConverter))]
+#endif
     public Matrix<double> Covariance { get; }
 
     /// <summary>Gives <see cref="Residual"/> and <see cref="Covariance"/>.</summary>

@@ -8,7 +8,7 @@ namespace KalmanGen;
 /// What some readings say about a state. Sensors compute these apart with <see cref="KalmanFilter.Contribution"/>, and a fusion
 /// centre adds them in any order and takes the sum in with <see cref="KalmanFilter.Fuse"/>.
 /// </summary>
-public sealed class Information
+public sealed partial class Information
 {
     private readonly Space? _space;
 

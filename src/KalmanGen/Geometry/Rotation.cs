@@ -1,4 +1,5 @@
 using System.Numerics;
+using KalmanGen.Json;
 using KalmanGen.Runtime;
 
 namespace KalmanGen;
@@ -7,8 +8,14 @@ namespace KalmanGen;
 /// An orientation in space, which takes vectors from a body's frame to the world's. The default value is the identity.
 /// As a member of a model's struct it counts as three entries: a small rotation vector in the body frame.
 /// </summary>
+#if NET
+[System.Text.Json.Serialization.JsonConverter(typeof(RotationConverter))]
+#endif
 public readonly record struct Rotation
 {
+    // A squared norm this close to 1 differs from it by rounding alone.
+    private const double UnitTolerance = 1e-14;
+
     // A unit quaternion with W ≥ 0, so that q and −q are one value. W is kept as W − 1, so that zeros are the identity.
     private readonly double _belowOne;
     private readonly Vector3d _axis;
@@ -19,16 +26,36 @@ public readonly record struct Rotation
     public static Rotation Identity => default;
 
     /// <summary>The scalar part of the Hamilton unit quaternion. It is never negative.</summary>
-    public double W => _belowOne + 1;
+    public double W
+    {
+        get => _belowOne + 1;
+        [Obsolete(Serialization.SetterIsForSerializers, error: true)]
+        init => _belowOne = value - 1;
+    }
 
     /// <summary>The quaternion's i part.</summary>
-    public double X => _axis.X;
+    public double X
+    {
+        get => _axis.X;
+        [Obsolete(Serialization.SetterIsForSerializers, error: true)]
+        init => _axis = _axis with { X = value };
+    }
 
     /// <summary>The quaternion's j part.</summary>
-    public double Y => _axis.Y;
+    public double Y
+    {
+        get => _axis.Y;
+        [Obsolete(Serialization.SetterIsForSerializers, error: true)]
+        init => _axis = _axis with { Y = value };
+    }
 
     /// <summary>The quaternion's k part.</summary>
-    public double Z => _axis.Z;
+    public double Z
+    {
+        get => _axis.Z;
+        [Obsolete(Serialization.SetterIsForSerializers, error: true)]
+        init => _axis = _axis with { Z = value };
+    }
 
     /// <summary>Takes a quaternion of floats.</summary>
     public static explicit operator Rotation(Quaternion q) => FromQuaternion(q.W, q.X, q.Y, q.Z);
@@ -88,4 +115,8 @@ public readonly record struct Rotation
         double pitch = 2 * Math.Atan2(Elementary.Hypot(W + Y, Z - X), Elementary.Hypot(W - Y, Z + X)) - Math.PI / 2;
         return (KalmanMath.WrapAngle(sum - difference), pitch, KalmanMath.WrapAngle(sum + difference));
     }
+
+    /// <summary>Takes back the parts of a rotation bit for bit, and normalises any other quaternion.</summary>
+    internal static Rotation Restore(double w, Vector3d axis) =>
+        Math.Abs(w * w + axis.LengthSquared() - 1) <= UnitTolerance ? new(w, axis) : FromQuaternion(w, axis.X, axis.Y, axis.Z);
 }

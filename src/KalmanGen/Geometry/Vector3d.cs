@@ -1,4 +1,7 @@
 using System.Numerics;
+#if NET
+using System.Text.Json.Serialization;
+#endif
 
 namespace KalmanGen;
 
@@ -6,6 +9,9 @@ namespace KalmanGen;
 /// <param name="X">The first coordinate.</param>
 /// <param name="Y">The second.</param>
 /// <param name="Z">The third.</param>
+#if NET
+[JsonNumberHandling(JsonNumberHandling.AllowNamedFloatingPointLiterals | JsonNumberHandling.AllowReadingFromString)]
+#endif
 public readonly record struct Vector3d(double X, double Y, double Z)
 {
     /// <summary>(0, 0, 0).</summary>

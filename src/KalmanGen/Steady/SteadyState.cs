@@ -16,12 +16,21 @@ public sealed class SteadyState
     }
 
     /// <summary>P just before an update, which solves the Riccati equation.</summary>
+#if NET
+    [System.Text.Json.Serialization.JsonConverter(typeof(Json.MatrixConverter))]
+#endif
     public Matrix<double> PredictedCovariance { get; }
 
     /// <summary>P just after an update. In continuous time the two are the same.</summary>
+#if NET
+    [System.Text.Json.Serialization.JsonConverter(typeof(Json.MatrixConverter))]
+#endif
     public Matrix<double> Covariance { get; }
 
     /// <summary>K, with a column for each measured member of each sensor, in order.</summary>
+#if NET
+    [System.Text.Json.Serialization.JsonConverter(typeof(Json.MatrixConverter))]
+#endif
     public Matrix<double> Gain { get; }
 
     /// <summary>The eigenvalues of (I − K H) F, or of A − K H in continuous time, slowest first.</summary>
