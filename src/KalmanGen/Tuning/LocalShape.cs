@@ -11,6 +11,9 @@ internal sealed class LocalShape
     // A direction counts as curved when the parabola explains this share of the rise that a step is sized for.
     private const double CurvedShare = 0.2;
 
+    // A curvature below this share may be nothing but the error of the differences.
+    private const double LevelShare = 0.01;
+
     // One turn of the basis lengthens a step by at most the root of the reciprocal of this, since differences have few digits.
     private const double FlattestShare = 1e-6;
 
@@ -96,7 +99,7 @@ internal sealed class LocalShape
                 step -= step * direction * direction;
 
             double share = Math.Abs(principal.EigenValues[k].Real) / _landscape.Rise;
-            if (share < FlattestShare)
+            if (share < LevelShare)
                 level.Add(step.Normalize(2));
             steps.Add(step.PointwiseMultiply(strides) / Math.Sqrt(Math.Max(share, FlattestShare)));
         }
