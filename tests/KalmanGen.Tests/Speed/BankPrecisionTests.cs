@@ -60,6 +60,63 @@ public class BankPrecisionTests
     }
 
     [Theory]
+    [InlineData(
+        """[Continuous(A = "0, 1; 0, -(Time - Epoch)", B = "0; 1")] [ProcessNoise(Density = "diag(0, Time - Epoch)")]""",
+        """C = "cos(Time), sin(Time)", Offset = "Epoch", StdDev = "1e-3 + (Time - Epoch)" """,
+        "")]
+    [InlineData(
+        """[Discrete(F = "1, dt; 0, exp(-dt/2)", G = "1e8; 0", Offset = "Time - Epoch, 0")] [ProcessNoise(Covariance = "dt * eye(2)")]""",
+        """StdDev = "0.5", Gate = 0.99""",
+        "[Observation] public Reading See(State x, Reading z) => " +
+        "z with { Value = Epoch + double.Hypot(x.X0, x.X1) + (z.Count % 7 == 3 ? 0.25 : Math.Floor(100 * z.Time) % 2) };")]
+    [InlineData(
+        """[ProcessNoise(Covariance = "0.1 * eye(2)")]""",
+        """C = "1, 1", Offset = "Time", StdDev = "1" """,
+        "[Transition] public State Move(State x, Push u, double dt) => " +
+        "new((float)(299792458 * (x.X0 - 0.99999 * x.X0 * Math.Cos(u.Time - Epoch)) * 1e-8), (float)((x.X1 + Epoch) - u.Time + u.Force * dt));")]
+    public void Each_track_matches_a_filter_of_its_own(string attributes, string sensor, string method)
+    {
+        string members = $$"""
+            public double Epoch = 1.7e9;
+            [Input] public record struct Push(double Force, [Known] double Time);
+            [Measurement({{sensor}})] public record struct Reading(double Value, [Known] double Time, [Known] int Count);
+            {{method}}
+
+            public static double[][] Run()
+            {
+                var bank = new MBank(new M(), 37);
+                var filters = new MFilter[37];
+                var u = new Push[37];
+                var z = new Reading[37];
+                for (int i = 0; i < 37; i++)
+                {
+                    filters[i] = new MFilter(new M(), new State(1 + 0.01f * i, 0.5f), new State(1, 2));
+                    bank.Add(filters[i].State, new State(1, 2));
+                    u[i] = new Push(1e-9 * i, 1.7e9 + 0.25 + 0.013 * i);
+                    z[i] = new Reading(1.7e9 + 5 + 0.1 * i, 1.7e9 + 0.5 + 0.013 * i, 123456789 + i);
+                }
+
+                var results = new UpdateResult[37];
+                bank.Predict(0.3, u);
+                bank.Update(z, results);
+                var rows = new double[2 * 37][];
+                for (int i = 0; i < 37; i++)
+                {
+                    filters[i].Predict(0.3, u[i]);
+                    double nis = filters[i].Update(z[i]).Nis;
+                    rows[2 * i] = [nis, filters[i].State.X0, filters[i].State.X1, filters[i].StdDev.X1];
+                    rows[2 * i + 1] = [results[i].Nis, bank.GetState(i).X0, bank.GetState(i).X1, bank.GetStdDev(i).X1];
+                }
+
+                return rows;
+            }
+            """;
+        var model = new Build(Source.Model(attributes, 2, members, type: "float", options: "Bank = true")).Model();
+        foreach (double[][] pair in ((double[][])model.Type.GetMethod("Run")!.Invoke(null, null)!).Chunk(2))
+            Close(V(pair[0]), V(pair[1]), 1e-5);
+    }
+
+    [Theory]
     [InlineData("""[Continuous(A = "0, 1; 0, 0", B = "0; 1/Mass")] [ProcessNoise(Density = "diag(0.1, Mass)")]""", "")]
     [InlineData("", "[Transition] public State Move(State x, Input u, float dt) => " +
         "new(x.X0 + dt * MathF.Sin(x.X1 + u.U0 * dt), (float)(x.X1 - 9.81 * dt + u.U0 / Mass * dt));")]
