@@ -66,11 +66,14 @@ internal sealed class Poly : IEquatable<Poly>
         return new(pool, [.. merged]);
     }
 
-    /// <summary>A function that takes expressions to normal form. It regroups sums, so its results are for showing, not for computing.</summary>
+    /// <summary>
+    /// A function that takes expressions to normal form. It regroups sums, so its results are for showing, not for computing.
+    /// </summary>
     public static Func<Expr, Poly> Reader() => Traversal.Fold<Poly>(Read);
 
     /// <summary>Like <see cref="Reader"/>, but each sum becomes an atom, so that it is computed as it was written.</summary>
-    public static Func<Expr, Poly> GroupedReader() => Traversal.Fold<Poly>((node, x) => Grouping.IsSum(node) ? WholeSum(node) : Read(node, x));
+    public static Func<Expr, Poly> GroupedReader() =>
+        Traversal.Fold<Poly>((node, x) => Grouping.IsSum(node) ? WholeSum(node) : Read(node, x));
 
     /// <summary>The same value as a single term: a sum becomes an atom, after its sign and its common factors are taken out.</summary>
     public Poly Factored()

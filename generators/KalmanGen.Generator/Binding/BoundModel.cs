@@ -37,7 +37,9 @@ internal sealed record Mapping(Matrix<Expr> Jacobian, Matrix<Expr> InputJacobian
 {
     public IEnumerable<Expr> Formulas => Jacobian.Entries.Concat(InputJacobian.Entries).Concat(Nonlinear ?? Offset);
 
-    /// <summary>The value of a linear function with the user's grouping, where the matrices and the offset would round differently.</summary>
+    /// <summary>
+    /// The value of a linear function with the user's grouping, where the matrices and the offset would round differently.
+    /// </summary>
     public Expr[]? Grouped { get; init; }
 
     /// <summary>The value, in terms of the symbols of the state and the input.</summary>

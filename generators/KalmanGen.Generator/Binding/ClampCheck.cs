@@ -38,14 +38,17 @@ internal sealed class ClampCheck
         for (int i = 0; i < results.Length; i++)
         {
             var member = state.Vector[i];
-            bool isHeld = dynamics.IsContinuous ? check.StopsAtLimit(results[i], member.Symbol) : check.IsClamped(results[i], member.Symbol);
+            bool isHeld = dynamics.IsContinuous
+                ? check.StopsAtLimit(results[i], member.Symbol)
+                : check.IsClamped(results[i], member.Symbol);
             if (isHeld && !member.IsRotation)
                 findings.Add(Rule.ClampedState, method.Instructions[method.Results[i]].Place, Message(member.Name));
         }
     }
 
     private static string Message(string name) =>
-        $"This holds '{name}' at a limit, so one overshoot of the estimate wipes out its variance, and the filter takes the limit for certain. " +
+        $"This holds '{name}' at a limit, so one overshoot of the estimate wipes out its variance, " +
+        "and the filter takes the limit for certain. " +
         $"Let '{name}' run free and clamp it where it is used, or estimate a quantity that has no limit, such as its logarithm. " +
         "Suppress this warning if the limit is certain.";
 

@@ -160,7 +160,8 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
                 var steps = plan.Updates.Select((update, i) => update is null ? null : "Update" + Invariant.Text(i)).Prepend(predict is null ? null : "Predict")
                     .Select(name => name is null ? $"default(Rt::LaneKernel<{Real}>)" : name + printer.Suffix);
                 code.Line($"if ({printer.Class}.IsHardwareAccelerated)\n    return new Rt::BankKernels<{Real}>(" +
-                    $"{printer.Type}.Count, {Invariant.Text(stepValues.Count)}, {(stepValues.Count > 0 ? "StepValues" : "null")}, {string.Join(", ", steps)}){options};");
+                    $"{printer.Type}.Count, {Invariant.Text(stepValues.Count)}, {(stepValues.Count > 0 ? "StepValues" : "null")}, " +
+                    $"{string.Join(", ", steps)}){options};");
             }
 
             code.Line($"#endif\nreturn new Rt::BankKernels<{Real}>(1, 0, null, null);");

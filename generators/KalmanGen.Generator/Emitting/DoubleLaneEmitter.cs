@@ -46,7 +46,8 @@ internal sealed class DoubleLaneEmitter(VectorPrinter floats, HoistedValues hois
     /// <param name="leadingParameters">The declarations of <c>m</c> and <c>track</c>.</param>
     /// <param name="samples">The value in each row of the samples.</param>
     /// <param name="fields">The field of a group that holds each stored value.</param>
-    public void Emit(CodeWriter code, string method, string leadingParameters, Expr[] samples, IEnumerable<(Expr Value, string Name)> fields)
+    public void Emit(
+        CodeWriter code, string method, string leadingParameters, Expr[] samples, IEnumerable<(Expr Value, string Name)> fields)
     {
         var places = new Dictionary<Expr, string>();
         string? Source(Expr node)

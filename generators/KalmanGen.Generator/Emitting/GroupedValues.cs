@@ -4,7 +4,9 @@ using KalmanGen.Generator.Discretization;
 
 namespace KalmanGen.Generator.Emitting;
 
-/// <summary>The values of linear methods that must be computed by their own formulas, because a product of matrices would regroup them.</summary>
+/// <summary>
+/// The values of linear methods that must be computed by their own formulas, because a product of matrices would regroup them.
+/// </summary>
 internal static class GroupedValues
 {
     public static Fill? OfStep(StepModel step)

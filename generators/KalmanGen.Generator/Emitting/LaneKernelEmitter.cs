@@ -20,7 +20,9 @@ internal sealed class LaneKernelEmitter(FilterPlan plan, HoistedValues hoisted, 
     private readonly BoundModel _model = plan.Model;
     private bool? _readsDoubles;
 
-    /// <summary>Whether these are kernels of a float bank that do part of their work in double, and so take their samples as doubles.</summary>
+    /// <summary>
+    /// Whether these are kernels of a float bank that do part of their work in double, and so take their samples as doubles.
+    /// </summary>
     public bool ReadsDoubles => _readsDoubles ??= Steps.Any(step => InDouble(step).Count > 0);
 
     private string GroupType => "Group" + printer.Suffix;
@@ -29,7 +31,8 @@ internal sealed class LaneKernelEmitter(FilterPlan plan, HoistedValues hoisted, 
         plan.Updates.Append<Unrolled?>(plan.Predict is { Buffered: null } ? plan.Predict : null).OfType<Unrolled>();
 
     /// <summary>The attribute that has a small method inlined into its caller, and a large one not.</summary>
-    public static string Inlining(OperationCount cost) => CSharp.MethodImpl(cost.Total < MaxInlinedOperations ? "AggressiveInlining" : "NoInlining");
+    public static string Inlining(OperationCount cost) =>
+        CSharp.MethodImpl(cost.Total < MaxInlinedOperations ? "AggressiveInlining" : "NoInlining");
 
     /// <summary>Declares the memory of as many tracks as a vector has lanes. Fields need neither bounds checks nor registers for their addresses.</summary>
     public void Group(CodeWriter code) => code.Block(

@@ -40,7 +40,9 @@ internal sealed class AngleConversions
         return Unit.Named(MarkPrefix + Invariant.Text(_places.IndexOf(place)));
     }
 
-    /// <summary>The number that is to blame when two units differ, if they differ only by degrees and one of them was computed from it.</summary>
+    /// <summary>
+    /// The number that is to blame when two units differ, if they differ only by degrees and one of them was computed from it.
+    /// </summary>
     public Place? Blame(Unit found, Unit expected)
     {
         if (UnitCatalogue.Reduce(WithoutMarks(found / expected)).Factors is not [("deg", _)])

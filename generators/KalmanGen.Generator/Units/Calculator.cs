@@ -100,7 +100,8 @@ internal sealed record Calculator(ExprPool Pool, UnitSolver Units, bool NumbersA
             bool isRotation = OfSquaredAngle.Contains(function);
             var unit = isRotation ? argument.Unit?.Pow(Rational.Of(1, 2)) : argument.Unit;
             string what = isRotation ? "The angle of this rotation" : $"The argument of {NameOf(function)}";
-            Units.Require(unit, Unit.One, argument.Place, (found, expected) => $"{what} is in {found}, but it must be in {expected}.{AdviceOn(found)}");
+            Units.Require(unit, Unit.One, argument.Place, (found, expected) =>
+                $"{what} is in {found}, but it must be in {expected}.{AdviceOn(found)}");
         }
 
         return Units.Exactly(Unit.One);

@@ -71,7 +71,8 @@ internal sealed class UnitSolver(bool isEnabled, Findings findings)
     private static bool IsPowerOf(Unit unit, Unit root)
     {
         var (name, power) = root.Factors[0];
-        return Array.Find(unit.Factors, factor => factor.Name == name).Power is { } raised && (unit / root.Pow(raised / power)).Factors.Length == 0;
+        return Array.Find(unit.Factors, factor => factor.Name == name).Power is { } raised
+            && (unit / root.Pow(raised / power)).Factors.Length == 0;
     }
 
     // One wrong unit shows wherever the value is used, each time as a power of the same ratio.

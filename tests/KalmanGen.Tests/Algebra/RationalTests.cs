@@ -14,7 +14,8 @@ public class RationalTests
         static void Equal(BigInteger numerator, BigInteger denominator, Rational actual)
         {
             Assert.Equal(numerator * actual.Denominator, actual.Numerator * denominator);
-            Assert.Equal((1, BigInteger.One), (actual.Denominator.Sign, BigInteger.GreatestCommonDivisor(actual.Numerator, actual.Denominator)));
+            Assert.Equal(1, actual.Denominator.Sign);
+            Assert.Equal(1, BigInteger.GreatestCommonDivisor(actual.Numerator, actual.Denominator));
         }
 
         for (int i = 0; i < 2000; i++)
@@ -38,7 +39,8 @@ public class RationalTests
         {
             var digits = (BigInteger)random.NextInt64() * random.Next(1, 1000) / BigInteger.Pow(10, random.Next(18));
             int exponent = i % 2 == 0 ? random.Next(-345, 300) : random.Next(-335, -320);
-            Assert.Equal(Number(string.Create(CultureInfo.InvariantCulture, $"{digits}e{exponent}")), Rational.Decimal(digits, exponent).ToDouble());
+            string text = string.Create(CultureInfo.InvariantCulture, $"{digits}e{exponent}");
+            Assert.Equal(Number(text), Rational.Decimal(digits, exponent).ToDouble());
         }
     }
 

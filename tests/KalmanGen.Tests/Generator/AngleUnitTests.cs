@@ -41,7 +41,8 @@ public class AngleUnitTests
 
     [Theory]
     [InlineData("""[Discrete(F = "cos(Tilt*pi/180), sin(Tilt*pi/180); 0, 1")]""", "", "pi")]
-    [InlineData("", "[Transition] public State Move(State x) => Math.Atan2(x.X0, x.X1) * 57.29578 > Tilt ? x : new(x.X1, x.X0);", "57.29578")]
+    [InlineData(
+        "", "[Transition] public State Move(State x) => Math.Atan2(x.X0, x.X1) * 57.29578 > Tilt ? x : new(x.X1, x.X0);", "57.29578")]
     public void So_does_matrix_text_and_the_other_direction(string attributes, string method, string underlined) =>
         Reports(Source.Model(attributes, 2, """[Unit("deg")] public double Tilt = 1;""" + method), "KG4002", underlined, WayOut);
 

@@ -15,7 +15,8 @@ public class ObservabilityTests
     public void Gravity_does_not_show_the_heading()
     {
         string text = Structure(new Build(SnapshotTests.Example("Attitude")), "Examples.Attitude");
-        Assert.Contains("no sensor observes the turn of Orientation about the Z axis of the reference frame (its heading", text, StringComparison.Ordinal);
+        Assert.Contains("no sensor observes the turn of Orientation about the Z axis of the reference frame (its heading",
+            text, StringComparison.Ordinal);
         Assert.DoesNotContain("within reach", text, StringComparison.Ordinal);
     }
 

@@ -21,11 +21,14 @@ public class PrintedFormulaTests
     public void An_example_prints_what_it_computes(string name) => Check(new Build(SnapshotTests.Example(name)).Model("Examples." + name));
 
     [Theory]
-    [InlineData("""[Continuous(A = "-(K + 1), K; 1, -K - 3", B = "1; K", Offset = "K, 2")] [ProcessNoise(Density = "K, 0.1; 0.1, 1")]""", "")]
+    [InlineData(
+        """[Continuous(A = "-(K + 1), K; 1, -K - 3", B = "1; K", Offset = "K, 2")] [ProcessNoise(Density = "K, 0.1; 0.1, 1")]""", "")]
     [InlineData("""[Continuous(A = "0, 1; -omega1^2, -K/4", B = "0; 1/K")] [ProcessNoise(Held = "K", L = "0; 1")]""", "")]
     [InlineData("""[Discrete(F = "1, -dt/(K*K); 2^-K, (-K)^2", G = "1/3*K; -(K - 1)")] [ProcessNoise(Covariance = "K*eye(2)")]""", "")]
     [InlineData("", "[Derivative] public State Rates(State x, Input u) => new(K * (x.X1 - u.X0), -x.X1 / K);")]
-    [InlineData("", "[Transition] public State Move(State x, Input u) => new(x.X0 > u.X0 ? x.X0 * X1 : -x.X1, Math.Pow(x.X1, -K) / (x.X0 - u.X0));")]
+    [InlineData("",
+        "[Transition] public State Move(State x, Input u) => " +
+        "new(x.X0 > u.X0 ? x.X0 * X1 : -x.X1, Math.Pow(x.X1, -K) / (x.X0 - u.X0));")]
     public void Other_models_do_too_even_when_their_symbols_share_names(string attributes, string dynamics)
     {
         const string Members = """
@@ -153,9 +156,11 @@ public class PrintedFormulaTests
             var vector = new List<string>();
             object Member(ParameterInfo parameter)
             {
+                bool isKnown = parameter.IsDefined(typeof(KnownAttribute))
+                    || type.GetProperty(parameter.Name!)!.IsDefined(typeof(KnownAttribute));
                 double Draw(string axis)
                 {
-                    if (!parameter.IsDefined(typeof(KnownAttribute)) && !type.GetProperty(parameter.Name!)!.IsDefined(typeof(KnownAttribute)))
+                    if (!isKnown)
                         vector.Add(parameter.Name + axis);
                     return Values[parameter.Name + axis] = random.Uniform(0.3, 0.6);
                 }

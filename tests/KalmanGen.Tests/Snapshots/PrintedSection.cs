@@ -5,7 +5,8 @@ namespace KalmanGen.Tests.Snapshots;
 /// <summary>Reads the matrices of one section of a derivation back from its text.</summary>
 internal sealed class PrintedSection(string derivation, string title)
 {
-    private readonly string _text = Regex.Match(derivation, $@"\n{title}\n-+\n(.*?)\n\n[^\n]+\n-+\n", RegexOptions.Singleline).Groups[1].Value;
+    private readonly string _text =
+        Regex.Match(derivation, $@"\n{title}\n-+\n(.*?)\n\n[^\n]+\n-+\n", RegexOptions.Singleline).Groups[1].Value;
 
     public bool Has(string name) => Regex.IsMatch(_text, $@"^{name} (= \[|is \d+×\d+)", RegexOptions.Multiline);
 
@@ -42,12 +43,14 @@ internal sealed class PrintedSection(string derivation, string title)
 
     private IEnumerable<(int Row, int Column, string Formula)> Grid(string name, string[] rows)
     {
-        var grid = Regex.Match(_text, $@"^{name} = \[(?:(?<cells>.*);  % (?<label>.*)\n)*(?<cells>.*)\]  % (?<label>.*)", RegexOptions.Multiline);
+        var grid = Regex.Match(
+            _text, $@"^{name} = \[(?:(?<cells>.*);  % (?<label>.*)\n)*(?<cells>.*)\]  % (?<label>.*)", RegexOptions.Multiline);
         if (!grid.Success)
             return [];
 
         // A comma separates cells unless it is within parentheses.
-        string[] Cells(string row) => [.. Regex.Matches(row, @"(?:[^,()]|(?<open>\()|(?<-open>\))|(?(open),|(?!)))+").Select(cell => cell.Value)];
+        string[] Cells(string row) =>
+            [.. Regex.Matches(row, @"(?:[^,()]|(?<open>\()|(?<-open>\))|(?(open),|(?!)))+").Select(cell => cell.Value)];
 
         Assert.Equal(rows, grid.Groups["label"].Captures.Select(label => label.Value));
         return grid.Groups["cells"].Captures.SelectMany((row, i) => Cells(row.Value).Select((cell, j) => (i, j, cell)));

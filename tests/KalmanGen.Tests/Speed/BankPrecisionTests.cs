@@ -53,7 +53,8 @@ public class BankPrecisionTests
 
         // The mark is at 5,400,000.2, which a float would round to 5,400,000.
         bank.Update([.. Enumerable.Range(0, Tracks).Select(i => new Survey.Tape(i))], results);
-        Assert.All(results, (result, i) => Close(Math.Pow((i - new Survey().Measure(new(5_400_000 + i)).Distance) / 0.1, 2), result.Nis, 1e-6));
+        Assert.All(results, (result, i) =>
+            Close(Math.Pow((i - new Survey().Measure(new(5_400_000 + i)).Distance) / 0.1, 2), result.Nis, 1e-6));
 
         bank.Update([.. Enumerable.Range(0, Tracks).Select(i => new Survey.Fix(5_400_000.1 + i))], results);
         Assert.All(results, result => Close(1, result.Nis, 1e-5));
@@ -73,7 +74,8 @@ public class BankPrecisionTests
         """[ProcessNoise(Covariance = "0.1 * eye(2)")]""",
         """C = "1, 1", Offset = "Time", StdDev = "1" """,
         "[Transition] public State Move(State x, Push u, double dt) => " +
-        "new((float)(299792458 * (x.X0 - 0.99999 * x.X0 * Math.Cos(u.Time - Epoch)) * 1e-8), (float)((x.X1 + Epoch) - u.Time + u.Force * dt));")]
+        "new((float)(299792458 * (x.X0 - 0.99999 * x.X0 * Math.Cos(u.Time - Epoch)) * 1e-8), " +
+        "(float)((x.X1 + Epoch) - u.Time + u.Force * dt));")]
     public void Each_track_matches_a_filter_of_its_own(string attributes, string sensor, string method)
     {
         string members = $$"""

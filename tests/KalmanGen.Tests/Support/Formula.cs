@@ -59,7 +59,8 @@ internal sealed partial class Formula
 
     private double Conjunction() => Chain(Comparison, ("&&", Math.Min));
 
-    private double Comparison() => Chain(Sum, ("<", (a, b) => Truth(a < b)), ("<=", (a, b) => Truth(a <= b)), ("==", (a, b) => Truth(a == b)));
+    private double Comparison() =>
+        Chain(Sum, ("<", (a, b) => Truth(a < b)), ("<=", (a, b) => Truth(a <= b)), ("==", (a, b) => Truth(a == b)));
 
     private double Sum() => Chain(Product, ("+", (a, b) => a + b), ("-", (a, b) => a - b));
 

@@ -55,7 +55,9 @@ internal sealed class GenericTrajectory
     /// <summary>Whether some function was evaluated so far out that its slope vanished.</summary>
     public bool HasSaturated { get; private set; }
 
-    /// <summary>The rows, scaled so that the largest entry is at most 1. Gives null when the trajectory leaves the model's domain.</summary>
+    /// <summary>
+    /// The rows, scaled so that the largest entry is at most 1. Gives null when the trajectory leaves the model's domain.
+    /// </summary>
     public List<double[]>? Rows(int steps)
     {
         int n = _state.Length;

@@ -7,7 +7,9 @@ namespace KalmanGen.Generator.Binding;
 /// <param name="HiddenParts">The parts of the state that those directions move, in words.</param>
 internal sealed record RankFinding(int HiddenDirections, IReadOnlyList<string> HiddenParts);
 
-/// <summary>The rank of the observability matrix along generic trajectories, for models that <see cref="Observability"/> cannot decide.</summary>
+/// <summary>
+/// The rank of the observability matrix along generic trajectories, for models that <see cref="Observability"/> cannot decide.
+/// </summary>
 internal static class TrajectoryTest
 {
     // About a tenth of a second for each trajectory.
@@ -50,7 +52,8 @@ internal static class TrajectoryTest
 
     private static bool HasBranches(BoundModel model)
     {
-        var jacobians = model.Sensors.Select(sensor => sensor.Mapping).Append(model.Dynamics.Mapping).SelectMany(map => map.Jacobian.Entries);
+        var mappings = model.Sensors.Select(sensor => sensor.Mapping).Append(model.Dynamics.Mapping);
+        var jacobians = mappings.SelectMany(mapping => mapping.Jacobian.Entries);
         return Traversal.PostOrder(jacobians).Any(node => node.Value is null && node.Op switch
         {
             Op.Less or Op.LessOrEqual => true,
@@ -83,7 +86,8 @@ internal static class TrajectoryTest
     private static IEnumerable<string> HiddenTurns(RowSpace space, double[] state, int first, string name)
     {
         double[] rotationVector = [.. state.Skip(first).Take(3)];
-        List<int> Hidden(Func<int, double[]> axis) => [.. Enumerable.Range(0, 3).Where(a => !space.Contains(Along(state.Length, first, axis(a))))];
+        List<int> Hidden(Func<int, double[]> axis) =>
+            [.. Enumerable.Range(0, 3).Where(a => !space.Contains(Along(state.Length, first, axis(a))))];
 
         var ofBody = Hidden(a => Along(3, a, [1]));
         var ofReference = Hidden(a => ReferenceAxisInBody(rotationVector, a));

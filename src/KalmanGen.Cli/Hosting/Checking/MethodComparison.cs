@@ -54,7 +54,9 @@ internal sealed class MethodComparison
 
     private IEnumerable<Type> ParameterTypes => _method.GetParameters().Select(StructCodec.ValueType);
 
-    /// <summary>Throws when the two differ by more than rounding. A point at which the method throws or gives no number shows nothing.</summary>
+    /// <summary>
+    /// Throws when the two differ by more than rounding. A point at which the method throws or gives no number shows nothing.
+    /// </summary>
     public void Require(double[] state, double[] sample, double dt)
     {
         if (ParameterTypes.Contains(typeof(float)))
@@ -152,7 +154,8 @@ internal sealed class MethodComparison
 
     private ToolException Mismatch(string member, double compiled, double generated, double[] x, double dt)
     {
-        var point = _state.Entries.Zip(x).Concat((Sample?.Entries ?? []).Zip(_filter.Sample(_sensor)).Where(pair => IsArgument(pair.First)));
+        var point = _state.Entries.Zip(x)
+            .Concat((Sample?.Entries ?? []).Zip(_filter.Sample(_sensor)).Where(pair => IsArgument(pair.First)));
         string step = ParameterTypes.Any(type => type.IsPrimitive) ? $", dt = {dt}" : "";
         return new ToolException(
             Exit.Model,

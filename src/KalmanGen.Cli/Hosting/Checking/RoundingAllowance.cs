@@ -58,7 +58,8 @@ internal sealed class RoundingAllowance(Expr[] formulas, double precision)
         return allowance;
     }
 
-    private static bool IsBeyondFloat(double value) => double.IsFinite(value) && Math.Abs(value) is > FloatRange or (> 0 and < 1 / FloatRange);
+    private static bool IsBeyondFloat(double value) =>
+        double.IsFinite(value) && Math.Abs(value) is > FloatRange or (> 0 and < 1 / FloatRange);
 
     private double[] Results() => Array.ConvertAll(formulas, formula => _program[formula]);
 }

@@ -4,7 +4,9 @@ using Microsoft.CodeAnalysis.CSharp;
 
 namespace KalmanGen.Cli.Hosting;
 
-/// <summary>The relative rounding error of the coarsest arithmetic that a model's methods may do. Generated code does all of it in double.</summary>
+/// <summary>
+/// The relative rounding error of the coarsest arithmetic that a model's methods may do. Generated code does all of it in double.
+/// </summary>
 internal static class SourcePrecision
 {
     public const double OfDouble = 1.2e-16;

@@ -25,7 +25,9 @@ internal sealed class StructCodec(StructSpec spec, Type type)
             object[] arguments = [.. spec.Constructor.Select(name => MemberValue(name, values))];
             var argumentTypes = arguments.Select(argument => argument.GetType());
             var constructors = Type.GetConstructors(Members).Where(candidate => candidate.GetParameters().Length == arguments.Length);
-            return constructors.MaxBy(candidate => candidate.GetParameters().Select(ValueType).SequenceEqual(argumentTypes))!.Invoke(arguments);
+            bool Matches(ConstructorInfo candidate) => candidate.GetParameters().Select(ValueType).SequenceEqual(argumentTypes);
+
+            return constructors.MaxBy(Matches)!.Invoke(arguments);
         }
 
         object result = Activator.CreateInstance(Type)!;
