@@ -12,6 +12,8 @@ internal sealed class MethodBinder(Variables variables, UnitSolver units, Requir
     private readonly Calculator _calculator = new(variables.Pool, units, NumbersAdapt: false, RequiresFinite: false);
     private readonly Dictionary<string, Unit?> _constants = [];
     private readonly Dictionary<Variable, Expr> _errors = [];
+    private readonly IntegerFunctions _integers = new();
+    private readonly SignedZeros _zeros = new(variables.Pool);
 
     /// <summary>Binds one method.</summary>
     /// <param name="method">The method.</param>
@@ -32,7 +34,12 @@ internal sealed class MethodBinder(Variables variables, UnitSolver units, Requir
                     $"The prediction depends on the measured member '{instruction.Name}' of the reading itself. Compute each measured member from the state, or mark it [Known].");
             }
 
-            values.Add(AsInCSharp(Evaluate(instruction, [.. instruction.Operands.Select(operand => values[operand])], sample), instruction.Value));
+            bool isDivisor = instruction.Code == Code.Divide;
+            Quantity Operand(int index, int position) => SignedZeros.Matter(instruction, position)
+                ? values[index] with { Value = _zeros.Keep(method, index, i => values[i].Value, isDivisor) }
+                : values[index];
+
+            values.Add(AsInCSharp(Evaluate(instruction, [.. instruction.Operands.Select(Operand)], sample), instruction.Value));
         }
 
         string[] names = isSensor ? sample.Names : variables.State.Names;
@@ -44,9 +51,32 @@ internal sealed class MethodBinder(Variables variables, UnitSolver units, Requir
                 throw new FindingException(Rule.NotFinite, results[i].Place, $"This makes {describe(names[i])} always {Invariant.Text(constant)}.");
         }
 
-        var mapping = Differentiate(Array.ConvertAll(results, result => result.Value), [.. method.Tangents.Select(tangent => values[tangent].Value)], isSensor ? [] : sample.Vector);
+        // One NaN makes a prediction fail. Of a reading, any component may be the only one that is present.
+        var poison = BindFaults(method, values).Select(_pool.NaN, _pool.Zero);
+        Expr Result(int index, int row) => isSensor || row == 0 ? values[index].Value + poison : values[index].Value;
+
+        var mapping = Differentiate([.. method.Results.Select(Result)], [.. method.Tangents.Select(Result)], isSensor ? [] : sample.Vector);
         requirements.NoteFormulas(method.Name, Matrix.Column(mapping.At(variables.State.Symbols, isSensor ? [] : sample.Symbols)));
         return mapping;
+    }
+
+    /// <summary>Has the faults that parameters decide tested when the model is set, and gives the condition of the others.</summary>
+    private Expr BindFaults(MethodSpec method, List<Quantity> values)
+    {
+        var inStep = _pool.False;
+        foreach (var fault in method.Faults)
+        {
+            var condition = values[fault.Condition].Value;
+            if (condition == _pool.True)
+                throw fault.Always(method.Name);
+
+            if (condition.Variability > Variability.Parameter)
+                inStep |= condition;
+            else if (condition != _pool.False && !requirements.Faults.Exists(known => known.Condition == condition))
+                requirements.Faults.Add((condition, $"{method.Name} cannot run with these parameters: {fault.Reason}."));
+        }
+
+        return inStep;
     }
 
     // What a variable is differentiated by: itself, or for a rotation its error, which is then set to zero.
@@ -104,8 +134,26 @@ internal sealed class MethodBinder(Variables variables, UnitSolver units, Requir
             Code.Call => _calculator.Call(Function.Find(name)!, x, place),
             Code.ToRadians or Code.ToDegrees => _calculator.ConvertAngle(x[0], instruction.Code == Code.ToRadians, place),
             Code.RoundToSingle => x[0] with { Value = x[0].Value.Narrow().Widen(), Place = place },
+            Code.Integer => Integer(instruction.Integer!, x, place),
             _ => Annotate(x[0], instruction),
         };
+    }
+
+    // The unit is that of the same operation on real numbers.
+    private Quantity Integer(IntegerSpec operation, Quantity[] x, Place place)
+    {
+        var unit = operation.Operator switch
+        {
+            _ when operation.IsRest => null,
+            IntegerOperator.Add => _calculator.Add(x[0], x[1], place).Unit,
+            IntegerOperator.Subtract => _calculator.Subtract(x[0], x[1], place).Unit,
+            IntegerOperator.Multiply => _calculator.Multiply(x[0], x[1], place).Unit,
+            IntegerOperator.Divide => _calculator.Divide(x[0], x[1], place).Unit,
+            IntegerOperator.Remainder => _calculator.Call(Function.Remainder, [x[0], x[1]], place).Unit,
+            IntegerOperator.Log2 => null,
+            _ => x[0].Unit,
+        };
+        return new(_integers.Apply(operation, Array.ConvertAll(x, operand => operand.Value)), unit, place);
     }
 
     private Quantity Annotate(Quantity argument, Instruction parameter)

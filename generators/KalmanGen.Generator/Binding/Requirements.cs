@@ -24,6 +24,9 @@ internal sealed class Requirements(Variables variables)
     /// <summary>Formulas of the parameters, each with the words that name it in an exception.</summary>
     public List<(Demand Demand, Expr Value, string Text)> OnParameters { get; } = [];
 
+    /// <summary>Conditions on the parameters under which a model method would throw, each with the message of an exception.</summary>
+    public List<(Expr Condition, string Message)> Faults { get; } = [];
+
     /// <summary>Matrices of the parameters that must be covariances.</summary>
     public List<(string Name, Matrix<Expr> Matrix)> Covariances { get; } = [];
 

@@ -32,6 +32,8 @@ internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver
     {
         var calculator = new Calculator(variables.Pool, units, slot.IsNoise, RequiresFinite: true);
         var matrix = new Evaluator(calculator, name => Resolve(name, slot, calculator)).Evaluate(Parser.Parse(text));
+        var exact = WideSums.Rewriter(slot.Known.Concat(variables.Parameters));
+        matrix = matrix.Map(entry => entry with { Value = exact(entry.Value) });
         requirements.NoteFormulas(slot.Name, matrix.Map(entry => entry.Value));
         return matrix;
     }
@@ -82,7 +84,7 @@ internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver
     private Quantity Resolve(NameSyntax syntax, Slot slot, Calculator calculator)
     {
         var (name, place) = (syntax.Name, syntax.Place);
-        var inReach = slot.Known.Concat(variables.Parameters);
+        var inReach = slot.Known.Concat(variables.Parameters).Where(variable => !variable.IsRest);
         if (inReach.FirstOrDefault(variable => variable.Name == name) is { } found)
         {
             if (name == "dt" && slot.WhyNoDt is null)

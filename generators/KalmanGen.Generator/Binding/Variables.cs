@@ -15,6 +15,12 @@ internal sealed record Variable(Expr Symbol, ScalarType Type, Unit? Unit, double
 {
     public string Name => Symbol.Name;
 
+    /// <summary>For a 64-bit integer, the symbol of what a double leaves of it.</summary>
+    public Expr? Rest { get; init; }
+
+    /// <summary>Whether it is such a rest.</summary>
+    public bool IsRest { get; init; }
+
     public Quantity At(Place place) => new(Symbol, Unit, place);
 
     /// <summary>A value of this variable, or a difference of two, wrapped if it is an angle. It adds the condition that one turn is enough.</summary>
@@ -38,7 +44,7 @@ internal sealed record StructVariables(Variable[] Vector, Variable[] Known)
 
     public bool HasRotation => Array.Exists(Vector, variable => variable.IsRotation);
 
-    /// <summary>The vector, then the known members: the order of the run-time buffers.</summary>
+    /// <summary>The vector, then the known members, then the rests of those that have one: the order of the run-time buffers.</summary>
     public Variable[] All => [.. Vector, .. Known];
 }
 
@@ -51,7 +57,15 @@ internal sealed class Variables
     public Variables(ModelSpec spec, ExprPool pool, UnitSolver units, Findings findings)
     {
         (Pool, _units, _findings) = (pool, units, findings);
-        Parameters = [.. spec.Parameters.Select(p => new Variable(pool.Symbol(p.Name, Variability.Parameter, value: p.Constant), p.Type, units.Declared(p.Unit)))];
+        var symbols = spec.Parameters.ToDictionary(p => p.Name, p => pool.Symbol(p.Name, Variability.Parameter, value: p.Constant));
+        Parameters =
+        [
+            .. spec.Parameters.Select(p => new Variable(symbols[p.Name], p.Type, p.RestOf is null ? units.Declared(p.Unit) : null)
+            {
+                Rest = p.Rest is null ? null : symbols[p.Rest],
+                IsRest = p.RestOf is not null,
+            }),
+        ];
         Dt = new(pool.Symbol("dt", Variability.Step), ScalarType.Double, units.Exactly(Unit.Second));
         State = Declare(spec.State.Struct);
         Input = spec.Input is null ? new([], []) : Declare(spec.Input.Struct);
@@ -71,7 +85,14 @@ internal sealed class Variables
     /// <summary>The unit that a variable was given or has been found to have, if any.</summary>
     public Unit? UnitOf(Variable variable) => _units.Settled(variable.Unit);
 
-    public StructVariables Declare(StructSpec type) => new([.. type.Vector.Select(Declare)], [.. type.Known.Select(Declare)]);
+    public StructVariables Declare(StructSpec type)
+    {
+        Variable[] vector = [.. type.Vector.Select(Declare)];
+        Variable[] known = [.. type.Known.Select(Declare)];
+        var rests = known.Where(member => member.Rest is not null)
+            .Select(member => new Variable(member.Rest!, member.Type, null) { IsRest = true });
+        return new(vector, [.. known, .. rests]);
+    }
 
     private Variable Declare(MemberSpec member)
     {
@@ -84,6 +105,11 @@ internal sealed class Variables
         if (member is { IsAngle: true, Type: not (ScalarType.Double or ScalarType.Single) })
             _findings.Add(Rule.UnsupportedMember, member.Place, $"'{member.Name}' is an [Angle], so it must be float or double.");
 
-        return new(Pool.Symbol(member.Name, Variability.Sample), member.Type, unit, !member.IsAngle ? 0 : degrees ? 180 : Math.PI, member.Shape == Shape.Rotation);
+        double halfTurn = degrees ? 180 : Math.PI;
+        var symbol = Pool.Symbol(member.Name, Variability.Sample);
+        return new(symbol, member.Type, unit, member.IsAngle ? halfTurn : 0, member.Shape == Shape.Rotation)
+        {
+            Rest = member.Rest is null ? null : Pool.Symbol(member.Rest, Variability.Sample),
+        };
     }
 }

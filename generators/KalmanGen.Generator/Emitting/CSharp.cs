@@ -51,9 +51,16 @@ internal static class CSharp
     public static string Element(string array, int index) => $"{array}[{Invariant.Text(index)}]";
 
     /// <summary>A member read as a double.</summary>
-    public static string Read(string owner, Binding.Variable member) => member.Name.Split('.') is [var name, var axis]
-        ? $"{owner}.{Identifier(name)}{(member.IsRotation ? ".ToRotationVector()" : "")}.{axis}"
-        : AsDouble($"{owner}.{Identifier(member.Name)}", member.Type);
+    public static string Read(string owner, Binding.Variable member) => member.Name.Split('.') switch
+    {
+        [var name, _] when member.IsRest => RestOf($"{owner}.{Identifier(name)}", member.Type),
+        [var name, var axis] => $"{owner}.{Identifier(name)}{(member.IsRotation ? ".ToRotationVector()" : "")}.{axis}",
+        _ => AsDouble($"{owner}.{Identifier(member.Name)}", member.Type),
+    };
+
+    /// <summary>What a double leaves of a 64-bit integer.</summary>
+    public static string RestOf(string code, ScalarType type) =>
+        $"Rt::IntegerOperation.RestOf(({(type == ScalarType.UInt64 ? "ulong" : "long")}){code})";
 
     public static string AsDouble(string code, ScalarType type) => type switch
     {

@@ -95,6 +95,7 @@ internal sealed class EquationsEmitter
         [
             .. fields.Select(field => field.Value),
             .. fills.SelectMany(fill => fill.Entries),
+            .. requirements.Faults.Select(fault => fault.Condition),
             .. requirements.OnParameters.Select(requirement => requirement.Value),
             .. requirements.Covariances.SelectMany(covariance => covariance.Matrix.Entries),
         ]));
@@ -104,14 +105,13 @@ internal sealed class EquationsEmitter
         var body = new Statements(node => places.TryGetValue(node, out string? place) ? place : null, ScalarPrinter.Instance);
         body.Add("if (model is null)\n    throw new Sys::ArgumentNullException(nameof(model));");
         body.Comment("The parameters are read once, and checked.");
-        foreach (int i in _parameters)
+        ParameterReads.Emit(body, spec, _parameters.ConvertAll(i => (spec.Parameters[i], places[_model.Variables.Parameters[i].Symbol])));
+        foreach (var (condition, message) in requirements.Faults)
         {
-            var parameter = spec.Parameters[i];
-            body.Add($"{places[_model.Variables.Parameters[i].Symbol]} = {CSharp.AsDouble(parameter.Code, parameter.Type)};");
+            string text = CSharp.Literal($"{spec.Type.Name}.{message}");
+            body.Add(x => $"if ({x[0]})\n    throw new Sys::ArgumentException({text}, nameof(model));", condition);
         }
 
-        if (_parameters.Count > 0)
-            body.Add("RequireParameters();");
         CheckParameters(body, requirements);
 
         body.Comment("What depends on them alone.");

@@ -30,6 +30,8 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
         Composite.Of(type.Members.GroupBy(member => member.Owner, (name, entries) =>
         {
             var member = entries.First();
+            if (member.Rest is { } rest)
+                return (name, tape.Leaf(code, name).WithRest(tape.Leaf(code, rest)));
             if (member.Shape == Shape.Scalar)
                 return (name, member.Type == ScalarType.Boolean ? !tape.Leaf(code, name).EqualTo(tape.Number(0)) : tape.Leaf(code, name));
 
@@ -46,6 +48,18 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
     private FindingException Signature(IMethodSymbol method, ISymbol at, string fault, string expected) =>
         new(Rule.Signature, context.Sites.Note(at), $"'{method.Name}' {fault}. Expected: {expected}.");
 
+    // The filter holds what a getter gives, and a method would apply the getter to that again.
+    private void RequirePlainGetters(IMethodSymbol method)
+    {
+        var structs = method.Parameters.Select(parameter => parameter.Type).Append(method.ReturnType).OfType<INamedTypeSymbol>();
+        var members = structs.Where(type => type.ContainingType.Is(context.Model)).SelectMany(type => type.DataMembers());
+        if (members.FirstOrDefault(member => !context.IsStored(member)) is { } computed)
+        {
+            string message = $"'{computed.Name}' holds data and has a getter of its own. Make it plain, and compute in another property.";
+            throw new FindingException(Rule.UnsupportedMember, context.Sites.Note(computed), message);
+        }
+    }
+
     private MethodSpec Read(IMethodSymbol method, StructSpec result, StructSpec? sample, bool takesDt, string expected)
     {
         if (!Is(method.ReturnType, result) || method.RefKind != RefKind.None || method.IsGenericMethod)
@@ -54,6 +68,8 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
             throw Signature(method, method, "does not take the state", expected);
         if ((method.IsVirtual || method.IsOverride) && !method.IsSealed && !context.Model.IsSealed)
             throw Signature(method, method, "could be overridden, and the filter would not notice", "a method that is sealed or not virtual");
+
+        RequirePlainGetters(method);
 
         var tape = new Tape { Place = context.Sites.Note(method) };
         var (taken, rotations) = (new HashSet<Code>(), new Dictionary<Value, (Vector Value, Vector Error)>());
@@ -68,7 +84,8 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
                 : role == Code.Dt ? tape.Leaf(role, "dt") : Members(tape, role == Code.State ? state : sample!, role, rotations);
         }
 
-        var returned = new Interpreter(context, tape, new(context, tape, parameters)).RunModelMethod(method, [.. method.Parameters.Select(Argument)]);
+        var interpreter = new Interpreter(context, tape, parameters);
+        var returned = interpreter.RunModelMethod(method, [.. method.Parameters.Select(Argument)]);
         static IEnumerable<(Scalar, Scalar)> Paired(Vector value, Vector tangent) => value.Entries.Zip(tangent.Entries, (a, b) => (a, b));
 
         tape.Place = context.Sites.Note(method);
@@ -81,6 +98,6 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
                 (Shape.Rotation, Composite q) => Paired(Quaternion.Of(q).ToRotationVector(), Quaternion.Of(q).Tangent()),
                 _ => throw new FindingException(Rule.UnsupportedCode, tape.Place, $"'{method.Name}' does not return a '{result.Name}' that it has built from numbers on every path."),
             });
-        return Tape.Finish(method.Name, [.. entries], tape.Place);
+        return Tape.Finish(method.Name, [.. entries], interpreter.Faults, tape.Place);
     }
 }

@@ -1,3 +1,4 @@
+using KalmanGen.Generator.Reading.Methods;
 using KalmanGen.Generator.Specs;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
@@ -44,6 +45,8 @@ internal static class Symbols
         { SpecialType: SpecialType.System_Double } => ScalarType.Double,
         { SpecialType: SpecialType.System_Single } => ScalarType.Single,
         { SpecialType: SpecialType.System_Boolean } => ScalarType.Boolean,
+        _ when type.AsInteger() == TypeCode.Int64 => ScalarType.Int64,
+        _ when type.AsInteger() == TypeCode.UInt64 => ScalarType.UInt64,
         { SpecialType: >= SpecialType.System_SByte and <= SpecialType.System_Decimal } or { TypeKind: TypeKind.Enum } => ScalarType.Other,
         _ => null,
     };
@@ -51,9 +54,21 @@ internal static class Symbols
     /// <summary>The type of a field or a property.</summary>
     public static ITypeSymbol? ValueType(this ISymbol member) => (member as IFieldSymbol)?.Type ?? (member as IPropertySymbol)?.Type;
 
-    /// <summary>The constructor that a positional record's header declares.</summary>
+    /// <summary>T for a nullable T that is a value type, and otherwise null.</summary>
+    public static ITypeSymbol? NullableUnderlying(this ITypeSymbol? type) =>
+        type is INamedTypeSymbol { OriginalDefinition.SpecialType: SpecialType.System_Nullable_T } named ? named.TypeArguments[0] : null;
+
+    public static ITypeSymbol? WithoutNullable(this ITypeSymbol? type) => type.NullableUnderlying() ?? type;
+
+    /// <summary>Whether a type is an extension block, for which the oldest compiler supported has no kind.</summary>
+    public static bool IsExtension(this INamedTypeSymbol type) => type.TypeKind > TypeKind.FunctionPointer;
+
+    /// <summary>The constructor that a type's header declares.</summary>
     public static IMethodSymbol? PrimaryConstructor(this INamedTypeSymbol type) =>
-        type.InstanceConstructors.FirstOrDefault(constructor => constructor.DeclaringSyntaxReferences.Any(reference => reference.GetSyntax() is TypeDeclarationSyntax));
+        type.InstanceConstructors.FirstOrDefault(IsPrimaryConstructor);
+
+    public static bool IsPrimaryConstructor(this IMethodSymbol constructor) =>
+        constructor.DeclaringSyntaxReferences.Any(reference => reference.GetSyntax() is TypeDeclarationSyntax);
 
     /// <summary>The fields and auto-properties that hold a value's data, in order.</summary>
     public static List<ISymbol> DataMembers(this INamedTypeSymbol type)

@@ -38,19 +38,28 @@ internal static class TypeReader
     }
 
     /// <summary>The numeric members that the model can read, its own first.</summary>
-    public static List<ParameterSpec> ReadParameters(ReadContext context) =>
-    [
-        .. context.Model.SelfAndBases().SelectMany(type => type.GetMembers())
-            .Where(member => member.CanBeReferencedByName && context.Compilation.IsSymbolAccessibleWithin(member, context.Model))
+    public static List<ParameterSpec> ReadParameters(ReadContext context)
+    {
+        bool IsAccessible(ISymbol? member) => member is not null && context.Compilation.IsSymbolAccessibleWithin(member, context.Model);
+
+        var parameters = context.Model.SelfAndBases().SelectMany(type => type.GetMembers())
+            .Where(member => member.CanBeReferencedByName && IsAccessible(member))
             .GroupBy(member => member.Name, (_, members) => members.First())
-            .Where(member => member.ValueType().AsScalar() is not null && member is not IPropertySymbol { GetMethod: null })
-            .Select(member => new ParameterSpec(
-                member.Name,
-                member.ValueType().AsScalar()!.Value,
-                $"{(member.IsStatic ? context.Model.FullName() : "model")}.{Symbols.Escape(member.Name)}",
-                member is IFieldSymbol { HasConstantValue: true, ConstantValue: IConvertible constant } ? constant.ToDouble(null) : null,
-                context.Unit(member.Aliases()))),
-    ];
+            .Where(member => member.ValueType().AsScalar() is not null)
+            .Where(member => member is not IPropertySymbol property || IsAccessible(property.GetMethod))
+            .Select(member => ReadParameter(context, member))
+            .ToList();
+        for (int i = 0, count = parameters.Count; i < count; i++)
+            Parameters.AddRest(parameters, i);
+        return parameters;
+    }
+
+    private static ParameterSpec ReadParameter(ReadContext context, ISymbol member)
+    {
+        string code = $"{(member.IsStatic ? context.Model.FullName() : "model")}.{Symbols.Escape(member.Name)}";
+        double? value = ((member as IFieldSymbol)?.ConstantValue as IConvertible)?.ToDouble(null);
+        return new(member.Name, member.ValueType().AsScalar()!.Value, code, value, context.Unit(context.Aliases(member))) { IsOwn = true };
+    }
 
     private static string Keyword(INamedTypeSymbol type) => (type.TypeKind, type.IsRecord) switch
     {

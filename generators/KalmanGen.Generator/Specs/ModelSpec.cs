@@ -50,13 +50,45 @@ internal enum ScalarType
     Double,
     Single,
 
-    /// <summary>An integer, an enum or a decimal.</summary>
+    /// <summary>An integer or an enum of up to 32 bits, or a decimal.</summary>
     Other,
     Boolean,
+
+    /// <summary>A long, or an enum of them.</summary>
+    Int64,
+    UInt64,
+}
+
+internal static class ScalarTypes
+{
+    /// <summary>Whether a value needs two doubles: the nearest, and the rest that this leaves.</summary>
+    public static bool IsWide(this ScalarType type) => type is ScalarType.Int64 or ScalarType.UInt64;
 }
 
 /// <summary>A number that is read when the model is set, by the C# <paramref name="Code"/> in which the model is <c>model</c>.</summary>
-internal sealed record ParameterSpec(string Name, ScalarType Type, string Code, double? Constant, TextSpec? Unit);
+internal sealed record ParameterSpec(string Name, ScalarType Type, string Code, double? Constant, TextSpec? Unit)
+{
+    /// <summary>Whether it is a member of the model, under that member's name.</summary>
+    public bool IsOwn { get; init; }
+
+    /// <summary>For a 64-bit integer, the name of the parameter that holds what a double leaves of it.</summary>
+    public string? Rest { get; init; }
+
+    /// <summary>For such a rest, the name of the integer.</summary>
+    public string? RestOf { get; init; }
+
+    /// <summary>C# conditions, to be tested in order, under which it cannot be read.</summary>
+    public EquatableArray<string> Obstacles { get; init; } = [];
+
+    /// <summary>Whether an exception from reading it is caught.</summary>
+    public bool MayThrow { get; init; }
+
+    /// <summary>Whether some method reads it on every route, so that no exception from it need be caught.</summary>
+    public bool IsAlwaysRead { get; init; }
+
+    /// <summary>Whether it is NaN when it cannot be read. Each method that uses it then tests for that.</summary>
+    public bool CanFail => MayThrow || Obstacles.Count > 0;
+}
 
 internal enum Shape
 {
@@ -70,6 +102,9 @@ internal sealed record MemberSpec(string Name, ScalarType Type, Shape Shape, boo
 {
     /// <summary>The name of the C# member.</summary>
     public string Owner => Name.Split('.')[0];
+
+    /// <summary>For a 64-bit integer, the name of the number that holds what a double leaves of it.</summary>
+    public string? Rest => Type.IsWide() ? Name + ".Rest" : null;
 }
 
 /// <summary>A state, input or measurement struct.</summary>

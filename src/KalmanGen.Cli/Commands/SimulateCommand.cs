@@ -51,6 +51,29 @@ internal static class SimulateCommand
             if (value is null)
                 terminal.Note($"{field.FullName} is 0 throughout. Set it with --with {field.Name}=value.");
         }
+
+        foreach (var channel in channels)
+        {
+            double[] sample = filter.Sample(channel.Number);
+            foreach (var (i, index) in channel.WideFields.Index().Where(wide => Channel.MayBeRounded(sample[wide.Item])))
+            {
+                string text = given.FindLast(pair => channel.Fields[index].IsNamed(pair.Name)).Value;
+                decimal exact = new NumberReader('.', pointsAreDecimal: true).ReadExactly(text);
+                sample[channel.Fields.Length + i] = Channel.RestOf(exact, sample[index]);
+            }
+        }
+    }
+
+    private static void WriteSample(CsvWriter csv, Channel channel, double[] sample)
+    {
+        for (int i = 0; i < channel.Fields.Length; i++)
+        {
+            int wide = Array.IndexOf(channel.WideFields, i);
+            if (wide >= 0 && Channel.MayBeRounded(sample[i]))
+                csv.Time((decimal)((Int128)sample[i] + (long)sample[channel.Fields.Length + wide]), isDate: false);
+            else
+                csv.Number(sample[i]);
+        }
     }
 
     private static void Write(CsvWriter csv, KalmanFilter filter, Channel[] channels, int rows, decimal dt, int seed)
@@ -71,7 +94,9 @@ internal static class SimulateCommand
             });
 
             csv.Time(row * dt, isDate: false);
-            foreach (double value in channels.SelectMany(channel => filter.Sample(channel.Number)).Concat(truth.Truth))
+            foreach (var channel in channels)
+                WriteSample(csv, channel, filter.Sample(channel.Number));
+            foreach (double value in truth.Truth)
                 csv.Number(value);
             csv.EndRow();
         }

@@ -55,7 +55,8 @@ internal sealed class LogFile : IDisposable
         _clock = _time is not [var first, ..] ? null
             : new(_header.Headings[first], _header.Units[first], sample.ConvertAll(cells => cells[first]), _numbers[first], settings, note => terminal.Note($"In {name}, {note}"));
 
-        Row = new(name, [.. Bindings.Select(binding => (binding.Channel.Number, new double[binding.Columns.Length]))], _truth.Length > 0 ? new double[_truth.Length] : null);
+        var buffers = Bindings.Select(binding => (binding.Channel.Number, new double[binding.Channel.BufferSize]));
+        Row = new(name, [.. buffers], _truth.Length > 0 ? new double[_truth.Length] : null);
         _reader = Cells.Open(_lines.Next, _header.Delimiter, _header.LinesBeforeData, (line, text) => CheckComment(line, text, terminal));
         if (_header.LinesBeforeData > _header.Line)
             terminal.Note($"In {name}, line {_header.LinesBeforeData} is taken as the units of the columns.");
@@ -182,6 +183,9 @@ internal sealed class LogFile : IDisposable
             var (columns, values) = (Bindings[k].Columns, Row.Samples[k].Values);
             for (int i = 0; i < columns.Length; i++)
                 values[i] = columns[i] < 0 ? double.NaN : Number(cells, columns[i]);
+            int[] wide = Bindings[k].Channel.WideFields;
+            for (int i = 0; i < wide.Length; i++)
+                values[columns.Length + i] = Rest(cells, columns[wide[i]], values[wide[i]]);
             foreach (var (at, w) in Bindings[k].Quaternions)
                 Space.Write(Rotation.FromQuaternion(Number(cells, w), values[at], values[at + 1], values[at + 2]).ToRotationVector(), values, at);
         }
@@ -205,6 +209,14 @@ internal sealed class LogFile : IDisposable
     }
 
     private ReadOnlySpan<char> Cell(SepReader.Row cells, int column) => (_column = column) < cells.ColCount ? cells[column].Span.Trim() : [];
+
+    // The rest of a missing value is missing too, so that an input holds both.
+    private double Rest(SepReader.Row cells, int column, double value)
+    {
+        if (Channel.MayBeRounded(value))
+            return Channel.RestOf(_numbers[column].ReadExactly(Cell(cells, column)), value);
+        return double.IsNaN(value) ? double.NaN : 0;
+    }
 
     private double Number(SepReader.Row cells, int column) => _numbers[column].Read(Cell(cells, column));
 }

@@ -22,14 +22,17 @@ public class MethodDiagnosticTests
     [InlineData("_table[0] = x.X0; return x;", "_table[0]", "side effect")]
     [InlineData("return new(_table[(int)x.X0]);", "(int)x.X0", "pick one with an if")]
     [InlineData("return new(_table[2]);", "2", "from 0 to 1")]
-    [InlineData("if (x.X0 < 0) throw new Exception(); return x;", "throw new Exception();", "Return double.NaN")]
-    [InlineData("Func<double, double> f = v => v; return new(f(x.X0));", "v => v", "Use a local function")]
+    [InlineData("throw new Exception();", "throw new Exception();", "'F' always throws")]
+    [InlineData("return new(Curve(x.X0));", "Curve(x.X0)", "not known at compile time")]
+    [InlineData("var all = new Func<int>[2]; foreach (int i in new[] { 0, 1 }) all[i] = () => i; return new(all[0]());", "all[0]()", "turn of a loop")]
     [InlineData("try { return x; } finally { }", "try { return x; } finally { }", "not among the C#")]
-    [InlineData("return new((byte)x.X0);", "(byte)x.X0", "wrap around")]
+    [InlineData("_sum.Add(x.X0); return x;", "Total", "side effect")]
     [InlineData("return new(missing);", "missing", "does not compile")]
     public void Code_that_cannot_be_differentiated(string body, string underlined, string message) => Reports(
         Source.Model("", 1, $$"""
             public double Gain; private readonly double[] _table = [1, 2];
+            public Func<double, double> Curve = Math.Sin;
+            struct Sum { public double Total; public void Add(double v) => Total += v; } Sum _sum;
             double Loop(double v) => v < 0 ? 1 : Loop(v - 1);
             public virtual double Open(double v) => v;
             [Transition] public State F(State x) { {{body}} }
@@ -48,6 +51,7 @@ public class MethodDiagnosticTests
     [InlineData(Transition + Sensor, "KG1005", "Measurement(StdDev = \"1\")", "add an [Observation]")]
     [InlineData(Transition + Sensor + "[Observation] public Z H(State x, Z z) => z with { A = x.X0 };", "KG3001", "H", "measured member 'B'")]
     [InlineData(Transition + "class Inner { [Observation] int H() => 0; }", "KG1003", "Observation", "a method of a class marked")]
+    [InlineData("[Input] public struct U { public double A { get => 2 * field; set; } } [Transition] State F(State x, U u) => x;", "KG1006", "A", "getter")]
     [InlineData("[Derivative(Steps = 0)] public State F(State x) => x;", "KG1009", "0", "from 1 to")]
     [InlineData("[Transition] public State F(State x) { for (int i = 0; i >= 0; i++) { } return x; }", "KG1008", "i >= 0", "more than 4096 times")]
     public void Faults_around_methods(string members, string id, string underlined, string message) => Reports(Source.Model("", 1, members), id, underlined, message);

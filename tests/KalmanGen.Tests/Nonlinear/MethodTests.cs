@@ -97,6 +97,12 @@ public class MethodTests
         Assert.InRange(bodies.Sum(pair => Compare(build.Model($"M{pair.Key}"), pair.Key, pair.Value)), 2000, 2400);
     }
 
+    [Theory]
+    [InlineData(0, 12, false)]
+    [InlineData(100, 6, true)]
+    public void Random_programs_match_their_compiled_methods(int first, int count, bool hasBank) => MethodCase.AssertAllMatch(
+        RandomProgram.Types, [.. Enumerable.Range(first, count).Select(seed => new RandomProgram(seed).Case() with { HasBank = hasBank })]);
+
     [Fact]
     public void A_long_method_is_split_and_still_right()
     {

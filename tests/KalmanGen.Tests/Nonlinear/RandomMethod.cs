@@ -1,7 +1,10 @@
 namespace KalmanGen.Tests.Nonlinear;
 
 /// <summary>Writes a seeded method body over the locals a, b and c. Its values stay finite, though branches not taken need not.</summary>
-internal sealed class RandomMethod(int seed)
+/// <param name="seed">The seed.</param>
+/// <param name="otherNumber">Writes further numbers to use, if given.</param>
+/// <param name="otherStatement">Writes further statements to use, if given.</param>
+internal sealed class RandomMethod(int seed, Func<string>? otherNumber = null, Func<string>? otherStatement = null)
 {
     private readonly Random _random = new(seed);
     private int _loops;
@@ -12,7 +15,9 @@ internal sealed class RandomMethod(int seed)
 
     private string Local() => Pick(() => "a", () => "b", () => "c");
 
-    private string Statements(int depth) => string.Join(" ", Enumerable.Range(0, _random.Next(1, 4)).Select(_ => Statement(depth)));
+    private string Statements(int depth) => string.Join(" ", Enumerable.Range(0, _random.Next(1, 4)).Select(_ => Mixed(depth)));
+
+    private string Mixed(int depth) => otherStatement is null ? Statement(depth) : $"{otherStatement()} {Statement(depth)}";
 
     private string Statement(int depth) => depth == 0 ? $"{Local()} = Math.Atan({Number(2)});" : Pick(
         () => $"{Local()} += Math.Sin({Number(3)});",
@@ -27,7 +32,9 @@ internal sealed class RandomMethod(int seed)
         () => $"({Local()} <= 0.21 || !({Local()} < 0.87))",
         () => $"{Local()} is > -0.71 and < 0.93");
 
-    private string Number(int depth) => depth == 0 ? Pick(Local, Local, () => "x.X0", () => "x.X1", () => "K", () => $"({Text(Math.Round(_random.Uniform(-2, 2), 2))}d)") : Pick(
+    private string Number(int depth) => depth == 0 && otherNumber is not null && _random.Next(2) == 0 ? otherNumber() : Real(depth);
+
+    private string Real(int depth) => depth == 0 ? Pick(Local, Local, () => "x.X0", () => "x.X1", () => "K", () => $"({Text(Math.Round(_random.Uniform(-2, 2), 2))}d)") : Pick(
         () => $"({Number(depth - 1)} {Pick(() => "+", () => "-", () => "*")} {Number(depth - 1)})",
         () => $"({Number(depth - 1)} / (1 + Math.Pow({Number(depth - 1)}, 2)))",
         () => $"Math.{Pick(() => "Sin", () => "Cos", () => "Atan", () => "Abs", () => "Asinh")}({Number(depth - 1)})",

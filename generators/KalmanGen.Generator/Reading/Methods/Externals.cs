@@ -7,85 +7,230 @@ namespace KalmanGen.Generator.Reading.Methods;
 
 /// <summary>
 /// The numbers that methods read from outside their arguments: the model's parameters, the members of objects and arrays
-/// that it holds, and static fields. All become parameters, which are read when the model is set.
+/// that it holds, and static fields. All become parameters, which are read when the model is set. One that cannot be read then
+/// is NaN, and that is a fault only on the routes that use it.
 /// </summary>
-internal sealed class Externals(ReadContext context, Tape tape, List<ParameterSpec> parameters)
+internal sealed class Externals(ReadContext context, Tape tape, Machine machine, List<ParameterSpec> parameters)
 {
-    /// <summary>The length of a readonly array that only its initialiser can have set.</summary>
-    public static int? Length(External array) =>
-        array.Member is IFieldSymbol { IsReadOnly: true } or IPropertySymbol { SetMethod: null }
-        && (array.Member.IsStatic ? array.Member.ContainingType.StaticConstructors : array.Member.ContainingType.InstanceConstructors).All(c => c.IsImplicitlyDeclared)
-            ? array.Member.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax().ChildNodes().OfType<EqualsValueClauseSyntax>().FirstOrDefault()?.Value switch
-            {
-                InitializerExpressionSyntax items => items.Expressions.Count,
-                ArrayCreationExpressionSyntax creation => creation.Initializer?.Expressions.Count,
-                ImplicitArrayCreationExpressionSyntax creation => creation.Initializer.Expressions.Count,
-                { } other when other.GetType().Name == "CollectionExpressionSyntax" && other.ChildNodes().All(item => item.GetType().Name == "ExpressionElementSyntax") => other.ChildNodes().Count(),
-                _ => null,
-            }
-            : null;
+    /// <summary>
+    /// How far a loop over an array of unknown length is unrolled, unless the array's initialiser is longer. Each turn costs
+    /// time in every step, and tables of coefficients or of beacons are seldom longer.
+    /// </summary>
+    private const int LeastCapacity = 16;
 
-    /// <summary>A constant that keeps its name, and with it a unit, when the user declared it.</summary>
-    public Scalar Constant(ISymbol member, Scalar value) =>
-        member.DeclaringSyntaxReferences.IsEmpty || member.ValueType() is { TypeKind: TypeKind.Enum } or { SpecialType: SpecialType.System_Boolean } ? value
-        : IsParameter(member) ? tape.Leaf(Code.Parameter, member.Name, value.Known)
-        : tape.Leaf(Code.Constant, member.Display(), value.Known, context.Unit([member]));
+    private readonly AccessWriter _writer = new(context);
 
-    /// <summary>A member of an external object, or a static one. Null when it has to be read from its source instead, or cannot be read.</summary>
-    public Value? Read(External? owner, ISymbol member)
+    // The parameters whose reading is known to have succeeded wherever the method has got to.
+    private readonly HashSet<string> _proven = [];
+
+    public External Model { get; } = new(Access.Model, context.Model);
+
+    /// <summary>The initialiser of a readonly member that nothing else can have set.</summary>
+    public static EqualsValueClauseSyntax? SoleInitializer(External value)
     {
-        bool isOwn = (owner is null || owner == External.Model) && IsParameter(member);
-        if (isOwn)
-            return Leaf(member.Name, member.ValueType());
-
-        // A static property of a library could be a clock, and a computed struct may be built from other things than numbers.
-        bool stored = member is IFieldSymbol || member.ContainingType.GetMembers().OfType<IFieldSymbol>().Any(field => field.AssociatedSymbol.Is(member));
-        bool readable = context.Compilation.IsSymbolAccessibleWithin((member as IPropertySymbol)?.GetMethod ?? member, context.Model) && member.CanBeReferencedByName;
-        if (!readable || (owner is null && !stored) || (owner == External.Model && !Visible(member)))
+        var member = value.Member;
+        if (member is not (IFieldSymbol { IsReadOnly: true } or IPropertySymbol { SetMethod: null, IsVirtual: false, IsOverride: false }))
             return null;
 
-        string code = $"{owner?.Code ?? member.ContainingType.FullName()}.{Symbols.Escape(member.Name)}";
-        string name = owner == External.Model ? member.Name : $"{owner?.Name ?? member.ContainingType.Name}_{member.Name}";
-        return Declare(code, name, member.ValueType()!, member);
+        var constructors = member.IsStatic ? member.ContainingType.StaticConstructors : member.ContainingType.InstanceConstructors;
+        var initAccessors = member.ContainingType.GetMembers().OfType<IMethodSymbol>().Where(method => method.IsInitOnly);
+        bool isMentioned = constructors.Concat(initAccessors)
+            .SelectMany(method => method.DeclaringSyntaxReferences)
+            .Select(reference => reference.GetSyntax())
+            .Where(syntax => syntax is ConstructorDeclarationSyntax or AccessorDeclarationSyntax)
+            .SelectMany(syntax => syntax.DescendantTokens())
+            .Any(token => token.ValueText == member.Name);
+        bool canBeDefault = !member.IsStatic && member.ContainingType.IsValueType;
+        return isMentioned || canBeDefault ? null : Initializer(value);
     }
 
-    public Value Element(External array, ITypeSymbol type, params int[] indices)
+    /// <summary>The length of a readonly array that only its initialiser can have set.</summary>
+    public static int? FixedLength(External array) =>
+        array.Type is IArrayTypeSymbol { Rank: 1 } ? ItemCount(SoleInitializer(array)) : null;
+
+    /// <summary>A constant that keeps its name, and with it a unit, when the project declares it.</summary>
+    public Scalar Constant(ISymbol member, Scalar value)
     {
-        string Joined(string separator) => string.Join(separator, indices.Select(index => Invariant.Text(index)));
-        return Declare($"{array.Code}[{Joined(", ")}]", $"{array.Name}_{Joined("_")}", type, type.AsScalar() is null ? null : array.Member);
+        if (!context.Owns(member) || member.ValueType() is { TypeKind: TypeKind.Enum } or { SpecialType: SpecialType.System_Boolean })
+            return value;
+
+        var named = OwnParameter(member) >= 0
+            ? tape.Leaf(Code.Parameter, member.Name, value.Known)
+            : tape.Leaf(Code.Constant, member.Display(), value.Known, context.Unit([member]));
+        return named.WithRest(value.Rest);
     }
 
-    private Value Declare(string code, string name, ITypeSymbol type, ISymbol? member)
+    /// <summary>A member of an external object, or a static one. Null when it has to be read from its source, or cannot be read.</summary>
+    public Value? Read(External? owner, ISymbol member)
     {
-        Scalar Part(string axis) => (Scalar)Declare($"{code}.{axis}", $"{name}_{axis}", context.Compilation.GetSpecialType(SpecialType.System_Double), member);
+        if ((owner is null || owner == Model) && OwnParameter(member) is >= 0 and var own)
+            return ReadOwn(own, member);
+
+        // A static property of a library could be a clock.
+        if ((owner is null && !context.IsStored(member)) || member.ContainingType.IsExtension())
+            return null;
+        return _writer.Member(owner, member) is { } access ? Declare(access, member.ValueType()!, member) : null;
+    }
+
+    /// <summary>A field that the compiler makes for <paramref name="symbol"/>. Null when it cannot be read.</summary>
+    public Value? ReadHidden(External owner, ISymbol symbol, string field, ITypeSymbol type) =>
+        _writer.HiddenField(owner, symbol.ContainingType, field, type) is { } access ? Declare(access, type, null, symbol) : null;
+
+    /// <summary>Null when an index is not a constant or plain arithmetic on parameters.</summary>
+    public Value? Element(External array, ITypeSymbol type, Scalar[] indices)
+    {
+        var written = indices.Select(Index).OfType<Access>().ToArray();
+        if (written.Length < indices.Length)
+            return null;
+        return Declare(_writer.Element(array, type, written), type, null, type.AsScalar() is null ? null : array.Member);
+    }
+
+    /// <summary>The length of one dimension, or the number of all entries.</summary>
+    public Scalar Length(External array, int? dimension)
+    {
+        if (FixedLength(array) is { } known)
+            return tape.Number(known);
+
+        var length = (Scalar)Declare(_writer.Length(array, dimension), Special(SpecialType.System_Int32), null);
+        return new(tape, length.Instruction, []) { Capacity = Math.Max(LeastCapacity, ItemCount(Initializer(array)) ?? 0) };
+    }
+
+    public Scalar IsNull(External value) =>
+        value.Type.IsValueType || value == Model ? tape.Truth(false) : Test(value.Access, $"({value.Access.Code} is null)", "IsNull");
+
+    /// <summary>Whether an object has a type. Null when generated code cannot name that type.</summary>
+    public Scalar? HasType(External value, ITypeSymbol type) =>
+        _writer.CanName(type) ? Test(value.Access, $"((object){value.Access.Code} is {type.FullName()})", "Is" + type.Name) : null;
+
+    /// <summary>An object as a type that it is claimed to have. Null when generated code cannot name that type.</summary>
+    public Value? Cast(External value, ITypeSymbol type) => _writer.CanName(type)
+        ? Declare(value.Access with { Code = $"(({type.FullName()})(object){value.Access.Code})", MayThrow = true }, type, null)
+        : null;
+
+    private static EqualsValueClauseSyntax? Initializer(External value)
+    {
+        var declaration = value.IsDeclaredHere ? value.Member!.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax() : null;
+        return declaration is ParameterSyntax ? null : declaration?.ChildNodes().OfType<EqualsValueClauseSyntax>().FirstOrDefault();
+    }
+
+    // The oldest compiler supported has no class for collection expressions.
+    private static int? ItemCount(EqualsValueClauseSyntax? initializer) => initializer?.Value switch
+    {
+        InitializerExpressionSyntax items => items.Expressions.Count,
+        ArrayCreationExpressionSyntax creation => creation.Initializer?.Expressions.Count,
+        ImplicitArrayCreationExpressionSyntax creation => creation.Initializer.Expressions.Count,
+        BaseObjectCreationExpressionSyntax creation => creation.Initializer?.Expressions.Count,
+        { } other when other.GetType().Name == "CollectionExpressionSyntax"
+            && other.ChildNodes().All(item => item.GetType().Name == "ExpressionElementSyntax") => other.ChildNodes().Count(),
+        _ => null,
+    };
+
+    private ITypeSymbol Special(SpecialType type) => context.Compilation.GetSpecialType(type);
+
+    private Scalar Test(Access subject, string code, string name) =>
+        (Scalar)Declare(subject.Then(code, name) with { Path = subject.Path }, Special(SpecialType.System_Boolean), null);
+
+    private int OwnParameter(ISymbol member) =>
+        AccessWriter.IsFoundIn(context.Model, member) ? parameters.FindIndex(known => known.IsOwn && known.Name == member.Name) : -1;
+
+    // A computed property may throw where a guard keeps the method from reading it.
+    private Scalar ReadOwn(int index, ISymbol member)
+    {
+        var parameter = parameters[index];
+        if (!context.Owns(member) && parameter.Unit is { Site: 0 } unit)
+            parameter = parameter with { Unit = unit with { Site = tape.Place.Site } };
+        if (machine.IsCertain && machine.Faults.Count == 0)
+            parameter = parameter with { IsAlwaysRead = true, MayThrow = false };
+        else if (!parameter.IsAlwaysRead && !context.IsStored(member))
+            parameter = parameter with { MayThrow = true };
+
+        parameters[index] = parameter;
+        return Leaf(parameter, member.Name);
+    }
+
+    // The unit is that of the member, unless another symbol is annotated for it.
+    private Value Declare(Access access, ITypeSymbol type, ISymbol? member, ISymbol? annotated = null)
+    {
+        annotated ??= member;
+        Scalar Part(string axis) =>
+            (Scalar)Declare(access.Then($"{access.Code}.{axis}", axis), Special(SpecialType.System_Double), null, annotated);
+
+        if (type.NullableUnderlying() is { } underlying)
+        {
+            var hasValue = !Test(access, $"({access.Code} is null)", "IsNull");
+            var contents = _writer.CanName(type) ? access with { Code = $"{access.Code}.GetValueOrDefault()" } : access;
+            return new Choice(hasValue, Declare(contents, underlying, null, annotated), Null.Instance);
+        }
 
         if (type.ShapeOf() != Shape.Scalar)
             return type.ShapeOf() == Shape.Vector ? Vector.Of(Part) : new Quaternion(Part("W"), Vector.Of(Part));
         if (type.AsScalar() is not { } scalar)
-            return new External(code, name, member);
+            return new External(access, type, member) { IsDeclaredHere = member is not null && context.Owns(member) };
 
-        var parameter = parameters.Find(known => known.Code == code);
+        var parameter = parameters.Find(known => known.Code == access.Code);
         if (parameter is null)
         {
-            while (parameters.Exists(known => known.Name == name))
-                name += "_";
-            parameters.Add(parameter = new(name, scalar, code, null, member is null ? null : context.Unit(member.Aliases())));
+            var unit = annotated is null ? null : context.Unit(context.Aliases(annotated), tape.Place);
+            parameter = Parameters.Add(parameters, new(access.Name, scalar, access.Code, null, unit)
+            {
+                Obstacles = [.. access.Obstacles],
+                MayThrow = access.MayThrow,
+            });
         }
 
-        return Leaf(parameter.Name, type);
+        return Leaf(parameter, access.Path);
     }
 
-    private Scalar Leaf(string name, ITypeSymbol? type) =>
-        type.AsScalar() == ScalarType.Boolean ? !tape.Leaf(Code.Parameter, name).EqualTo(tape.Number(0)) : tape.Leaf(Code.Parameter, name);
-
-    private bool IsParameter(ISymbol member) => Visible(member) && parameters.Exists(parameter => parameter.Name == member.Name);
-
-    // Whether the member's name, looked up in the model, finds this member or an override of it.
-    private bool Visible(ISymbol member)
+    private Scalar Leaf(ParameterSpec parameter, string path)
     {
-        var found = context.Model.SelfAndBases().SelectMany(type => type.GetMembers(member.Name)).FirstOrDefault();
-        while (!found.Is(member) && found is IPropertySymbol { OverriddenProperty: { } overridden })
-            found = overridden;
-        return found.Is(member);
+        var value = tape.Leaf(Code.Parameter, parameter.Name);
+        if (parameter.CanFail && !_proven.Contains(parameter.Name))
+        {
+            string reason = $"{path} is NaN or cannot be read, because something on the way is null or too short, or throws";
+            machine.ThrowIf(!value.EqualTo(value), reason);
+            if (machine.IsCertain)
+                _proven.Add(parameter.Name);
+        }
+
+        if (parameter.Type == ScalarType.Boolean)
+            return !value.EqualTo(tape.Number(0));
+        return parameter.Rest is null ? value : value.WithRest(tape.Leaf(Code.Parameter, parameter.Rest));
     }
+
+    // An index as C#.
+    private Access? Index(Scalar index)
+    {
+        if (index.Known is { } known)
+        {
+            string text = Invariant.Text((int)Math.Max(int.MinValue, Math.Min(known, int.MaxValue)));
+            return new(known < 0 ? $"({text})" : text, text.Replace('-', '_'), text, []);
+        }
+
+        if (index.Instruction is { Code: Code.Parameter, Name: var name } && index.Rest is null)
+        {
+            var parameter = parameters.Find(other => other.Name == name);
+            return new($"unchecked((int){parameter.Code})", name, name, [.. parameter.Obstacles], MayThrow: true);
+        }
+
+        string? symbol = index.Instruction.Integer is { Type: TypeCode.Int32 } operation ? Symbol(operation.Operator) : null;
+        if (symbol is null || index.Operands is not [var a, var b] || Index(a) is not { } left || Index(b) is not { } right)
+            return null;
+
+        return new(
+            $"unchecked({left.Code} {symbol} {right.Code})",
+            $"{left.Name}_{right.Name}",
+            $"{left.Path} {symbol} {right.Path}",
+            [.. left.Obstacles, .. right.Obstacles],
+            MayThrow: true);
+    }
+
+    private static string? Symbol(IntegerOperator kind) => kind switch
+    {
+        IntegerOperator.Add => "+",
+        IntegerOperator.Subtract => "-",
+        IntegerOperator.Multiply => "*",
+        IntegerOperator.Divide => "/",
+        IntegerOperator.Remainder => "%",
+        _ => null,
+    };
 }

@@ -11,32 +11,43 @@ namespace KalmanGen.Generator.Reading.Methods;
 internal sealed partial class Interpreter
 {
     private readonly Dictionary<SyntaxTree, SemanticModel> _semanticModels = [];
-    private Frame _frame = new(null, null, null, new(-1));
-
-    /// <summary>Runs a model method.</summary>
-    public Value RunModelMethod(IMethodSymbol method, Value[] arguments) =>
-        Body(method) is { } body
-            ? Call(body, method, External.Model, arguments)
-            : throw new FindingException(Rule.Signature, _context.Sites.Note(method), $"'{method.Name}' has no body to derive a filter from.");
-
-    private static bool IsAutomatic(IMethodSymbol accessor) =>
-        accessor.ContainingType.ShapeOf() == Shape.Vector ? !accessor.IsStatic : !accessor.IsAbstract && accessor.ContainingType.DeclaringSyntaxReferences.Length > 0
-        && accessor.DeclaringSyntaxReferences.All(reference => reference.GetSyntax() is ParameterSyntax or AccessorDeclarationSyntax { Body: null, ExpressionBody: null });
+    private Frame _frame = new(null, null, null, null);
 
     private Value Invoke(IInvocationOperation call)
     {
-        // A method is judged before its arguments, so that Console.WriteLine("…") is blamed rather than its string.
-        var method = call.TargetMethod;
-        if (method.GetAttributes().Any(attribute => attribute.AttributeClass?.Name == "ConditionalAttribute") && method.ContainingType.Name == "Debug")
+        if (IsOmitted(call) || TryCheck(call))
             return Nothing.Instance;
-        if (method.Is(method.ContainingType.PrimaryConstructor()))
-            return RunPrimary(call, method, (Reference)_frame.This!, Arguments(call.Arguments));
-        if (!LibraryFunctions.Covers(method) && Body(method) is null)
-            throw NoSource(call, method);
 
-        var instance = call.Instance is null ? null
-            : (call.Instance.Type?.IsValueType == true ? (Value?)Place(call.Instance, forWriting: true) : null) ?? Evaluate(call.Instance);
-        return Call(call, method, instance, Arguments(call.Arguments), isVirtual: call.IsVirtual);
+        var method = Resolve(call.TargetMethod);
+        if (method.MethodKind == MethodKind.Constructor)
+            return RunConstructor(call, method, (Reference)_frame.This!, Arguments(call.Arguments));
+        if (method.MethodKind == MethodKind.DelegateInvoke)
+            return InvokeDelegate(call, Evaluate(call.Instance!), Arguments(call.Arguments));
+        if (method.ContainingType.NullableUnderlying() is not null)
+            return NullableMember(Evaluate(call.Instance!), method, Arguments(call.Arguments), call);
+        if (method is { Name: "GetLength", ContainingType.SpecialType: SpecialType.System_Array })
+            return DimensionLength(call);
+
+        // A method is judged before its arguments, so that Console.WriteLine(…) is blamed rather than what it prints.
+        bool hasImplementations = method.IsAbstract || method.ContainingType.TypeKind == TypeKind.Interface;
+        if (!LibraryFunctions.Covers(method) && Body(method) is null && !hasImplementations)
+            throw NoSource(call, method);
+        if (call.Instance is null || method.MethodKind == MethodKind.LocalFunction)
+            return CallStatic(call, method, Arguments(call.Arguments));
+
+        var receiver = Receiver(call.Instance, method);
+        return CallOn(call, method, receiver, call.IsVirtual ? Resolve(call.Instance.Type) : null, Arguments(call.Arguments));
+    }
+
+    /// <summary>What a member is called on: the variable that holds a struct, or else a value.</summary>
+    private Value Receiver(IOperation instance, IMethodSymbol? method)
+    {
+        if (Resolve(instance.Type)?.IsValueType == true)
+            return Locate(instance, mayChange: method is { IsReadOnly: false } && !IsAutomatic(method));
+
+        // Changes to a struct in a box would last.
+        var value = Evaluate(instance);
+        return ForEachAlternative(value, one => one is External { Type.IsValueType: true } ? new OuterVariable(one) : one);
     }
 
     // Arguments are evaluated as written, and then put in the order of the parameters.
@@ -47,113 +58,129 @@ internal sealed partial class Interpreter
     ];
 
     // An in parameter also sees later changes to the variable that it was given. One with a unit is copied, to take that unit.
-    private Value Argument(IArgumentOperation argument) => argument switch
+    private Value Argument(IArgumentOperation argument) => argument.Parameter switch
     {
-        { Parameter.RefKind: RefKind.Ref or RefKind.Out } => new Alias(Target(argument.Value)),
-        { Parameter: { RefKind: not RefKind.None, ContainingSymbol: IMethodSymbol { MethodKind: not MethodKind.Constructor } method } parameter, Value: ILocalReferenceOperation or IParameterReferenceOperation }
-            when !LibraryFunctions.Covers(method) && parameter.Attribute("Unit") is null && Place(argument.Value, forWriting: false) is { } place && _machine.Read(place) is not null => new Alias(place),
+        { RefKind: RefKind.Ref or RefKind.Out } => Variable(argument.Value),
+        { RefKind: not RefKind.None } parameter when parameter.Attribute("Unit") is null => Locate(argument.Value),
         _ => Evaluate(argument.Value),
     };
 
-    private Value Call(IOperation at, IMethodSymbol method, Value? instance, Value[] arguments, bool isVirtual = true)
+    private Value CallStatic(IOperation at, IMethodSymbol method, Value[] arguments)
+    {
+        var owner = StaticOwner(method, at);
+        return owner.AsScalar() is not null
+            ? CallLibrary(at, method, owner, arguments)
+            : Call(at, Implementation(method, owner, at), null, arguments);
+    }
+
+    /// <summary>Calls an instance method. <paramref name="declared"/> is the receiver's type, or null for a call through base.</summary>
+    private Value CallOn(IOperation at, IMethodSymbol method, Value receiver, ITypeSymbol? declared, Value[] arguments) =>
+        ForEachAlternative(receiver, one =>
+        {
+            if (one is Null)
+                throw _machine.Throw($"{method.Name} is called on null");
+
+            var type = declared is not null && Load(one, at) is External external ? external.Type : declared;
+            return Call(at, Implementation(method, type, at), one, arguments);
+        });
+
+    private Value Call(IOperation at, IMethodSymbol method, Value? receiver, Value[] arguments, Frame? scope = null)
     {
         Mark(at);
-        var receiver = instance is Reference place ? _machine.Read(place) : instance;
         if (LibraryFunctions.Covers(method))
-            return LibraryFunctions.Apply(_tape, method, receiver is null ? arguments : [receiver, .. arguments]) ?? throw NoSource(at, method);
+            return CallLibrary(at, method, method.ContainingType, receiver is null ? arguments : [receiver, .. arguments]);
 
         var body = Body(method) ?? throw NoSource(at, method);
-        if (isVirtual && !method.IsSealed && (method.IsVirtual || method.IsOverride) && method.ContainingType is { IsSealed: false, IsValueType: false })
-            throw Unsupported(at, $"'{method.Display()}' could be overridden, and the filter would not notice", "Remove virtual, or seal it");
-        if (_frame.IsRunning(method))
-            throw Unsupported(at, $"'{method.Display()}' is recursive", "Write it as a loop with a constant bound");
+        if (method.ContainingType.IsExtension())
+            throw Unsupported(at, "A member of an extension block cannot be followed", "Write it as a static method with a this parameter");
+        if (method.MethodKind == MethodKind.LocalFunction)
+        {
+            var enclosing = (scope ?? _frame).Declaring(method);
+            return Inline(at, method, body, enclosing.This, arguments, enclosing);
+        }
 
-        var self = method.MethodKind == MethodKind.LocalFunction ? _frame.This : receiver is Composite ? instance as Reference ?? _machine.Temporary(receiver) : receiver;
-        var (outside, frame) = (_machine.Current!.Condition, _frame = new(_frame, method, self, _machine.Temporary(Nothing.Instance)));
-        _machine.Current = _machine.Current with { Condition = _tape.Truth(true) };
-        Bind(method, arguments);
-        RunBody(method, body);
+        // A struct that is not in a variable, or is in a readonly one, is copied for a method that could change it.
+        bool needsCopy = receiver is not (null or OuterVariable or Reference { IsReadOnly: false })
+            && method is { ContainingType.IsValueType: true, IsReadOnly: false };
+        return Inline(at, method, body, needsCopy ? _machine.Temporary(Load(receiver!, at)) : receiver, arguments, enclosing: null);
+    }
+
+    private Value CallLibrary(IOperation at, IMethodSymbol method, ITypeSymbol owner, Value[] arguments)
+    {
         Mark(at);
-        _machine.Arrive(frame.Returns);
-        _machine.Current = (_machine.Current ?? throw Unsupported(at)) with { Condition = outside };
-        _frame = frame.Caller!;
-        return _machine.Read(frame.Result)!;
+        bool writes = method.Parameters.Any(parameter => parameter.RefKind is RefKind.Ref or RefKind.Out);
+        var values = Array.ConvertAll(arguments, argument => writes ? argument : Load(argument, at));
+        return new LibraryCalls(_tape, _machine, _integers, _operators).Apply(method, owner, values) ?? throw NoSource(at, method);
+    }
+
+    private Value Inline(IOperation at, IMethodSymbol method, IOperation body, Value? self, Value[] arguments, Frame? enclosing)
+    {
+        var frame = Enter(at, method, self, enclosing);
+        _machine.RunCall(frame.Returns, () => Within(frame, () =>
+        {
+            Bind(method, arguments);
+            return Run(Statements(method, body));
+        }));
+
+        Mark(at);
+        var result = _machine.Read(frame.Result!) ?? Nothing.Instance;
+        _machine.Forget(frame.IsCaptured ? [frame.Result!] : frame.Variables.Values.Append(frame.Result!));
+        return result;
+    }
+
+    private Frame Enter(IOperation at, IMethodSymbol method, Value? self, Frame? enclosing) =>
+        _frame.IsRunning(method) && method.MethodKind != MethodKind.AnonymousFunction
+            ? throw Unsupported(at, $"'{method.Display()}' is recursive", "Write it as a loop with a constant bound")
+            : new(method, self, _frame, enclosing) { Result = _machine.NewVariable() };
+
+    private Value Within(Frame frame, Func<Value> code)
+    {
+        var outer = _frame;
+        _frame = frame;
+        try
+        {
+            return code();
+        }
+        finally
+        {
+            _frame = outer;
+        }
     }
 
     private void Bind(IMethodSymbol method, Value[] arguments)
     {
-        foreach (var (parameter, argument) in (method.PartialImplementationPart ?? method).Parameters.Zip(arguments, (parameter, argument) => (parameter, argument)))
+        var parameters = (method.OriginalDefinition.PartialImplementationPart ?? method.OriginalDefinition).Parameters;
+        for (int i = 0; i < Math.Min(parameters.Length, arguments.Length); i++)
         {
-            var unit = _context.Unit([parameter]);
-            _machine.Write(_machine.Variable(parameter), argument is Scalar x && unit is not null ? _tape.Record(Code.Annotate, [x], x.Known, parameter.Name, unit) : argument);
+            var argument = arguments[i];
+            if (argument is Scalar x && _context.Unit([parameters[i]]) is { } unit)
+                argument = _tape.Record(Code.Annotate, [x], x.Known, parameters[i].Name, unit).WithRest(x.Rest);
+            _machine.Write(Own(parameters[i]), argument);
         }
     }
 
-    private void RunBody(IMethodSymbol method, IOperation body)
+    private IOperation?[] Statements(IMethodSymbol method, IOperation body) => body switch
     {
-        if (method.MethodKind == MethodKind.Constructor && (body as IConstructorBodyOperation)?.Initializer is not IExpressionStatementOperation { Operation: IInvocationOperation { TargetMethod.IsImplicitlyDeclared: false } })
-            InitializeMembers(method);
-        Run(body switch
-        {
-            IConstructorBodyOperation { Initializer: IExpressionStatementOperation { Operation: IInvocationOperation { TargetMethod.IsImplicitlyDeclared: false } } chained } constructor =>
-                [chained, constructor.BlockBody ?? constructor.ExpressionBody],
-            IMethodBodyBaseOperation whole => [whole.BlockBody ?? whole.ExpressionBody],
-            ILocalFunctionOperation local => [local.Body],
-            _ => [body],
-        });
-    }
+        IConstructorBodyOperation constructor =>
+            [BeginConstructor(method, constructor), constructor.BlockBody ?? constructor.ExpressionBody],
+        IMethodBodyBaseOperation whole => [whole.BlockBody ?? whole.ExpressionBody],
+        ILocalFunctionOperation local => [local.Body],
+        _ => [body],
+    };
 
-    private Value Construct(IObjectCreationOperation creation)
+    private bool IsAutomatic(IMethodSymbol accessor) => accessor.ContainingType.ShapeOf() == Shape.Vector
+        ? accessor is { IsStatic: false, AssociatedSymbol: not null }
+        : _context.IsAutomatic(accessor);
+
+    private IOperation? Body(IMethodSymbol method)
     {
-        if (creation is not { Type.IsValueType: true, Constructor: { } constructor })
-            throw Unsupported(creation, "Only structs can be created in a model method", "Use a struct or a tuple");
+        if (method.IsAbstract || method.IsExtern || method.IsImplicitlyDeclared || !_context.Owns(method))
+            return null;
 
-        var (arguments, zero) = (Arguments(creation.Arguments), Filled(creation.Type, 0, creation));
-        if (LibraryFunctions.Covers(constructor) && arguments.Length > 0)
-            return Call(creation, constructor, null, arguments);
-        if (zero is Nothing)
-            throw NoSource(creation, constructor);
-
-        var place = _machine.Temporary(zero);
-        if (constructor.Is(constructor.ContainingType.PrimaryConstructor()))
-            RunPrimary(creation, constructor, place, arguments);
-        else if (!constructor.IsImplicitlyDeclared && arguments.Length + constructor.DeclaringSyntaxReferences.Length > 0)
-            Call(creation, constructor, place, arguments);
-        return _machine.Read(place)!;
+        var definition = method.OriginalDefinition.PartialImplementationPart ?? method.OriginalDefinition;
+        var syntax = definition.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax(_context.Cancellation);
+        return syntax is null or TypeDeclarationSyntax ? null : Operation(syntax);
     }
-
-    private Nothing RunPrimary(IOperation at, IMethodSymbol constructor, Reference place, Value[] arguments)
-    {
-        if (_frame.IsRunning(constructor))
-            throw Unsupported(at, $"'{constructor.Display()}' is recursive", "Write it as a loop with a constant bound");
-
-        _frame = new(_frame, constructor, place, place);
-        for (int i = 0; i < arguments.Length; i++)
-            _machine.Write(_machine.Variable(constructor.Parameters[i]), arguments[i]);
-        InitializeMembers(constructor);
-        _frame = _frame.Caller!;
-        return Nothing.Instance;
-    }
-
-    private void InitializeMembers(IMethodSymbol constructor)
-    {
-        foreach (var member in constructor.ContainingType.OriginalDefinition.DataMembers())
-        {
-            var syntax = member.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax(_context.Cancellation);
-            var initializer = (syntax as VariableDeclaratorSyntax)?.Initializer ?? (syntax as PropertyDeclarationSyntax)?.Initializer;
-            var value = syntax is ParameterSyntax && constructor.Parameters.FirstOrDefault(parameter => parameter.Name == member.Name) is { } positional ? _machine.Read(_machine.Variable(positional))
-                : initializer is not null && Operation(initializer) is ISymbolInitializerOperation initial ? Evaluate(initial.Value)
-                : null;
-            if (value is not null)
-                _machine.Write(((Reference)_frame.This!).Part(member.Name), value);
-        }
-    }
-
-    private IOperation? Body(IMethodSymbol method) =>
-        (method.PartialImplementationPart ?? method).OriginalDefinition.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax(_context.Cancellation) is { } syntax
-            && !method.IsAbstract && !method.IsExtern && syntax is not TypeDeclarationSyntax
-            ? Operation(syntax)
-            : null;
 
     private IOperation? Operation(SyntaxNode syntax)
     {
@@ -167,12 +194,4 @@ internal sealed partial class Interpreter
         at,
         $"'{(method.AssociatedSymbol ?? method).Display()}' has no source in this project, and is not a function whose derivative is known",
         "Write it out in a helper method, or compute it outside and pass it as a parameter or a [Known] member");
-
-    /// <summary>A call in progress.</summary>
-    private sealed record Frame(Frame? Caller, IMethodSymbol? Method, Value? This, Reference Result)
-    {
-        public List<Route> Returns { get; } = [];
-
-        public bool IsRunning(IMethodSymbol method) => (Method?.OriginalDefinition).Is(method.OriginalDefinition) || Caller?.IsRunning(method) == true;
-    }
 }

@@ -6,71 +6,124 @@ namespace KalmanGen.Generator.Reading.Methods;
 /// <summary>Patterns, and the switches made of them.</summary>
 internal sealed partial class Interpreter
 {
-    // Where C# would throw, the value is NaN, and the filter refuses the step.
-    private Value Switch(ISwitchExpressionOperation choice, Value subject, int index) => Nested(choice, () =>
+    private Value Switch(ISwitchExpressionOperation choice, Value subject)
     {
-        if (index == choice.Arms.Length)
-            return Filled(choice.Type, double.NaN, choice);
+        Scalar Matches(ISwitchExpressionArmOperation arm)
+        {
+            var matches = Guarded(arm.Pattern, arm.Guard, subject);
+            Mark(arm);
+            return matches;
+        }
 
-        var arm = choice.Arms[index];
-        var matches = Guarded(arm.Pattern, arm.Guard, subject);
-        Mark(arm);
-        return _machine.Branch(
-            matches,
-            () => arm.Value is IThrowOperation or IConversionOperation { Operand: IThrowOperation } ? Filled(choice.Type, double.NaN, arm) : Evaluate(arm.Value),
-            () => Switch(choice, subject, index + 1));
-    });
+        var arms = choice.Arms.Select(arm => new Arm(() => Matches(arm), () => Evaluate(arm.Value)));
+        return _machine.FirstOf(arms, () => throw _machine.Throw($"no arm of the switch on {choice.Value.Syntax} matches"));
+    }
 
-    private Value Switch(ISwitchOperation choice, Value subject, int index) => Nested(choice, () =>
+    private Value Switch(ISwitchOperation choice, Value subject)
     {
-        if (index == choice.Cases.Length)
-            return Run(choice.Cases.FirstOrDefault(section => section.Clauses.Any(clause => clause is IDefaultCaseClauseOperation))?.Body ?? Enumerable.Empty<IOperation>());
-
-        var matches = choice.Cases[index].Clauses.Aggregate(_tape.Truth(false), (any, clause) => (Scalar)_machine.Branch(any, () => _tape.Truth(true), () => clause switch
+        Scalar Matches(ICaseClauseOperation clause) => clause switch
         {
             IPatternCaseClauseOperation pattern => Guarded(pattern.Pattern, pattern.Guard, subject),
-            ISingleValueCaseClauseOperation single => Compare(single, BinaryOperatorKind.Equals, subject, single.Value),
+            ISingleValueCaseClauseOperation single => MatchConstant(single, subject, single.Value),
             _ => _tape.Truth(false),
-        }));
-        return _machine.Branch(matches, () => Run(choice.Cases[index].Body), () => Switch(choice, subject, index + 1));
-    });
+        };
+
+        Scalar MatchesAny(ISwitchCaseOperation section) =>
+            section.Clauses.Aggregate(_tape.Truth(false), (any, clause) => Either(any, () => Matches(clause)));
+
+        var fallback = choice.Cases.FirstOrDefault(section => section.Clauses.Any(clause => clause is IDefaultCaseClauseOperation));
+        var arms = choice.Cases.Select(section => new Arm(() => MatchesAny(section), () => Run(section.Body)));
+        return _machine.FirstOf(arms, () => fallback is null ? Nothing.Instance : Run(fallback.Body));
+    }
 
     private Scalar Guarded(IPatternOperation pattern, IOperation? guard, Value subject) =>
-        guard is null ? Match(pattern, subject) : (Scalar)_machine.Branch(Match(pattern, subject), () => Number(guard), () => _tape.Truth(false));
+        guard is null ? Match(pattern, subject) : Both(Match(pattern, subject), () => Number(guard));
 
     private Scalar Match(IPatternOperation pattern, Value subject) => Nested(pattern, () => pattern switch
     {
         IDiscardPatternOperation => _tape.Truth(true),
-        IConstantPatternOperation { Value.ConstantValue.Value: double.NaN or float.NaN } when subject is Scalar x => !x.EqualTo(x),
-        IConstantPatternOperation constant => Compare(pattern, BinaryOperatorKind.Equals, subject, constant.Value),
+        IConstantPatternOperation constant => MatchConstant(pattern, subject, constant.Value),
         IRelationalPatternOperation relation => Compare(pattern, relation.OperatorKind, subject, relation.Value),
         INegatedPatternOperation negated => !Match(negated.Pattern, subject),
-        IBinaryPatternOperation { OperatorKind: BinaryOperatorKind.And } both => Match(both.LeftPattern, subject) & Match(both.RightPattern, subject),
-        IBinaryPatternOperation either => Match(either.LeftPattern, subject) | Match(either.RightPattern, subject),
-        IDeclarationPatternOperation declaration when declaration.InputType.Is(declaration.NarrowedType) => Capture(declaration.DeclaredSymbol, subject),
-        IRecursivePatternOperation parts when subject is Composite => MatchParts(parts, subject),
+        IBinaryPatternOperation binary => MatchBinary(binary, subject),
+        IDeclarationPatternOperation { MatchesNull: true } declaration => Capture(declaration.DeclaredSymbol, subject),
+        IDeclarationPatternOperation declaration => Narrowed(pattern, subject, value => Capture(declaration.DeclaredSymbol, value)),
+        ITypePatternOperation => Narrowed(pattern, subject, _ => _tape.Truth(true)),
+        IRecursivePatternOperation parts => Narrowed(pattern, subject, value => MatchParts(parts, value)),
         _ => throw Unsupported(pattern),
     });
+
+    // Numbers can be tested whatever the left side gave. Reading a member of an object can throw.
+    private Scalar MatchBinary(IBinaryPatternOperation pattern, Value subject)
+    {
+        var left = Match(pattern.LeftPattern, subject);
+        bool isAnd = pattern.OperatorKind == BinaryOperatorKind.And;
+        if (subject is Scalar)
+            return isAnd ? left & Match(pattern.RightPattern, subject) : left | Match(pattern.RightPattern, subject);
+
+        return isAnd
+            ? Both(left, () => Match(pattern.RightPattern, Convert(subject, pattern.InputType, pattern.RightPattern.InputType, pattern)))
+            : Either(left, () => Match(pattern.RightPattern, subject));
+    }
+
+    /// <summary>Tests that the subject has the pattern's type, and goes on with it as that type.</summary>
+    private Scalar Narrowed(IPatternOperation pattern, Value subject, Func<Value, Scalar> rest)
+    {
+        var from = pattern.InputType;
+        var to = pattern.NarrowedType;
+        Scalar Matches(Value one) => Both(HasType(one, from, to, pattern), () => rest(Convert(one, from, to, pattern)));
+        return (Scalar)ForEachAlternative(subject, Matches);
+    }
 
     private Scalar MatchParts(IRecursivePatternOperation pattern, Value subject)
     {
         var matches = Capture(pattern.DeclaredSymbol, subject);
+        Scalar Also(Func<Scalar> test) => subject is Composite ? matches & test() : Both(matches, test);
+
         if (!pattern.DeconstructionSubpatterns.IsEmpty)
         {
-            var parts = Deconstruct(subject, pattern.InputType, pattern.DeconstructionSubpatterns.Length, pattern);
-            matches = pattern.DeconstructionSubpatterns.Zip(parts, (inner, part) => Match(inner, part.Value)).Aggregate(matches, (all, one) => all & one);
+            var parts = Deconstruct(subject, pattern.NarrowedType, pattern.DeconstructionSubpatterns.Length, pattern);
+            foreach (var (inner, part) in pattern.DeconstructionSubpatterns.Zip(parts, (inner, part) => (inner, part.Value)))
+                matches = Also(() => Match(inner, part));
         }
 
-        return pattern.PropertySubpatterns.Aggregate(matches, (all, property) =>
-            all & Match(property.Pattern, property.Member is IMemberReferenceOperation { Member: var member } ? Member(subject, member, property) : throw Unsupported(property)));
+        foreach (var property in pattern.PropertySubpatterns)
+            matches = Also(() => Match(property.Pattern, PatternMember(subject, property, pattern.NarrowedType)));
+        return matches;
     }
+
+    private Value PatternMember(Value subject, IPropertySubpatternOperation property, ITypeSymbol type) => property.Member switch
+    {
+        IMemberReferenceOperation { Member.Name: "Length" or "Count" } when IsArrayLike(type) => Length(subject, dimension: null, property),
+        IMemberReferenceOperation { Member: var member } => Member(subject, ResolveMember(member), property, Resolve(type)),
+        _ => throw Unsupported(property),
+    };
 
     private Scalar Capture(ISymbol? variable, Value subject)
     {
         if (variable is not null)
-            _machine.Write(_machine.Variable(variable), subject);
+            _machine.Write(Own(variable), subject);
         return _tape.Truth(true);
     }
 
-    private Scalar Compare(IOperation at, BinaryOperatorKind kind, Value subject, IOperation bound) => (Scalar)Operate(at, kind, null, bound.Type, subject, Evaluate(bound));
+    private Scalar MatchConstant(IOperation at, Value subject, IOperation constant)
+    {
+        while (constant is IConversionOperation { ConstantValue.HasValue: false } lifted)
+            constant = lifted.Operand;
+
+        return constant.ConstantValue.Value switch
+        {
+            null => IsNull(subject, at),
+            double.NaN or float.NaN => (Scalar)ForEachAlternative(subject, one => one switch
+            {
+                Scalar x => !x.EqualTo(x),
+                Null => _tape.Truth(false),
+                _ => throw Unsupported(at),
+            }),
+            _ => Compare(at, BinaryOperatorKind.Equals, subject, constant),
+        };
+    }
+
+    private Scalar Compare(IOperation at, BinaryOperatorKind kind, Value subject, IOperation bound) =>
+        (Scalar)Operate(new(at, kind, bound.Type), subject, Evaluate(bound));
 }

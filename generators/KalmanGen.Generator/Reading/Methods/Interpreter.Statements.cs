@@ -8,8 +8,6 @@ namespace KalmanGen.Generator.Reading.Methods;
 /// <summary>Statements: blocks, branches, jumps, and loops, which are unrolled.</summary>
 internal sealed partial class Interpreter
 {
-    private readonly Dictionary<ISymbol, List<Route>> _labels = new(SymbolEqualityComparer.Default);
-
     private Nothing Run(IEnumerable<IOperation?> statements)
     {
         foreach (var statement in statements.TakeWhile(_ => _machine.Current is not null).OfType<IOperation>())
@@ -26,103 +24,140 @@ internal sealed partial class Interpreter
             case IExpressionStatementOperation expression:
                 return Evaluate(expression.Operation);
             case IConditionalOperation branch:
-                return Branch(branch.Condition, branch.Condition, () => Run([branch.WhenTrue]), () => Run([branch.WhenFalse]));
+                return Conditional(branch, side => Run([side]));
+            case IThrowOperation exit:
+                throw Throw(exit);
             case IVariableDeclarationGroupOperation group:
                 foreach (var declarator in group.Declarations.SelectMany(declaration => declaration.Declarators))
                     Declare(declarator);
-                break;
+                return Nothing.Instance;
             case IReturnOperation { Kind: OperationKind.Return } exit:
                 if (exit.ReturnedValue is { } result)
-                    _machine.Write(_frame.Result, Evaluate(result));
-                _machine.Jump(_frame.Returns);
-                break;
-            case IBranchOperation { BranchKind: BranchKind.Break or BranchKind.Continue } jump when _labels.TryGetValue(jump.Target, out var label):
-                _machine.Jump(label);
-                break;
+                    _machine.Write(_frame.Result!, Evaluate(result));
+                return _machine.Jump(_frame.Returns);
+            case IBranchOperation { BranchKind: BranchKind.Break or BranchKind.Continue } jump
+                when _frame.Labels.TryGetValue(jump.Target, out var label):
+                return _machine.Jump(label);
             case ISwitchOperation choice:
-                Labelled(choice.ExitLabel, choice.Value, () => Switch(choice, Evaluate(choice.Value), 0));
-                break;
+                return Labelled(choice.ExitLabel, choice.Value, () => Switch(choice, Evaluate(choice.Value)));
             case ILoopOperation loop:
-                Labelled(loop.ExitLabel, loop, () => Loop(loop));
-                break;
-            case not (IEmptyOperation or ILocalFunctionOperation):
+                return Labelled(loop.ExitLabel, loop, () => Loop(loop));
+            case IEmptyOperation or ILocalFunctionOperation:
+                return Nothing.Instance;
+            default:
                 throw Unsupported(statement);
         }
-
-        return Nothing.Instance;
     }
 
     private void Declare(IVariableDeclaratorOperation declarator)
     {
-        var (local, initial) = (declarator.Symbol, declarator.GetVariableInitializer()?.Value);
-        if (!local.IsConst)
-        {
-            _machine.Write(_machine.Variable(local), initial is null ? Filled(local.Type, 0, declarator) : local.RefKind == RefKind.Ref ? new Alias(Target(initial)) : Evaluate(initial));
-        }
-    }
-
-    private void Labelled(ILabelSymbol label, IOperation at, Action body)
-    {
-        var routes = _labels[label] = [];
-        body();
-        Mark(at);
-        _machine.Arrive(routes);
-    }
-
-    private void Loop(ILoopOperation loop)
-    {
-        void Body() => Labelled(loop.ContinueLabel, loop, () => Run([loop.Body]));
-
-        if (loop is IForEachLoopOperation each)
-        {
-            ForEach(each, Body);
+        var local = declarator.Symbol;
+        if (local.IsConst)
             return;
-        }
 
-        var (before, condition, after, testsFirst) = loop switch
+        var value = declarator.GetVariableInitializer()?.Value switch
         {
-            IForLoopOperation counted => (counted.Before.ToList(), counted.Condition, counted.AtLoopBottom.ToList(), true),
-            IWhileLoopOperation repeated => ([], repeated.Condition, [], repeated.ConditionIsTop),
-            _ => throw Unsupported(loop),
+            null => Default(local.Type, declarator),
+            var initial when !local.IsRef => Evaluate(initial),
+            IInvocationOperation call => throw Unsupported(call),
+            var initial when local.RefKind == RefKind.Ref => Variable(initial),
+            var initial => Locate(initial, mayChange: true),
         };
-
-        // Data may end a loop early, as long as a constant bound ends it for certain.
-        var exits = _labels[loop.ExitLabel];
-        Run(before);
-        for (int turn = 0; _machine.Current is not null; turn++)
-        {
-            if (condition is not null && (testsFirst || turn > 0))
-                Branch(condition, condition, () => Nothing.Instance, () => Leave(exits));
-            if (_machine.Current is null)
-                break;
-            if (exits.Count > Limits.LoopExits)
-                throw Unsupported(condition ?? loop, "How often this loop runs depends on data or on a parameter", "Give it a constant bound. To wrap an angle, use [Angle] or KalmanMath.WrapAngle");
-            if (turn == Limits.LoopTurns)
-                throw new FindingException(Rule.Limit, _context.Sites.Note((condition ?? loop).Syntax), $"This loop runs more than {Invariant.Text(Limits.LoopTurns)} times, which is the limit.");
-
-            Body();
-            Run(after);
-        }
+        _machine.Write(Own(local), value);
     }
 
-    private void ForEach(IForEachLoopOperation loop, Action body)
+    private Nothing Labelled(ILabelSymbol label, IOperation at, Func<Value> body)
     {
-        var source = loop.Collection is IConversionOperation { IsImplicit: true } conversion ? conversion.Operand : loop.Collection;
-        var (array, itemType) = (Evaluate(source), ElementType(source.Type));
-        for (int i = 0, length = Length(array, source); i < length && _machine.Current is not null; i++)
-        {
-            var item = Element(array, i, itemType, source);
-            if (loop.LoopControlVariable is IVariableDeclaratorOperation { Symbol: var local })
-                _machine.Write(_machine.Variable(local), local.IsRef ? throw Unsupported(loop.LoopControlVariable) : Convert(item, itemType, local.Type, source));
-            else
-                Assigner(loop.LoopControlVariable)(item, itemType);
-            body();
-        }
-    }
-
-    private Nothing Leave(List<Route> label)
-    {
-        _machine.Jump(label);
+        Mark(at);
+        _machine.RunUpTo(_frame.Labels[label] = [], body);
         return Nothing.Instance;
     }
+
+    private Nothing Loop(ILoopOperation loop)
+    {
+        switch (loop)
+        {
+            case IForEachLoopOperation each:
+                return ForEach(each);
+            case IForLoopOperation counted:
+                Run(counted.Before);
+                return Repeat(loop, counted.Condition, _ => counted.Condition is { } test ? Number(test) : _tape.Truth(true), _ =>
+                {
+                    RunTurn(loop);
+                    Run(counted.AtLoopBottom);
+                });
+            case IWhileLoopOperation { Condition: { } condition } repeated:
+                Scalar Continues(int turn) => repeated.ConditionIsTop || turn > 0 ? Number(condition) : _tape.Truth(true);
+                return Repeat(loop, condition, Continues, _ => RunTurn(loop));
+            default:
+                throw Unsupported(loop);
+        }
+    }
+
+    // Data may end a loop early, as long as a constant bound or the length of an array ends it for certain.
+    private Nothing Repeat(ILoopOperation loop, IOperation? bound, Func<int, Scalar> continues, Action<int> body)
+    {
+        var at = bound ?? loop;
+        var exits = _frame.Labels[loop.ExitLabel];
+        for (int turn = 0; _machine.Current is not null; turn++)
+        {
+            var condition = continues(turn);
+            Mark(at);
+            _machine.Branch(condition, () => Nothing.Instance, () => _machine.Jump(exits));
+            if (_machine.Current is null)
+                break;
+
+            if (condition is { IsData: false, Capacity: > 0 } && turn >= condition.Capacity)
+                throw _machine.Throw($"the loop on {at.Syntax} runs more than the {Invariant.Text(turn)} times that were generated");
+            if (exits.Count > Limits.LoopExits)
+            {
+                const string WayOut = "Give it a constant bound. To wrap an angle, use [Angle] or KalmanMath.WrapAngle";
+                throw Unsupported(at, "How often this loop runs depends on data or on a parameter", WayOut);
+            }
+
+            if (turn == Limits.LoopTurns)
+            {
+                string message = $"This loop runs more than {Invariant.Text(Limits.LoopTurns)} times, which is the limit.";
+                throw new FindingException(Rule.Limit, _context.Sites.Note(at.Syntax), message);
+            }
+
+            body(turn);
+        }
+
+        return Nothing.Instance;
+    }
+
+    private void RunTurn(ILoopOperation loop)
+    {
+        var outer = _frame.Turn;
+        var turn = _frame.Turn = new();
+        Labelled(loop.ContinueLabel, loop, () => Run([loop.Body]));
+        turn.IsOver = true;
+        _frame.Turn = outer;
+    }
+
+    private Nothing ForEach(IForEachLoopOperation loop)
+    {
+        var source = loop.Collection is IConversionOperation { IsImplicit: true } conversion ? conversion.Operand : loop.Collection;
+        var array = Evaluate(source);
+        var itemType = ElementType(Resolve(source.Type))
+            ?? throw Unsupported(source, "This cannot be looped over", "Use an array, a span or a list");
+        var length = Length(array, dimension: null, source);
+        return Repeat(loop, source, turn => _tape.Number(turn) < length, turn =>
+        {
+            var item = Load(Item(array, turn, source), source);
+            if (loop.LoopControlVariable is IVariableDeclaratorOperation { Symbol: { IsRef: false } local })
+                _machine.Write(Own(local), Convert(item, itemType, local.Type, source));
+            else
+                Deconstructor(loop.LoopControlVariable)(item, itemType);
+            RunTurn(loop);
+        });
+    }
+
+    private Value Item(Value array, int number, IOperation source) => array switch
+    {
+        LocalArray local => local.Contents.Part(Invariant.Text(number)),
+        _ when source.Type is IArrayTypeSymbol { Rank: > 1 } => throw Unsupported(source),
+        _ => Element(array, [_tape.Number(number)], [source], source),
+    };
 }

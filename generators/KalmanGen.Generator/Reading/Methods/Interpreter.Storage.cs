@@ -1,169 +1,207 @@
-using KalmanGen.Generator.Specs;
+using KalmanGen.Generator.Diagnostics;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Operations;
 
 namespace KalmanGen.Generator.Reading.Methods;
 
-/// <summary>Reading and assigning variables and members.</summary>
+/// <summary>Finding variables and members, and reading them.</summary>
 internal sealed partial class Interpreter
 {
-    private Reference? _initializing;
+    private static string PartName(ISymbol member) =>
+        member is IFieldSymbol field ? (field.CorrespondingTupleField ?? field.AssociatedSymbol ?? field).Name : member.Name;
 
-    private static string PartName(ISymbol member) => member is IFieldSymbol field ? (field.CorrespondingTupleField ?? field.AssociatedSymbol ?? field).Name : member.Name;
+    private static bool IsBase(IOperation? instance) => instance?.Syntax is BaseExpressionSyntax;
 
-    private Value ReadStorage(IOperation operation) => operation switch
+    private static Value AsReadOnly(Value located) => located switch
     {
-        IArrayElementReferenceOperation { Indices: [var index] } element => Element(element.ArrayReference, index, element),
-        IArrayElementReferenceOperation entry => TableEntry(entry),
-        IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance } when _frame.This is External external => external,
-        _ => (Place(operation, forWriting: false) is { } place ? _machine.Read(place) : null)
-            ?? throw (operation is IParameterReferenceOperation
-                ? Unsupported(operation, "A parameter of a primary constructor cannot be read from outside", "Copy it to a property, and use that")
-                : Unsupported(operation)),
+        Reference place => place.AsReadOnly(),
+        OuterVariable outer => outer.Contents,
+        _ => located,
     };
 
-    private Value ReadMember(IMemberReferenceOperation reference)
+    /// <summary>
+    /// Evaluates an expression once. Where C# classifies it as a variable, the result is a <see cref="Reference"/> or an
+    /// <see cref="OuterVariable"/>, and otherwise it is the value.
+    /// </summary>
+    /// <param name="operation">The expression.</param>
+    /// <param name="mayChange">Whether the variable may be changed, so that the structs around it have to be held as parts.</param>
+    private Value Locate(IOperation operation, bool mayChange = false) => operation switch
     {
-        if (reference is IPropertyReferenceOperation { Instance: { } array } property && IsArrayLike(array.Type))
-        {
-            return property.Arguments is [var index] ? Element(array, index.Value, property)
-                : property.Property.Name == "Length" ? _tape.Number(Length(Evaluate(array), array))
-                : throw Unsupported(property);
-        }
+        IDeclarationExpressionOperation declaration => Locate(declaration.Expression, mayChange),
+        IDiscardOperation => _machine.NewVariable(),
+        IParameterReferenceOperation { Parameter: var parameter } when IsCaptured(parameter) =>
+            LocateCaptured(parameter, mayChange, operation),
+        IParameterReferenceOperation { Parameter: var parameter } =>
+            LocateVariable(parameter, isReadOnly: parameter.RefKind is not (RefKind.None or RefKind.Ref or RefKind.Out)),
+        ILocalReferenceOperation { Local: { IsConst: false } local } =>
+            LocateVariable(local, isReadOnly: local.RefKind == RefKind.RefReadOnly),
+        IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ImplicitReceiver } =>
+            _initializing ?? throw Unsupported(operation),
+        IInstanceReferenceOperation => This(operation),
+        IArrayElementReferenceOperation element => LocateElement(element.ArrayReference, [.. element.Indices], element),
+        IImplicitIndexerReferenceOperation element => LocateElement(element.Instance, [element.Argument], element),
+        IPropertyReferenceOperation { Instance: { } array, Arguments: [var index] } when IsArrayLike(array.Type) =>
+            LocateElement(array, [index.Value], operation),
+        IFieldReferenceOperation field => Nested(field, () => LocateField(field, mayChange)),
+        IPropertyReferenceOperation { Property.RefKind: RefKind.Ref } property => new OuterVariable(ReadProperty(property)),
+        IPropertyReferenceOperation property => Nested(property, () => ReadProperty(property)),
+        IInvocationOperation { TargetMethod.RefKind: RefKind.Ref } => new OuterVariable(Evaluate(operation)),
+        _ => Evaluate(operation),
+    };
 
-        var owner = reference.Instance is null ? null : (Value?)Place(reference.Instance, forWriting: true) ?? Evaluate(reference.Instance);
+    /// <summary>The value of what <see cref="Locate"/> has found.</summary>
+    private Value Load(Value located, IOperation at) => located switch
+    {
+        Reference { Path.Length: > 0 } place when _machine.Read(place) is Scalar part => part.ReadAgain(),
+        Reference place => _machine.Read(place) ?? throw Unsupported(at),
+        OuterVariable outer => outer.Contents,
+        _ => located,
+    };
+
+    /// <summary>The variable that is assigned, or passed by reference.</summary>
+    private Value Variable(IOperation operation) =>
+        Locate(operation, mayChange: true) is var located and (Reference or OuterVariable) ? located : throw SideEffect(operation);
+
+    private FindingException SideEffect(IOperation at) => Unsupported(
+        at, "Changing this is a side effect, which the filter would not repeat", "Keep the value in a local, or make it a state");
+
+    /// <summary>The storage of a local or a parameter in the call that it belongs to.</summary>
+    private Reference Own(ISymbol symbol)
+    {
+        var variables = _frame.Declaring(symbol).Variables;
+        if (!variables.TryGetValue(symbol.OriginalDefinition, out var place))
+            variables[symbol.OriginalDefinition] = place = _machine.NewVariable();
+        return place;
+    }
+
+    private Value LocateVariable(ISymbol symbol, bool isReadOnly)
+    {
+        var own = Own(symbol);
+        bool isRef = symbol is IParameterSymbol { RefKind: not RefKind.None } or ILocalSymbol { IsRef: true };
+        var located = isRef && _machine.Read(own) is var target and (Reference or OuterVariable) ? target : own;
+        return isReadOnly ? AsReadOnly(located) : located;
+    }
+
+    private Value This(IOperation at)
+    {
+        var self = _frame.This ?? throw Unsupported(at);
+        return _frame.Scopes().Last().Method is { IsReadOnly: true } ? AsReadOnly(self) : self;
+    }
+
+    // A readonly field can be changed only by the constructors and init accessors of its own instance.
+    private bool IsConstructing(IOperation? instance) =>
+        instance is null or IInstanceReferenceOperation && _frame.Method is { MethodKind: MethodKind.Constructor } or { IsInitOnly: true };
+
+    private Value LocateCaptured(IParameterSymbol parameter, bool mayChange, IOperation at)
+    {
+        var field = ResolveMember(parameter.ContainingType.GetMembers(CapturedName(parameter)).OfType<IFieldSymbol>().First());
+        return LocatePart(This(at), field, field.IsReadOnly && !IsConstructing(null), mayChange, at);
+    }
+
+    private Value LocateField(IFieldReferenceOperation reference, bool mayChange)
+    {
+        var field = ResolveMember(reference.Field);
+        bool isReadOnly = field.IsConst || (field.IsReadOnly && (field.IsStatic || !IsConstructing(reference.Instance)));
+        var owner = reference.Instance switch
+        {
+            null => null,
+            var instance when field.ContainingType.IsValueType => Locate(instance, mayChange && !isReadOnly),
+            var instance => Evaluate(instance),
+        };
         Mark(reference);
-        return reference is IPropertyReferenceOperation { Arguments.IsEmpty: false, Property.GetMethod: { } getter } indexer
-            ? Call(reference, getter, owner, Arguments(indexer.Arguments))
-            : Member(owner, reference.Member, reference);
+        return LocatePart(owner, field, isReadOnly, mayChange, reference);
     }
 
-    // The owner is null for a static member, and may be the place where a struct is kept.
-    private Value Member(Value? owner, ISymbol member, IOperation at)
+    // The owner is null for a static member.
+    private Value LocatePart(Value? owner, ISymbol member, bool isReadOnly, bool mayChange, IOperation at)
     {
-        var value = owner is Reference place ? _machine.Read(place) : owner;
-        if (member is IFieldSymbol { HasConstantValue: true, ConstantValue: not (null or string) and var constant })
-            return _externals.Constant(member, Constant(constant));
-        if (value is null or External && _externals.Read(value as External, member) is { } external)
-            return external;
-        if (member is IPropertySymbol { GetMethod: { } getter } && !IsAutomatic(getter))
-            return Call(at, getter, value is External ? value : owner, []);
-        if (value is Composite composite && composite.Parts.TryGetValue(PartName(member), out var part))
-            return part is Scalar { Instruction.Code: Code.State or Code.Sample } leaf ? _tape.Leaf(leaf.Instruction.Code, leaf.Instruction.Name) : part;
-        throw Unsupported(at, $"The filter cannot read '{member.Display()}'", "Make it accessible to the model, or copy its value to a property of the model");
-    }
-
-    /// <summary>Where an expression is kept, or null when it is not kept in a variable that may be changed.</summary>
-    private Reference? Place(IOperation operation, bool forWriting) => operation switch
-    {
-        IDeclarationExpressionOperation declaration => Place(declaration.Expression, forWriting),
-        IDiscardOperation => _machine.Temporary(Nothing.Instance),
-        IParameterReferenceOperation { Parameter.RefKind: not (RefKind.None or RefKind.Ref or RefKind.Out) } when forWriting => null,
-        IParameterReferenceOperation parameter => Dereference(parameter.Parameter),
-        ILocalReferenceOperation local => Dereference(local.Local),
-        IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ImplicitReceiver } => _initializing,
-        IInstanceReferenceOperation => _frame.This as Reference,
-        IArrayElementReferenceOperation { Indices: [var index] } element => ElementPlace(element.ArrayReference, index),
-        IPropertyReferenceOperation { Instance: { } array, Arguments: [var index] } when IsArrayLike(array.Type) => ElementPlace(array, index.Value),
-        IFieldReferenceOperation { Instance: { Type.IsValueType: true } owner } field when !field.Field.IsReadOnly => Place(owner, forWriting)?.Part(PartName(field.Field)),
-        _ => null,
-    };
-
-    private Reference Dereference(ISymbol symbol) => _machine.Variable(symbol) is var own && _machine.Read(own) is Alias alias ? alias.Target : own;
-
-    private Reference Target(IOperation operation)
-    {
-        var owner = operation is IMemberReferenceOperation { Instance: { Type.IsValueType: true } instance } && !IsArrayLike(instance.Type) ? Place(instance, forWriting: true) : null;
-        var place = owner is null ? Place(operation, forWriting: true) : _machine.Read(owner) is External ? null : owner.Part(PartName(((IMemberReferenceOperation)operation).Member));
-        return place ?? throw Unsupported(operation, "Changing this is a side effect, which the filter would not repeat", "Keep the value in a local, or make it a state");
-    }
-
-    private Value Assignment(IOperation operation)
-    {
-        switch (operation)
+        if (owner is Reference place)
         {
-            case ISimpleAssignmentOperation { IsRef: false } or IDeconstructionAssignmentOperation:
-                var assignment = (IAssignmentOperation)operation;
-                var assign = Assigner(assignment.Target);
-                var value = Evaluate(assignment.Value);
-                assign(value, assignment.Value.Type);
-                return value;
-            case ICompoundAssignmentOperation compound:
-                return Modify(compound.Target, old =>
-                {
-                    var type = compound.OutConversion.IsIdentity ? compound.Target.Type : compound.Value.Type;
-                    return Convert(Operate(compound, compound.OperatorKind, compound.OperatorMethod, type, old, Evaluate(compound.Value)), type, compound.Type, compound);
-                }).New;
-            case IIncrementOrDecrementOperation step:
-                var kind = step.Kind == OperationKind.Increment ? BinaryOperatorKind.Add : BinaryOperatorKind.Subtract;
-                var (before, after) = Modify(step.Target, old => Operate(step, kind, null, step.Type, old, _tape.Number(1)));
-                return step.IsPostfix ? before : after;
-            default:
-                throw Unsupported(operation);
-        }
-    }
+            var whole = _machine.Read(place);
+            bool opens = mayChange && !isReadOnly && !place.IsReadOnly;
+            if (opens && whole is External or Choice && TakeApart(whole, member.ContainingType, at) is { } parts)
+                _machine.Write(place, whole = parts);
 
-    private (Value Old, Value New) Modify(IOperation target, Func<Value, Value> change)
-    {
-        if (HasSetter(target))
-            throw Unsupported(target, "A property with a setter of its own cannot be changed in place", "Write it as a plain assignment");
-
-        var place = Target(target);
-        var old = _machine.Read(place) ?? throw Unsupported(target);
-        var value = change(old);
-        _machine.Write(place, value);
-        return (old, value);
-    }
-
-    // C# works out where a value goes before it works out the value.
-    private Action<Value, ITypeSymbol?> Assigner(IOperation target)
-    {
-        if (target is ITupleOperation or IDeclarationExpressionOperation { Expression: ITupleOperation })
-        {
-            var targets = (target as ITupleOperation ?? (ITupleOperation)((IDeclarationExpressionOperation)target).Expression).Elements.Select(Assigner).ToList();
-            return (value, type) =>
+            if (whole is null || (whole is Composite composite && (opens || composite.Parts.ContainsKey(PartName(member)))))
             {
-                foreach (var (part, i) in Deconstruct(value, type, targets.Count, target).Select((part, i) => (part, i)))
-                    targets[i](part.Value, part.Type);
-            };
+                var part = place.Part(PartName(member));
+                return isReadOnly ? part.AsReadOnly() : part;
+            }
         }
 
-        if (HasSetter(target) && target is IPropertyReferenceOperation { Instance: { Type.IsValueType: true } owner } property)
-        {
-            var (place, arguments) = (Target(owner), Arguments(property.Arguments));
-            return (value, _) => Call(target, property.Property.SetMethod!, place, [.. arguments, value]);
-        }
-
-        var destination = Target(target);
-        return (value, _) => _machine.Write(destination, value);
+        var value = Member(owner is null ? null : Load(owner, at), member, at);
+        bool isVariable = !member.ContainingType.IsValueType || owner is null or OuterVariable or Reference { IsReadOnly: false };
+        return isVariable && !isReadOnly ? new OuterVariable(value) : value;
     }
 
-    private static bool HasSetter(IOperation target) => target is IPropertyReferenceOperation { Property.SetMethod: { } setter } && !IsAutomatic(setter);
-
-    private List<(Value Value, ITypeSymbol Type)> Deconstruct(Value value, ITypeSymbol? type, int count, IOperation at)
+    private Value ReadProperty(IPropertyReferenceOperation reference)
     {
-        if (type is INamedTypeSymbol { IsTupleType: true } tuple && value is Composite items)
-            return [.. tuple.TupleElements.Select((item, i) => (items.Parts[Composite.TupleName(i)], item.Type))];
+        var property = ResolveMember(reference.Property);
+        if (reference.Instance is not { } instance)
+            return Member(null, property, reference);
+        if (IsArrayLike(instance.Type) && property.Name is "Length" or "Count")
+            return Length(Evaluate(instance), dimension: null, instance);
 
-        var method = type?.GetMembers("Deconstruct").OfType<IMethodSymbol>().FirstOrDefault(candidate => candidate.Parameters.Length == count) ?? throw Unsupported(at);
-        if (method.IsImplicitlyDeclared || type.ShapeOf() == Shape.Vector)
-            return [.. method.Parameters.Select(parameter => (Member(value, type!.GetMembers(parameter.Name).FirstOrDefault() ?? throw Unsupported(at), at), parameter.Type))];
+        var owner = Receiver(instance, ChangesStruct(property.GetMethod) ? property.GetMethod : null);
+        Mark(reference);
+        if (IsBase(instance) && owner is External self && (property.IsVirtual || property.IsOverride) && !property.IsIndexer)
+            return ReadBaseProperty(self, property, reference);
 
-        var outputs = method.Parameters.Select(_ => _machine.Temporary(Nothing.Instance)).ToList();
-        Call(at, method, value, [.. outputs.Select(output => new Alias(output))]);
-        return [.. outputs.Select((output, i) => (_machine.Read(output)!, method.Parameters[i].Type))];
+        var declared = IsBase(instance) ? null : Resolve(instance.Type);
+        return property is { IsIndexer: true, GetMethod: { } getter }
+            ? CallOn(reference, getter, owner, declared, Arguments(reference.Arguments))
+            : Member(owner, property, reference, declared);
     }
 
-    private Value Initialize(Value value, IObjectOrCollectionInitializerOperation? initializer)
+    private bool ChangesStruct(IMethodSymbol? getter) =>
+        getter is { IsReadOnly: false, ContainingType.IsValueType: true } && Body(getter) is { } body && HasEffects(body);
+
+    // Generated code has no way to ask for base.P without reaching an override of P.
+    private Value ReadBaseProperty(External self, IPropertySymbol property, IOperation at)
     {
-        var (outer, place) = (_initializing, _machine.Temporary(value));
-        foreach (var member in initializer?.Initializers ?? Enumerable.Empty<IOperation>())
+        var getter = property.GetMethod ?? throw Unsupported(at);
+        if (Body(getter) is not null && !IsAutomatic(getter))
+            return Call(at, getter, self, []);
+        if (IsAutomatic(getter))
+            return _externals.ReadHidden(self, property, $"<{property.Name}>k__BackingField", property.Type) ?? throw Unsupported(at);
+
+        var own = (self.Type as INamedTypeSymbol)?.SelfAndBases().SelectMany(type => type.GetMembers(property.Name)).FirstOrDefault();
+        return own.Is(property) ? Member(self, property, at) : throw NoSource(at, getter);
+    }
+
+    /// <summary>Reads a field or a property. The owner is null for a static one, and may be the variable that holds a struct.</summary>
+    private Value Member(Value? owner, ISymbol member, IOperation at, ITypeSymbol? declared = null)
+    {
+        if (member is IFieldSymbol { HasConstantValue: true, ConstantValue: not (null or string) and var constant })
+            return _externals.Constant(member, _tape.Constant(constant));
+        if (owner is not null && member.ContainingType.NullableUnderlying() is not null)
+            return NullableMember(Load(owner, at), member, [], at);
+
+        var value = owner is null ? null : Load(owner, at);
+        var getter = (member as IPropertySymbol)?.GetMethod;
+        if (value is Null)
+            throw _machine.Throw($"{member.Name} is read from null");
+        if (value is Choice && (owner is Choice || getter is null || getter.IsReadOnly || IsAutomatic(getter) || Body(getter) is null))
+            return ForEachAlternative(value, one => Member(one, member, at, declared));
+
+        // A getter that changes a copy of a struct has to be followed. Any other is left to C#, when the model is set.
+        bool changesCopy = owner is Reference { IsReadOnly: false } && ChangesStruct(getter);
+        if (value is null or External && !changesCopy && _externals.Read(value as External, member) is { } external)
+            return external;
+
+        if (getter is not null && value is Composite && member.ContainingType.TypeKind == TypeKind.Interface)
         {
-            _initializing = place;
-            Evaluate(member);
+            getter = Implementation(getter, declared, at);
+            member = getter.AssociatedSymbol ?? member;
         }
 
-        _initializing = outer;
-        return _machine.Read(place)!;
+        if (getter is not null && !IsAutomatic(getter))
+            return owner is null ? CallStatic(at, getter, []) : CallOn(at, getter, owner, declared ?? member.ContainingType, []);
+        if (value is Composite composite && composite.Parts.TryGetValue(PartName(member), out var part))
+            return (part as Scalar)?.ReadAgain() ?? part;
+
+        const string WayOut = "Make it accessible to the model, or copy its value to a property of the model";
+        throw Unsupported(at, $"The filter cannot read '{member.Display()}'", WayOut);
     }
 }

@@ -4,7 +4,7 @@ using Microsoft.CodeAnalysis;
 
 namespace KalmanGen.Generator.Reading.Methods;
 
-/// <summary>The meaning of the functions of Math, MathF, double, float, int and KalmanMath.</summary>
+/// <summary>The meaning of the real functions of Math, MathF, double, float and KalmanMath.</summary>
 internal static class LibraryFunctions
 {
     private static readonly Dictionary<string, Function> Aliases = new()
@@ -25,15 +25,8 @@ internal static class LibraryFunctions
         || method.ContainingType.ShapeOf() != Shape.Scalar;
 
     /// <summary>Null for a function that is not known.</summary>
-    public static Value? Apply(Tape tape, IMethodSymbol method, Value[] arguments)
+    public static Value? Apply(Tape tape, IMethodSymbol method, Scalar[] x)
     {
-        if (method.ContainingType.ShapeOf() != Shape.Scalar)
-            return Geometry.Apply(tape, method, arguments);
-
-        var x = arguments.OfType<Scalar>().ToArray();
-        if (x.Length == 0 || x.Length != arguments.Length)
-            return null;
-
         string name = method.Name;
         return name == "Round" ? Round(method, x)
             : (Aliases.TryGetValue(name, out var alias) ? alias : Function.Find(name.ToLowerInvariant())) is { } function && function.Arity == x.Length ? tape.Call(function, x)
@@ -80,6 +73,7 @@ internal static class LibraryFunctions
             ("Lerp", [var a, var b, var t]) => a * (one - t) + b * t,
             ("ReciprocalEstimate", [var x]) => one / x,
             ("ReciprocalSqrtEstimate", [var x]) => one / x.Apply(Function.Sqrt),
+            ("IsZero", [var x]) => x.EqualTo(zero),
             ("IsNaN", [var x]) => !x.EqualTo(x),
             ("IsFinite", [var x]) => Abs(x) < infinity,
             ("IsInfinity", [var x]) => Abs(x).EqualTo(infinity),

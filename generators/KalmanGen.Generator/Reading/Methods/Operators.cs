@@ -5,98 +5,84 @@ using Microsoft.CodeAnalysis.Operations;
 
 namespace KalmanGen.Generator.Reading.Methods;
 
-/// <summary>C#'s built-in operators and numeric casts. Integers are carried in doubles, and floats with a double's precision.</summary>
-internal static class Operators
+/// <summary>C#'s built-in operators and numeric casts. Integers are exact. Decimals, and floats of data, are done in double.</summary>
+internal sealed class Operators(Integers integers)
 {
-    /// <summary>Null for what only constants support.</summary>
-    public static Scalar? Binary(BinaryOperatorKind kind, ITypeSymbol? type, Scalar a, Scalar b)
+    /// <summary>Rounds a float that is about to decide something, so that 0.7f * 10 counts as 7, as it does in C#.</summary>
+    public static Scalar AsStored(Scalar x, ITypeSymbol? type) =>
+        type.AsScalar() == ScalarType.Single && x.Operands.Length > 0 ? ToSingle(x) : x;
+
+    /// <summary>Null for an operator that the type does not have.</summary>
+    public Scalar? Binary(BinaryOperatorKind kind, ITypeSymbol? type, Scalar a, Scalar b, bool isChecked)
     {
         if (type.AsScalar() == ScalarType.Boolean)
-        {
-            return kind switch
-            {
-                BinaryOperatorKind.And => a & b,
-                BinaryOperatorKind.Or => a | b,
-                BinaryOperatorKind.Equals => a.Select(b, !b),
-                _ => a.Select(!b, b),
-            };
-        }
-
-        var comparison = kind switch
-        {
-            BinaryOperatorKind.LessThan => a < b,
-            BinaryOperatorKind.LessThanOrEqual => a <= b,
-            BinaryOperatorKind.GreaterThan => a > b,
-            BinaryOperatorKind.GreaterThanOrEqual => a >= b,
-            BinaryOperatorKind.Equals => a.EqualTo(b),
-            BinaryOperatorKind.NotEquals => !a.EqualTo(b),
-            _ => null,
-        };
-        if (comparison is not null || (IsUnsigned(type) && a.Known + b.Known is null))
+            return Logical(kind, a, b);
+        if (Compare(kind, AsStored(a, type), AsStored(b, type)) is { } comparison)
             return comparison;
+        if (type.AsInteger() is { } integer)
+            return integers.Binary(kind, integer, a, b, isChecked);
 
         var result = kind switch
         {
             BinaryOperatorKind.Add => a + b,
             BinaryOperatorKind.Subtract => a - b,
             BinaryOperatorKind.Multiply => a * b,
-            BinaryOperatorKind.Divide => IsWhole(type) ? (a / b).Apply(Function.Truncate) : a / b,
+            BinaryOperatorKind.Divide => a / b,
             BinaryOperatorKind.Remainder => a.Tape.Call(Function.Remainder, a, b),
             _ => null,
         };
-        if (a.Known is not { } x || b.Known is not { } y)
-            return result;
-        if (IsWhole(type) && Exact(kind, (long)x, (long)y, type) is { } exact)
-            return Whole(a.Tape, exact, type) is var wrapped && wrapped.Known == result?.Known && kind != BinaryOperatorKind.Divide ? result : wrapped;
-        return type.AsScalar() == ScalarType.Single && result is not null ? ToSingle(result) : result;
+
+        // Rounding what depends on parameters alone costs a step nothing.
+        return type.AsScalar() == ScalarType.Single && result is { IsData: false } ? ToSingle(result) : result;
     }
 
-    /// <summary>Null for a cast of data that could wrap around.</summary>
-    public static Scalar? Convert(Scalar x, ITypeSymbol from, ITypeSymbol to)
+    /// <summary>Null for an operator that the type does not have.</summary>
+    public Scalar? Unary(UnaryOperatorKind kind, ITypeSymbol? type, Scalar x, bool isChecked) => (kind, type.AsInteger()) switch
     {
-        if (!IsWhole(to))
-            return to.AsScalar() == ScalarType.Single && (from.AsScalar() == ScalarType.Double || x.Known is not null) ? ToSingle(x) : x;
-        if (x.Known is { } known)
-            return Whole(x.Tape, (long)known, to) is var whole && whole.Known == known ? x : whole;
-        return to.TypeKind != TypeKind.Enum && to.SpecialType is not (SpecialType.System_Int32 or SpecialType.System_Int64) ? null : IsWhole(from) ? x : x.Apply(Function.Truncate);
-    }
+        (UnaryOperatorKind.Plus, _) => x,
+        (UnaryOperatorKind.Not, _) => !x,
+        (UnaryOperatorKind.Minus, { } integer) => integers.Apply(IntegerOperator.Subtract, integer, x.Tape.Number(0), x, isChecked),
+        (UnaryOperatorKind.Minus, _) => -x,
+        (UnaryOperatorKind.BitwiseNegation, { } integer) => integers.Apply(IntegerOperator.Xor, integer, x, x.Tape.Number(-1)),
+        _ => null,
+    };
 
-    /// <summary>A constant, wrapped to an integer type.</summary>
-    public static Scalar Whole(Tape tape, long value, ITypeSymbol? type) => tape.Number(unchecked(Underlying(type) switch
+    public Scalar Convert(Scalar x, ITypeSymbol from, ITypeSymbol to, bool isChecked)
     {
-        SpecialType.System_SByte => (sbyte)value,
-        SpecialType.System_Byte => (byte)value,
-        SpecialType.System_Int16 => (short)value,
-        SpecialType.System_UInt16 => (ushort)value,
-        SpecialType.System_Int32 => (int)value,
-        SpecialType.System_UInt32 => (uint)value,
-        SpecialType.System_UInt64 => (ulong)value,
-        _ => (double)value,
-    }));
-
-    private static Scalar ToSingle(Scalar x) => x.Known is { } known && (float)known == known ? x : x.Tape.Record(Code.RoundToSingle, [x], (float?)x.Known);
-
-    private static long? Exact(BinaryOperatorKind kind, long a, long b, ITypeSymbol? type)
-    {
-        int shift = (int)b & (Underlying(type) is SpecialType.System_Int64 or SpecialType.System_UInt64 ? 63 : 31);
-        return unchecked(kind switch
+        if (to.AsInteger() is { } target)
         {
-            BinaryOperatorKind.Add => a + b,
-            BinaryOperatorKind.Subtract => a - b,
-            BinaryOperatorKind.Multiply => a * b,
-            BinaryOperatorKind.Divide when b is not (0 or -1) => a / b,
-            BinaryOperatorKind.And => a & b,
-            BinaryOperatorKind.Or => a | b,
-            BinaryOperatorKind.ExclusiveOr => a ^ b,
-            BinaryOperatorKind.LeftShift => a << shift,
-            BinaryOperatorKind.RightShift => a >> shift,
-            _ => null,
-        });
+            // A decimal that does not fit always throws.
+            return from.AsInteger() is { } source
+                ? integers.Convert(x, source, target, isChecked)
+                : integers.Truncate(AsStored(x, from), target, isChecked || from.SpecialType == SpecialType.System_Decimal);
+        }
+
+        var real = x.WithRest(null);
+        bool fitsSingle = from.AsScalar() == ScalarType.Single || from.AsInteger() < TypeCode.Int32;
+        return to.AsScalar() == ScalarType.Single && (!fitsSingle || x.Known is not null) ? ToSingle(real) : real;
     }
 
-    private static SpecialType? Underlying(ITypeSymbol? type) => ((type as INamedTypeSymbol)?.EnumUnderlyingType ?? type)?.SpecialType;
+    private static Scalar Logical(BinaryOperatorKind kind, Scalar a, Scalar b) => kind switch
+    {
+        BinaryOperatorKind.And => a & b,
+        BinaryOperatorKind.Or => a | b,
+        BinaryOperatorKind.Equals => a.Select(b, !b),
+        _ => a.Select(!b, b),
+    };
 
-    private static bool IsWhole(ITypeSymbol? type) => Underlying(type) is >= SpecialType.System_SByte and <= SpecialType.System_UInt64;
+    private static Scalar? Compare(BinaryOperatorKind kind, Scalar a, Scalar b) => kind switch
+    {
+        BinaryOperatorKind.LessThan => Integers.Less(a, b),
+        BinaryOperatorKind.GreaterThan => Integers.Less(b, a),
+        BinaryOperatorKind.LessThanOrEqual => Integers.LessOrEqual(a, b),
+        BinaryOperatorKind.GreaterThanOrEqual => Integers.LessOrEqual(b, a),
+        BinaryOperatorKind.Equals => Integers.Equal(a, b),
+        BinaryOperatorKind.NotEquals => !Integers.Equal(a, b),
+        _ => null,
+    };
 
-    private static bool IsUnsigned(ITypeSymbol? type) => Underlying(type) is SpecialType.System_UInt32 or SpecialType.System_UInt64;
+    private static Scalar ToSingle(Scalar x) =>
+        x.Instruction.Code == Code.RoundToSingle || (x.Known is { } known && (float)known == known)
+            ? x
+            : x.Tape.Record(Code.RoundToSingle, [x], (float?)x.Known);
 }

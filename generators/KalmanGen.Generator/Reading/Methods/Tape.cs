@@ -12,6 +12,16 @@ internal sealed class Tape
 
     public Scalar Number(double value) => Leaf(Code.Literal, "", value);
 
+    /// <summary>A C# constant, with all its digits.</summary>
+    public Scalar Constant(object value) => value switch
+    {
+        bool truth => Truth(truth),
+        char character => Number(character),
+        long wide => Number(wide).WithRest(Number(IntegerOperation.RestOf(wide))),
+        ulong wide => Number(wide).WithRest(Number(IntegerOperation.RestOf(wide))),
+        _ => Number(((IConvertible)value).ToDouble(null)),
+    };
+
     public Scalar Truth(bool value) => Leaf(Code.Truth, "", value ? 1 : 0);
 
     public Scalar Leaf(Code code, string name, double? value = null, TextSpec? unit = null) => new(this, new(code, [], name, value, unit, Place), []);
@@ -27,10 +37,11 @@ internal sealed class Tape
     public Scalar Record(Code code, Scalar[] operands, double? value, string name = "", TextSpec? unit = null) => new(this, new(code, [], name, value, unit, Place), operands);
 
     /// <summary>The operations that the results need, numbered in an order that depends only on the results.</summary>
-    public static MethodSpec Finish(string name, IReadOnlyList<(Scalar Value, Scalar Tangent)> results, Place place)
+    public static MethodSpec Finish(string name, IReadOnlyList<(Scalar Value, Scalar Tangent)> results, List<Fault> faults, Place place)
     {
+        var roots = results.SelectMany(result => new[] { result.Value, result.Tangent }).Concat(faults.Select(fault => fault.Condition));
         var (numbers, instructions) = (new Dictionary<Scalar, int>(), new List<Instruction>());
-        for (var pending = new Stack<Scalar>(results.SelectMany(result => new[] { result.Value, result.Tangent }).Reverse()); pending.Count > 0;)
+        for (var pending = new Stack<Scalar>(roots.Reverse()); pending.Count > 0;)
         {
             var next = pending.Peek();
             if (Array.Find(next.Operands, operand => !numbers.ContainsKey(operand)) is { } missing)
@@ -44,7 +55,13 @@ internal sealed class Tape
             }
         }
 
-        return new(name, [.. instructions], [.. results.Select(result => numbers[result.Value])], [.. results.Select(result => numbers[result.Tangent])], place);
+        return new(
+            name,
+            [.. instructions],
+            [.. results.Select(result => numbers[result.Value])],
+            [.. results.Select(result => numbers[result.Tangent])],
+            [.. faults.Select(fault => new FaultSpec(numbers[fault.Condition], fault.Reason, fault.Place))],
+            place);
     }
 
     private static double[]? Known(Scalar[] x) => x.All(operand => operand.Known is not null) ? Array.ConvertAll(x, operand => operand.Known!.Value) : null;

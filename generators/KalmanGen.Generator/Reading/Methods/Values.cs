@@ -19,6 +19,15 @@ internal sealed class Scalar(Tape tape, Instruction instruction, Scalar[] operan
 
     public double? Known => Instruction.Value;
 
+    /// <summary>For a 64-bit integer, what is lost by rounding it to a double. Null stands for 0.</summary>
+    public Scalar? Rest { get; private init; }
+
+    /// <summary>Whether it depends on the state, a sample or dt, rather than on parameters alone.</summary>
+    public bool IsData { get; } = instruction.Code is >= Code.State and <= Code.Dt || operands.Any(operand => operand.IsData);
+
+    /// <summary>How far a loop that it bounds is unrolled. It is 0 unless it depends on the length of an array parameter.</summary>
+    public int Capacity { get; init; } = operands.Select(operand => operand.Capacity).DefaultIfEmpty().Max();
+
     public static Scalar operator +(Scalar a, Scalar b) => a.Tape.Apply(Code.Add, Op.Add, a, b);
 
     public static Scalar operator -(Scalar a, Scalar b) => a.Tape.Apply(Code.Subtract, Op.Subtract, a, b);
@@ -49,12 +58,34 @@ internal sealed class Scalar(Tape tape, Instruction instruction, Scalar[] operan
 
     public Scalar EqualTo(Scalar other) => Tape.Apply(Code.Equal, Op.Equal, this, other);
 
-    public Scalar Select(Scalar whenTrue, Scalar whenFalse) =>
-        Known is { } known ? (known != 0 ? whenTrue : whenFalse)
-        : whenTrue == whenFalse || (whenTrue.Known is not null && whenTrue.Known == whenFalse.Known) ? whenTrue
-        : Tape.Record(Code.Select, [this, whenTrue, whenFalse], null);
+    public Scalar Select(Scalar whenTrue, Scalar whenFalse)
+    {
+        if (Known is { } known)
+            return known != 0 ? whenTrue : whenFalse;
+
+        var value = whenTrue.IsSameNumber(whenFalse) ? whenTrue : Tape.Record(Code.Select, [this, whenTrue, whenFalse], null);
+        return whenTrue.Rest == whenFalse.Rest
+            ? value.WithRest(whenTrue.Rest)
+            : value.WithRest(Select(whenTrue.RestOrZero(), whenFalse.RestOrZero()));
+    }
+
+    public Scalar RestOrZero() => Rest ?? Tape.Number(0);
+
+    public Scalar WithRest(Scalar? rest)
+    {
+        rest = rest?.Known == 0 ? null : rest;
+        return rest == Rest ? this : new(Tape, Instruction, Operands) { Rest = rest, Capacity = Capacity };
+    }
+
+    /// <summary>The same member of the state or of a sample, attributed to the place that is being read.</summary>
+    public Scalar ReadAgain() =>
+        Instruction.Code is Code.State or Code.Sample ? Tape.Leaf(Instruction.Code, Instruction.Name).WithRest(Rest) : this;
 
     public Scalar Apply(Function function) => Tape.Call(function, this);
+
+    // Bits are compared, because 0 and -0 are equal.
+    private bool IsSameNumber(Scalar other) =>
+        this == other || (Known is { } a && other.Known is { } b && BitConverter.DoubleToInt64Bits(a) == BitConverter.DoubleToInt64Bits(b));
 }
 
 /// <summary>A struct, a tuple or the contents of an array, by the name or index of each part.</summary>
@@ -64,45 +95,76 @@ internal sealed class Composite(ImmutableDictionary<string, Value> parts) : Valu
 
     public static string TupleName(int index) => "Item" + Invariant.Text(index + 1);
 
-    public static Composite Of(IEnumerable<(string Name, Value Value)> parts) => new(parts.ToImmutableDictionary(part => part.Name, part => part.Value));
+    public static Composite Of(IEnumerable<(string Name, Value Value)> parts) =>
+        new(parts.ToImmutableDictionary(part => part.Name, part => part.Value));
 
     public static Composite Tuple(IEnumerable<Value> items) => Of(items.Select((item, i) => (TupleName(i), item)));
 
     public Composite With(string name, Value value) => new(Parts.SetItem(name, value));
 }
 
-/// <summary>A place that can be read and assigned: a variable, or a part of one. An array is a reference to its contents.</summary>
-internal sealed class Reference(int variable, params string[] path) : Value
+/// <summary>A variable, or a part of one, as opposed to the value that it holds. A <c>ref</c> parameter or local holds one.</summary>
+internal sealed class Reference(int variable, string[] path, bool isReadOnly = false) : Value
 {
     public int Variable { get; } = variable;
 
     public string[] Path { get; } = path;
 
-    public Reference Part(string name) => new(Variable, [.. Path, name]);
+    /// <summary>Whether a method that could change it is called on a copy.</summary>
+    public bool IsReadOnly { get; } = isReadOnly;
+
+    public Reference Part(string name) => new(Variable, [.. Path, name], IsReadOnly);
+
+    public Reference AsReadOnly() => new(Variable, Path, isReadOnly: true);
 }
 
-/// <summary>A <c>ref</c> parameter or local, which stands for another place.</summary>
-internal sealed class Alias(Reference target) : Value
+/// <summary>A variable that outlives the method, such as a field of the model. It can be read, but a filter cannot change it.</summary>
+internal sealed class OuterVariable(Value contents) : Value
 {
-    public Reference Target { get; } = target;
+    public Value Contents { get; } = contents;
 }
 
-/// <summary>The model, or an object or array reached from it or from a static member. Its numbers are read when the model is set.</summary>
-/// <param name="code">The C# that reads it, where the model is <c>model</c>.</param>
-/// <param name="name">Its name in formulas.</param>
-/// <param name="member">The field or property that it was read from.</param>
-internal sealed class External(string code, string name, ISymbol? member = null) : Value
+/// <summary>An array or a span that the method has made. Its entries are the parts of a variable, numbered row by row.</summary>
+internal sealed class LocalArray(Reference contents, int[] lengths) : Value
 {
-    public static External Model { get; } = new("model", "");
+    public Reference Contents { get; } = contents;
 
-    public string Code { get; } = code;
-
-    public string Name { get; } = name;
-
-    public ISymbol? Member { get; } = member;
+    public int[] Lengths { get; } = lengths;
 }
 
-/// <summary>No value: the result of a void call, or a choice between two different objects.</summary>
+/// <summary>One of two values that cannot be merged number by number, such as two objects, or a number and null.</summary>
+internal sealed class Choice(Scalar condition, Value whenTrue, Value whenFalse) : Value
+{
+    public Scalar Condition { get; } = condition;
+
+    public Value WhenTrue { get; } = whenTrue;
+
+    public Value WhenFalse { get; } = whenFalse;
+}
+
+/// <summary>A delegate: a lambda or a method, with its receiver and the call in which it was made.</summary>
+internal sealed class Closure(IMethodSymbol method, IOperation? body, Value? receiver, Frame origin) : Value
+{
+    public IMethodSymbol Method { get; } = method;
+
+    /// <summary>The body of a lambda, and null for a method.</summary>
+    public IOperation? Body { get; } = body;
+
+    public Value? Receiver { get; } = receiver;
+
+    public Frame Origin { get; } = origin;
+
+    /// <summary>The turn of the loop in which it was made, if any.</summary>
+    public LoopTurn? Turn { get; } = origin.Turn;
+}
+
+/// <summary>Null. A nullable that has a value is that value itself.</summary>
+internal sealed class Null : Value
+{
+    public static Null Instance { get; } = new();
+}
+
+/// <summary>No value that a formula could use: the result of a void call, or a string.</summary>
 internal sealed class Nothing : Value
 {
     public static Nothing Instance { get; } = new();

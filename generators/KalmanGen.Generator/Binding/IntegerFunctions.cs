@@ -1,0 +1,26 @@
+using KalmanGen.Generator.Algebra;
+using KalmanGen.Generator.Specs;
+
+namespace KalmanGen.Generator.Binding;
+
+/// <summary>The functions through which one model's formulas call the library's integer arithmetic.</summary>
+internal sealed class IntegerFunctions
+{
+    private readonly Dictionary<(IntegerSpec Operation, int Arity), Function> _functions = [];
+
+    public Expr Apply(IntegerSpec operation, Expr[] operands)
+    {
+        if (!_functions.TryGetValue((operation, operands.Length), out var function))
+            _functions[(operation, operands.Length)] = function = Create(operation, operands.Length);
+        return function.Of(operands);
+    }
+
+    private static Function Create(IntegerSpec operation, int arity)
+    {
+        string name = $"{operation.Operator.ToString().ToLowerInvariant()}{operation.Type}{(operation.IsRest ? "Rest" : "")}";
+        string isChecked = operation.IsChecked ? "true" : "false";
+        string arguments = $"Rt::IntegerOperator.{operation.Operator}, Sys::TypeCode.{operation.Type}, {isChecked}";
+        string code = $"new Rt::IntegerOperation({arguments}).{(operation.IsRest ? "Rest" : "Value")}";
+        return new(name, arity, code, operation.Evaluate, isCostly: false);
+    }
+}
