@@ -43,7 +43,8 @@ internal static class Diagnosis
         foreach (var biased in components.Where(IsBiased))
         {
             string side = biased.MeanResidual > 0 ? "above" : "below";
-            yield return Invariant($"{name}.{biased.Name} is biased: it reads {Math.Abs(biased.MeanResidual):G2} {side} the prediction on average.");
+            double size = Math.Abs(biased.MeanResidual);
+            yield return Invariant($"{name}.{biased.Name} is biased: it reads {size:G2} {side} the prediction on average.");
         }
 
         if (components.Count > 0 && NoiseFault(sensor, Correlation(components)) is { } fault)
@@ -80,13 +81,14 @@ internal static class Diagnosis
         string tooLow = Invariant($"{name} noise is about {Math.Sqrt(ratio):G2} times what the model says");
 
         if (low && correlation > StrongCorrelation)
-            return $"{persist}, and are smaller than the model says: the readings may be smoothed or repeated, or the model is missing a state.";
+            return $"{persist}, and are smaller than the model says: the readings may be smoothed or repeated, or a state is missing.";
         if (low && correlation > 0)
             return $"{tooLow}. {persist}, as they do when a filter trusts a sensor too little.";
         if (low)
             return $"{tooLow}, or the process noise is too large.";
 
-        // Too little noise in a model makes its filter chase each reading, so the innovations alternate. Errors that persist have another cause.
+        // Too little noise in a model makes its filter chase each reading, so the innovations alternate.
+        // Errors that persist have another cause.
         if (correlation > 0)
             return $"{persist}: the model is missing a state, or its process noise is too small.";
         if (high)
@@ -95,7 +97,7 @@ internal static class Diagnosis
             return Invariant($"{name} noise is {about} {Math.Round(Math.Sqrt(ratio), ratio < 6 ? 1 : 0)} times what the model says.");
         }
 
-        return correlation is null ? null : Invariant(
-            $"{name} errors alternate from one reading to the next (autocorrelation {correlation:0.00}): the process noise is too large for the sensor's.");
+        string alternate = Invariant($"{name} errors alternate from one reading to the next (autocorrelation {correlation:0.00})");
+        return correlation is null ? null : $"{alternate}: the process noise is too large for the sensor's.";
     }
 }

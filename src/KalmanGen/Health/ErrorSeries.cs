@@ -46,7 +46,8 @@ internal sealed class ErrorSeries(int size)
     {
         int[] uncertain = [.. Enumerable.Range(0, size).Where(i => _isUncertain[i])];
         int n = uncertain.Length;
-        Matrix<double> Mean(double[] sums) => Matrix<double>.Build.Dense(n, n, (i, j) => sums[uncertain[i] * size + uncertain[j]] / (_count - 1));
+        Matrix<double> Mean(double[] sums) =>
+            Matrix<double>.Build.Dense(n, n, (i, j) => sums[uncertain[i] * size + uncertain[j]] / (_count - 1));
         double[] single = Array.ConvertAll(uncertain, _ => 1.0);
         if (_count < 2 || n == 0)
             return single;

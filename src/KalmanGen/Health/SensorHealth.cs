@@ -112,5 +112,5 @@ public sealed class SensorHealth
 
     // The sum of the NIS that would have been applied if the innovations had some multiple of their predicted variance.
     private double ExpectedNis(double ratio) =>
-        _innovations.Select((count, dimension) => count == 0 ? 0 : count * ratio * PassingShare(dimension, Layout.Gates[dimension] / ratio)).Sum();
+        _innovations.Select((count, dimension) => count * ratio * PassingShare(dimension, Layout.Gates[dimension] / ratio)).Sum();
 }

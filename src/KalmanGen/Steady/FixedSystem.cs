@@ -36,7 +36,8 @@ internal sealed class FixedSystem(ModelLayout layout, RiccatiEquation equation)
         if (!filter.Equations.TryGetContinuous(a, density))
         {
             throw new InvalidOperationException(
-                $"The Kalman–Bucy filter needs continuous dynamics driven only by a noise Density, which {filter.Layout.Name} does not have.");
+                "The Kalman–Bucy filter needs continuous dynamics driven only by a noise Density, " +
+                $"which {filter.Layout.Name} does not have.");
         }
 
         return WithSensors(filter, Matrices.Of(n, n, a), Matrices.Symmetric(n, density), continuous: true);

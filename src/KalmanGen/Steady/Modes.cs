@@ -68,7 +68,7 @@ internal static class Modes
     /// <summary>How fast the dynamics are, or 1 for a chain of integrators, which has no rate of its own.</summary>
     public static double Rate(Matrix dynamics) => Spectrum.Bound(dynamics) is > 0 and var bound ? bound : 1;
 
-    /// <summary>For each state, how much one unit of it shows in the rows, along all paths through the dynamics; 0 without a path.</summary>
+    /// <summary>How much one unit of each state shows in the rows, along all paths through the dynamics; 0 without a path.</summary>
     public static Vector Visibility(Matrix dynamics, Matrix rows)
     {
         var step = dynamics.PointwiseAbs() / Rate(dynamics);

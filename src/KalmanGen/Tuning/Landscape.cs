@@ -47,7 +47,8 @@ internal sealed class Landscape(FreeParameter[] parameters, Func<IReadOnlyDictio
     public Vector<double> Axis(int i, double length) => Vector<double>.Build.Dense(Size, j => i == j ? length : 0);
 
     /// <summary>The most that a step changes the logarithm of any positive parameter.</summary>
-    public double LogarithmicLength(Vector<double> step) => step.Select((change, i) => Parameters[i].IsPositive ? Math.Abs(change) : 0).Max();
+    public double LogarithmicLength(Vector<double> step) =>
+        step.Select((change, i) => Parameters[i].IsPositive ? Math.Abs(change) : 0).Max();
 
     /// <summary>The cost at a point. It is infinite where the model refuses the values, or a reading is invalid.</summary>
     public Point Evaluate(Vector<double> at)

@@ -44,7 +44,7 @@ internal sealed class PeakSearch
         _landscape = landscape;
         _best = landscape.Evaluate(start);
         _shapes = new AxisShape[landscape.Size];
-        _strides = [.. landscape.Parameters.Select((p, i) => p.IsPositive || start[i] == 0 ? FirstStride : FirstStride * Math.Abs(start[i]))];
+        _strides = [.. landscape.Parameters.Select((p, i) => FirstStride * (p.IsPositive || start[i] == 0 ? 1 : Math.Abs(start[i])))];
     }
 
     private double Tolerance => _landscape.Tolerance(_best.Cost);
@@ -63,7 +63,8 @@ internal sealed class PeakSearch
                 return search.Result(errors);
         }
 
-        throw new InvalidOperationException("The search for the most likely parameters did not settle. Fit fewer at once, or start closer.");
+        throw new InvalidOperationException(
+            "The search for the most likely parameters did not settle. Fit fewer at once, or start closer.");
     }
 
     private void SearchAxes()
@@ -151,8 +152,9 @@ internal sealed class PeakSearch
             bool ranAway = Math.Abs(value) > Runaway || (parameter.IsPositive && value < 1 / Runaway);
             if (ranAway && _shapes[i] != AxisShape.Valley && value != parameter.Start)
             {
+                string end = Math.Abs(value) < 1 ? "zero" : "infinity";
                 throw new InvalidOperationException(
-                    $"The likelihood has no peak: it keeps rising as {parameter.Name} goes to {(Math.Abs(value) < 1 ? "zero" : "infinity")}. " +
+                    $"The likelihood has no peak: it keeps rising as {parameter.Name} goes to {end}. " +
                     "The model may fit the readings exactly.");
             }
 

@@ -14,7 +14,7 @@ internal sealed record Probe(Vector<double> Step, Point Ahead, Point Behind, dou
     // One resizing trusts the parabola no further than this.
     private const double LargestResizing = 16;
 
-    /// <summary>Resizes a step, to no more than <paramref name="longest"/> times its length and a factor of e in positive parameters.</summary>
+    /// <summary>Resizes a step, up to <paramref name="longest"/> times its length and a factor of e in positive parameters.</summary>
     public static Probe Along(Landscape landscape, Point centre, Vector<double> step, double longest)
     {
         longest = Math.Min(longest, 1 / landscape.LogarithmicLength(step));

@@ -126,7 +126,10 @@ internal sealed class RobustFit(Trial trial, FreeParameter[] parameters)
             // What the model throws at the first guess is the caller's to see.
             from = landscape.Start;
             if (!double.IsFinite(trial.LogLikelihood(_firstGuess, outliers)))
-                throw new InvalidOperationException("The recording has a reading that is invalid at the first guess, so it has no likelihood.");
+            {
+                throw new InvalidOperationException(
+                    "The recording has a reading that is invalid at the first guess, so it has no likelihood.");
+            }
         }
 
         var fit = new ScreenedPeak(PeakSearch.Run(landscape, from), outliers);

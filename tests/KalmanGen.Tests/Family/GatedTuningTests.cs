@@ -34,7 +34,8 @@ public class GatedTuningTests
         return recording;
     }
 
-    private static Tuning Fit<TFix>(double[] fixes, Func<double, TFix> create, double agility = 1, double accuracy = 0.5, double prior = 100)
+    private static Tuning Fit<TFix>(
+        double[] fixes, Func<double, TFix> create, double agility = 1, double accuracy = 0.5, double prior = 100)
         where TFix : struct => Tuning.Fit(
             Record(fixes, create),
             p => new GatedTrackFilter(new() { Agility = p["Agility"], Accuracy = p["Accuracy"] }, default, new(prior, prior)),
@@ -97,7 +98,8 @@ public class GatedTuningTests
         var fit = Fit(fixes, z => new GatedTrack.Ungated(z));
         Assert.Empty(fit.Outliers);
 
-        var filter = new GatedTrackFilter(new() { Agility = fit["Agility"].Value, Accuracy = fit["Accuracy"].Value }, default, new(100, 100));
+        var fitted = new GatedTrack { Agility = fit["Agility"].Value, Accuracy = fit["Accuracy"].Value };
+        var filter = new GatedTrackFilter(fitted, default, new(100, 100));
         Close(fit.LogLikelihood, Record(fixes, z => new GatedTrack.Wide(z)).Replay(filter));
     }
 
@@ -108,6 +110,32 @@ public class GatedTuningTests
         var failure = Assert.Throws<InvalidOperationException>(() => Tuning.Fit(
             recording, p => new GatedTrackFilter(new() { Agility = 1 + 1 / (1 + p["X"]) }, default, new(1, 1)), new FreeParameter("X", 1)));
         Assert.Contains("The gate of Wide rejects most of its readings", failure.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Outliers_are_found_among_partial_readings_of_angles_from_an_infinite_prior()
+    {
+        var random = new Random(5);
+        var recording = new Recording();
+        double heading = 175;
+        for (int i = 0; i < 600; i++)
+        {
+            heading += 2 * random.Gaussian();
+            double shared = random.Gaussian();
+            double first = i % 7 == 3 ? double.NaN : heading + shared;
+            double second = heading + 0.6 * shared + 0.8 * random.Gaussian() + (i % 100 == 50 ? 170 : 0);
+            recording.Add(i, new TunedHeading.Compasses(Math.IEEERemainder(first, 360), Math.IEEERemainder(second, 360)));
+        }
+
+        var fit = Tuning.Fit(
+            recording,
+            p => new TunedHeadingFilter(new() { Drift = p["Drift"], Link = p["Link"] }, default, new(double.PositiveInfinity)),
+            new("Drift", 1e-4),
+            new("Link", 0, IsPositive: false));
+        Assert.Equal([50, 150, 250, 350, 450, 550], fit.Outliers);
+        Close(4, fit["Drift"].Value, 0, 1);
+        Close(0.6, fit["Link"].Value, 0, 0.08);
+        Assert.InRange(fit["Link"].StandardError, 0.01, 0.04);
     }
 
     [SharedFact]
@@ -131,8 +159,10 @@ public class GatedTuningTests
     {
         using var desk = new Desk();
         string members = Source.Parameters("B", "Q") + Source.Sensor("""C = "1", Offset = "B", StdDev = "1" """, 1);
-        string model = desk.Write("M.cs", Build.Usings + Source.Model("""[Discrete(F = "0")] [ProcessNoise(Covariance = "Q")]""", 1, members));
-        string printed = Desk.Pipe("z0\n5000003\n5000002.5\n5000003.5\n", "tune", model, "-", "--fit", "B,Q", "--stddev", "X0=0").Succeeded();
+        string source = Source.Model("""[Discrete(F = "0")] [ProcessNoise(Covariance = "Q")]""", 1, members);
+        string model = desk.Write("M.cs", Build.Usings + source);
+        const string Log = "z0\n5000003\n5000002.5\n5000003.5\n";
+        string printed = Desk.Pipe(Log, "tune", model, "-", "--fit", "B,Q", "--stddev", "X0=0").Succeeded();
         Assert.Contains("--set B=5000003 ", printed, StringComparison.Ordinal);
         Assert.Matches(" Q .* // at a limit", printed);
     }
@@ -154,4 +184,19 @@ public partial class GatedTrack
     [Measurement(C = "1, 0", StdDev = "Accuracy", Gate = 0.9)] public record struct Tight(double Z);
 
     [Measurement(C = "1, 0", StdDev = "Accuracy")] public record struct Ungated(double Z);
+}
+
+[KalmanModel(Form = CovarianceForm.Information)]
+[Discrete(F = "1")]
+[ProcessNoise(Covariance = "Drift")]
+public partial class TunedHeading
+{
+    public double Drift { get; init; } = 1;
+
+    public double Link { get; init; }
+
+    [State] public record struct State([Angle, Unit("deg")] double Heading);
+
+    [Measurement(C = "1; 1", Covariance = "1, Link; Link, 1", Gate = 0.99)]
+    public record struct Compasses([Angle, Unit("deg")] double First, [Angle, Unit("deg")] double Second);
 }

@@ -78,7 +78,8 @@ public class HealthStatisticsTests
         for (int i = 0; i < 1000; i++)
             health.Update(new TwoGauges.B(0.3 * Math.Sin(i / 50.0)));
 
-        Assert.StartsWith("B errors persist from one reading to the next (autocorrelation 1.00)", health.Sensors[1].Verdict, StringComparison.Ordinal);
+        string verdict = health.Sensors[1].Verdict;
+        Assert.StartsWith("B errors persist from one reading to the next (autocorrelation 1.00)", verdict, StringComparison.Ordinal);
         Assert.DoesNotContain("noise is about", health.Verdict, StringComparison.Ordinal);
     }
 

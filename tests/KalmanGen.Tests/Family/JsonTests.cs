@@ -34,7 +34,8 @@ public class JsonTests
                 Assert.Equal(rotation, RoundTrip(rotation, options));
             }
 
-            Assert.Equal(new(double.NaN, 1, double.PositiveInfinity), RoundTrip(new Vector3d(double.NaN, 1, double.PositiveInfinity), options));
+            var partial = new Vector3d(double.NaN, 1, double.PositiveInfinity);
+            Assert.Equal(partial, RoundTrip(partial, options));
             Assert.Equal(double.NaN, RoundTrip(Rotation.FromQuaternion(0, 0, 0, 0), options).W);
         }
 

@@ -51,8 +51,8 @@ public class RiccatiTests
     [Fact]
     public void A_nearly_exact_sensor_gets_the_solution_that_is_stable()
     {
-        var steady = SteadyState.Solve(
-            Filter("""[Discrete(F = "0.5, 1; 0, 0")] [ProcessNoise(Covariance = "1, 2; 2, 4")]""", 2, """C = "1, 0", StdDev = "1e-8" """), 1);
+        const string Dynamics = """[Discrete(F = "0.5, 1; 0, 0")] [ProcessNoise(Covariance = "1, 2; 2, 4")]""";
+        var steady = SteadyState.Solve(Filter(Dynamics, 2, """C = "1, 0", StdDev = "1e-8" """), 1);
         Close(4, steady.PredictedCovariance[0, 0]);
         Close(V(1, 0.5), steady.Gain.Column(0));
         Close(-0.5, steady.Poles[0].Real);
@@ -69,7 +69,8 @@ public class RiccatiTests
     [Fact]
     public void A_sensor_needs_no_noise()
     {
-        var filter = Filter("""[Discrete(F = "0.8, 1; 0, 0")] [ProcessNoise(Covariance = "1", L = "1; 0.4")]""", 2, """C = "1, 0", StdDev = "0" """);
+        const string Dynamics = """[Discrete(F = "0.8, 1; 0, 0")] [ProcessNoise(Covariance = "1", L = "1; 0.4")]""";
+        var filter = Filter(Dynamics, 2, """C = "1, 0", StdDev = "0" """);
         Close(M([1, 0.4], [0.4, 0.16]), SteadyState.Solve(filter, 1).PredictedCovariance);
     }
 
@@ -124,7 +125,8 @@ public class RiccatiTests
 
         // The second row and the second noise differ from a multiple of the first by rounding alone.
         Assert.Contains("not detectable", Refusal(Eye(2), q, M([0.1, 0.3 * unit], [0.3, 0.9 * unit]), Eye(2)), StringComparison.Ordinal);
-        Assert.Contains("not stabilisable", Refusal(Eye(2), Spread(M([0.1], [0.3 * unit]), Eye(1)), Eye(2), Eye(2)), StringComparison.Ordinal);
+        var oneNoise = Spread(M([0.1], [0.3 * unit]), Eye(1));
+        Assert.Contains("not stabilisable", Refusal(Eye(2), oneNoise, Eye(2), Eye(2)), StringComparison.Ordinal);
     }
 
     [Fact]
@@ -133,7 +135,8 @@ public class RiccatiTests
         Assert.Contains("singular", Refusal(Eye(1), Eye(1), M([1], [2]), Diag(0, 0)), StringComparison.Ordinal);
 
         // Differencing exact positions under a held acceleration has a pole at −1.
-        Assert.Contains("no steady state", Refusal(M([1, 1], [0, 1]), M([0.25, 0.5], [0.5, 1]), M([1, 0]), Diag(0)), StringComparison.Ordinal);
+        var held = M([0.25, 0.5], [0.5, 1]);
+        Assert.Contains("no steady state", Refusal(M([1, 1], [0, 1]), held, M([1, 0]), Diag(0)), StringComparison.Ordinal);
     }
 
     [Theory]

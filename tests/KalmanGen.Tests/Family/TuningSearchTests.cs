@@ -36,7 +36,8 @@ public class TuningSearchTests
     [InlineData(1, 5e6, 1e-20, true)]
     [InlineData(1e12, -3, 1e30, true)]
     [InlineData(1e-9, 1, 1, false)]
-    public void A_mean_and_a_deviation_have_their_textbook_errors_in_any_units(double unit, double meanStart, double noiseStart, bool positive)
+    public void A_mean_and_a_deviation_have_their_textbook_errors_in_any_units(
+        double unit, double meanStart, double noiseStart, bool positive)
     {
         var random = new Random(1);
         double[] readings = [.. Enumerable.Range(0, 50).Select(_ => unit * (100 + random.Gaussian()))];
@@ -91,7 +92,8 @@ public class TuningSearchTests
         Close(Math.Sqrt(14.0 / 3), fit["S"].Value, 1e-5);
         Assert.False(fit["S"].IsAtLimit);
 
-        KalmanFilter Bounded(IReadOnlyDictionary<string, double> p) => p["B"] >= -0.5 ? Line(p["B"]) : throw new ArgumentException("Too low.");
+        KalmanFilter Bounded(IReadOnlyDictionary<string, double> p) =>
+            p["B"] >= -0.5 ? Line(p["B"]) : throw new ArgumentException("Too low.");
         var bounded = Tuning.Fit(negative, Bounded, new FreeParameter("B", 4, false))["B"];
         Assert.True(bounded.IsAtLimit);
         Close(-0.5, bounded.Value, 1e-6);
@@ -100,7 +102,8 @@ public class TuningSearchTests
     [Fact]
     public void A_likelihood_without_a_peak_is_refused() => Assert.Contains(
         "keeps rising as S goes to zero",
-        Assert.Throws<InvalidOperationException>(() => Tuning.Fit(Record([0, 0, 0]), p => Line(0, 0, p["S"]), new FreeParameter("S", 1))).Message,
+        Assert.Throws<InvalidOperationException>(
+            () => Tuning.Fit(Record([0, 0, 0]), p => Line(0, 0, p["S"]), new FreeParameter("S", 1))).Message,
         StringComparison.Ordinal);
 
     [SharedFact]
