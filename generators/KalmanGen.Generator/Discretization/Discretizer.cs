@@ -30,7 +30,7 @@ internal static class Discretizer
         system = increments?.WithDrives(system) ?? system;
         if (mapping.Nonlinear is not null || ClosedForm.Find(system.A, system.B, system.Density, model.Variables.Dt.Symbol) is not { } closed)
         {
-            var numeric = Numeric(system);
+            var numeric = Numeric(system, system.Rates is null ? [] : SwitchFinder.Find(model, system.Rates, system.B.Columns));
             return numeric with { Mean = increments?.Mean(numeric) };
         }
 
@@ -50,12 +50,13 @@ internal static class Discretizer
 
     private static Matrix<Expr> Upper(Matrix<Expr> matrix) => Matrix.Symmetric(matrix.Rows, (i, j) => matrix[i, j]);
 
-    private static NumericStep Numeric(ContinuousSystem system)
+    private static NumericStep Numeric(ContinuousSystem system, List<Switch> switches)
     {
         static Matrix<bool> Through(Matrix<bool> gain, Matrix<Expr> covariance) => Graph.Compose(Graph.Compose(gain, covariance.Pattern()), gain.Transpose());
 
-        var reach = Graph.Reach(system.A.Pattern());
-        var (white, held) = (Through(reach, system.Density), Through(Graph.Compose(reach, system.B.Pattern()), system.Held));
-        return new(system, reach, new(reach.Rows, reach.Rows, (i, j) => white[i, j] || held[i, j] || !system.Added[i, j].IsZero));
+        var reach = Graph.Reach(SwitchFinder.Pattern(system.A, switches, firstColumn: 0));
+        var driven = SwitchFinder.Pattern(system.B, switches, firstColumn: system.A.Columns);
+        var (white, held) = (Through(reach, system.Density), Through(Graph.Compose(reach, driven), system.Held));
+        return new(system, switches, reach, new(reach.Rows, reach.Rows, (i, j) => white[i, j] || held[i, j] || !system.Added[i, j].IsZero));
     }
 }

@@ -25,7 +25,8 @@ internal sealed record FormulaStep(StepFormulas Evaluated, StepFormulas Shown, C
 internal sealed record ContinuousSystem(Matrix<Expr> A, Matrix<Expr> B, Matrix<Expr> Density, Matrix<Expr> Held, Matrix<Expr> Added, Expr[]? Rates);
 
 /// <summary>A step that is computed from the continuous system at run time.</summary>
-internal sealed record NumericStep(ContinuousSystem System, Matrix<bool> Transition, Matrix<bool> Noise) : StepModel(Transition, Noise)
+internal sealed record NumericStep(ContinuousSystem System, IReadOnlyList<Switch> Switches, Matrix<bool> Transition, Matrix<bool> Noise)
+    : StepModel(Transition, Noise)
 {
     /// <summary>x' of linear rates whose grouping matters. Without it, x' is F x + G u + Offset.</summary>
     public NumericMean? Mean { get; init; }

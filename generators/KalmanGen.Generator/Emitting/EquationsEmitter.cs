@@ -23,6 +23,7 @@ internal sealed class EquationsEmitter
     private readonly MethodWriter _methods = new();
     private readonly List<Fill> _stepFills;
     private readonly List<Fill> _rateFills;
+    private readonly List<Fill> _switchFills;
     private readonly List<List<Fill>> _sensorFills;
     private readonly List<int> _parameters = [];
 
@@ -30,6 +31,7 @@ internal sealed class EquationsEmitter
     {
         (_plan, _model, _hoisted) = (plan, plan.Model, hoisted);
         (_stepFills, _rateFills) = (Fill.ForStep(plan), Fill.ForRates(plan));
+        _switchFills = SwitchCode.Fills(plan);
         _sensorFills = [.. _model.Sensors.Select(Fill.ForSensor)];
     }
 
@@ -41,7 +43,8 @@ internal sealed class EquationsEmitter
         // Each of these can ask for fields that the one after it has to set.
         CodeWriter evaluation = new(), setStep = new(), constructor = new();
         EvaluateStep(evaluation);
-        EvaluateRates(evaluation);
+        EvaluateAtState(evaluation, "EvaluateRates", _rateFills);
+        EvaluateAtState(evaluation, "EvaluateSwitches", _switchFills);
         EvaluateSensors(evaluation);
         EvaluateContinuous(evaluation);
         SetStep(setStep);
@@ -70,14 +73,14 @@ internal sealed class EquationsEmitter
         (bool Needed, string Declaration)[] others =
         [
             (_model.Prior is not null, $"internal readonly double[] PriorMean = new double[{size}], PriorVariance = new double[{size}];"),
-            (_plan.Step is NumericStep, $"private readonly Rt::ContinuousSystem _system = new Rt::ContinuousSystem({system});"),
+            (_plan.Step is NumericStep, $"private readonly Rt::ContinuousSystem _system = new Rt::ContinuousSystem({system}{SwitchCode.Arguments(_plan)});"),
             (_hoisted.All.Exists(field => field.Value.Variability == Variability.Step), "private double _dt = double.NaN;"),
             (_model.Requirements.Covariances.Count > 0, "private double[] _tested = null!;"),
             (_methods.SpilledNumbers > 0, $"private readonly double[] _numbers = new double[{Invariant.Text(_methods.SpilledNumbers)}];"),
             (_methods.SpilledConditions > 0, $"private readonly bool[] _conditions = new bool[{Invariant.Text(_methods.SpilledConditions)}];"),
         ];
         code.Lines(others.Where(field => field.Needed).Select(field => field.Declaration));
-        code.Lines(_stepFills.Concat(_rateFills).Concat(_sensorFills.SelectMany(sensor => sensor)).SelectMany(fill => fill.Fields()));
+        code.Lines(_stepFills.Concat(_rateFills).Concat(_switchFills).Concat(_sensorFills.SelectMany(sensor => sensor)).SelectMany(fill => fill.Fields()));
     }
 
     private void Constructor(CodeWriter code)
@@ -88,6 +91,7 @@ internal sealed class EquationsEmitter
         [
             .. _stepFills,
             .. _rateFills,
+            .. _switchFills,
             .. _sensorFills.SelectMany(sensor => sensor),
             .. _model.Prior is { } prior ? [new("", "PriorMean", prior.Mean), new Fill("", "PriorVariance", prior.Variances)] : Array.Empty<Fill>(),
         ];
@@ -207,14 +211,14 @@ internal sealed class EquationsEmitter
         }
     }
 
-    private void EvaluateRates(CodeWriter code)
+    private void EvaluateAtState(CodeWriter code, string method, List<Fill> fills)
     {
-        if (_rateFills.Count == 0)
+        if (fills.Count == 0)
             return;
 
         var body = Body(_model.Variables.Input);
-        _rateFills.ForEach(fill => fill.WriteVarying(body));
-        _methods.Write(code, "protected override void EvaluateRates(double[] x)", [State], Aliases(_rateFills, "Step.Input"), body);
+        fills.ForEach(fill => fill.WriteVarying(body));
+        _methods.Write(code, $"protected override void {method}(double[] x)", [State], Aliases(fills, "Step.Input"), body);
     }
 
     private void EvaluateSensors(CodeWriter code)

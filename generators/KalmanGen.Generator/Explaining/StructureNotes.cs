@@ -76,7 +76,7 @@ internal static class StructureNotes
         {
             yield return $"The state is integrated together with dF/dt = A F{(hasInputs ? " and dG/dt = A G + B" : "")}, where A is ∂f/∂x along the way. Q is {q}.";
             yield return model.Spec.Dynamics.Steps is > 0 and var steps
-                ? $"Method: {Invariant.Count(steps, "classical Runge-Kutta step")} per prediction, without error control."
+                ? $"Method: {Invariant.Count(steps, "classical Runge-Kutta step")} per prediction, checked for gross errors."
                 : "Method: Dormand-Prince steps, chosen to keep the relative error near 1e-6.";
         }
         else

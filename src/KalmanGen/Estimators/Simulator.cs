@@ -31,7 +31,7 @@ internal sealed class Simulator
     public void Step(double dt)
     {
         var equations = _filter.Equations;
-        var step = equations.Propagate(dt, Truth, prior: null) ? equations.Step : null;
+        var step = equations.PropagateSample(dt, Truth, covariance: null) ? equations.Step : null;
         if (step is not null && _crossNoise is not null)
             step = _crossNoise.Condition(step, equations);
         if (step is null || Scalar.IndexOfNonFinite(step.Mean) >= 0 || Scalar.IndexOfNonFinite(step.Q) >= 0)

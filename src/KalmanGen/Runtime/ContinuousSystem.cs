@@ -19,7 +19,26 @@ public sealed class ContinuousSystem
     /// <param name="linear">Whether steps are taken by <see cref="Discretize"/> rather than by <see cref="Integrate"/>.</param>
     /// <param name="steps">The fixed number of integration steps, or 0 to control the error.</param>
     public ContinuousSystem(int states, int drives, bool linear, int steps)
+        : this(states, drives, linear, steps, "", [])
     {
+    }
+
+    /// <summary>Makes the buffers for dynamics with switching functions, which mark where the rates change abruptly.</summary>
+    /// <param name="states">The number of states.</param>
+    /// <param name="drives">The number of drives.</param>
+    /// <param name="linear">Whether steps are taken by <see cref="Discretize"/> rather than by <see cref="Integrate"/>.</param>
+    /// <param name="steps">The fixed number of integration steps, or 0 to control the error.</param>
+    /// <param name="switchKinds">
+    /// A letter per function: z for a jump, a bend or an edge at 0, w for a jump at each whole number, d for a divisor, and s for a
+    /// smooth feature within about 1 of 0.
+    /// </param>
+    /// <param name="switchFormulas">The functions as text, for messages.</param>
+    public ContinuousSystem(int states, int drives, bool linear, int steps, string switchKinds, string[] switchFormulas)
+    {
+        SwitchKinds = switchKinds;
+        SwitchFormulas = switchFormulas;
+        Switches = new double[switchKinds.Length];
+        SwitchGradients = new double[switchKinds.Length * (states + drives)];
         States = states;
         Drives = drives;
         A = new double[states * states];
@@ -49,6 +68,16 @@ public sealed class ContinuousSystem
 
     /// <summary>The covariance added once per step.</summary>
     public double[] Added { get; }
+
+    /// <summary>The values of the switching functions.</summary>
+    public double[] Switches { get; }
+
+    /// <summary>Per switching function, its derivatives by the states and then by the drives.</summary>
+    public double[] SwitchGradients { get; }
+
+    internal string SwitchKinds { get; }
+
+    internal string[] SwitchFormulas { get; }
 
     internal int States { get; }
 

@@ -33,6 +33,15 @@ public abstract class Equations
     /// <summary>Why a step whose own numbers were sound was refused all the same.</summary>
     internal string? Refusal { get; set; }
 
+    /// <summary>Whether the step being evaluated is that of one sample, whose F is not used.</summary>
+    internal bool IsSampling { get; private set; }
+
+    /// <summary>Whether the last sample failed for want of accuracy. Leaving it out, as one outside the model is, would bias the rest.</summary>
+    internal bool IsInaccurate { get; set; }
+
+    /// <summary>The covariance of the estimate from which that sample comes, if any.</summary>
+    internal double[]? SampleCovariance { get; private set; }
+
     /// <summary>The values of the parameters.</summary>
     protected double[] Parameters { get; }
 
@@ -49,6 +58,18 @@ public abstract class Equations
         Refusal = null;
         EvaluateStep(dt, x, prior);
         return Step.Problem is null;
+    }
+
+    /// <summary>Evaluates a step from a sigma point, a particle or a true state, and tells whether its mean is finite.</summary>
+    internal bool PropagateSample(double dt, double[] x, double[]? covariance)
+    {
+        IsSampling = true;
+        IsInaccurate = false;
+        SampleCovariance = covariance;
+        bool isUsable = Propagate(dt, x, prior: null);
+        IsSampling = false;
+        SampleCovariance = null;
+        return isUsable && Scalar.IndexOfNonFinite(Step.Mean) < 0;
     }
 
     /// <summary>The exception that explains why the last step failed.</summary>
@@ -81,6 +102,13 @@ public abstract class Equations
 
     /// <summary>Fills in dx/dt and its Jacobians. Only nonlinear continuous dynamics have this.</summary>
     protected virtual void EvaluateRates(double[] x) => throw new InvalidOperationException($"{Layout.Name} is not integrated.");
+
+    internal void FindSwitches(double[] x) => EvaluateSwitches(x);
+
+    /// <summary>Fills in the switching functions of dx/dt and their gradients. Only rates that can change abruptly have any.</summary>
+    protected virtual void EvaluateSwitches(double[] x)
+    {
+    }
 
     /// <summary>Fills in <see cref="Step"/>.</summary>
     protected abstract void EvaluateStep(double dt, double[] x, Belief? prior);

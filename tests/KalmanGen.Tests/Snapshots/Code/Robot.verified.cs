@@ -327,7 +327,7 @@ namespace Examples
             "----\n" +
             "The state is integrated together with dF/dt = A F and dG/dt = A G + B, where A is ∂f/∂x along the way. Q is\n" +
             "the solution of dQ/dt = A Q + Q Aᵀ + Density, plus G diag(InputStdDev)^2 Gᵀ.\n" +
-            "Method: 1 classical Runge-Kutta step per prediction, without error control.\n" +
+            "Method: 1 classical Runge-Kutta step per prediction, checked for gross errors.\n" +
             "\n" +
             "Sensor Sighting\n" +
             "---------------\n" +
@@ -405,7 +405,7 @@ namespace Examples
             "\n" +
             "The state is integrated together with dF/dt = A F and dG/dt = A G + B, where A is $\\partial$f/$\\partial$x along the way. Q is the solution of dQ/dt = A Q + Q A$^T$ + Density, plus G diag(InputStdDev)\\textasciicircum{}2 G$^T$.\n" +
             "\n" +
-            "Method: 1 classical Runge-Kutta step per prediction, without error control.\n" +
+            "Method: 1 classical Runge-Kutta step per prediction, checked for gross errors.\n" +
             "\n" +
             "\\subsection*{Sensor Sighting}\n" +
             "\n" +
