@@ -1,35 +1,57 @@
 using KalmanGen.Numerics;
+using KalmanGen.Particles;
 using KalmanGen.Runtime;
 
 namespace KalmanGen;
 
 /// <summary>
-/// A bootstrap particle filter for the same model, for posteriors that are far from Gaussian. It resamples systematically once
-/// half of the particles carry no weight. One seed always gives one run.
+/// A regularised particle filter for the same model, for posteriors that are far from Gaussian. It resamples once half of the
+/// particles carry no weight, and then parts the copies again, so it needs no process noise. One seed always gives one run.
 /// </summary>
 public sealed class ParticleFilter<TState>
     where TState : struct
 {
-    private readonly KalmanFilter<TState> _filter;
-    private readonly Space _space;
-    private readonly Random _random;
-    private readonly Root _noise;
-    private readonly double[] _x;
-    private double[] _particles, _moved, _weights, _newWeights;
+    // The particles are resampled when their effective count has fallen to this share.
+    private const double ResamplingShare = 0.5;
 
-    /// <summary>Draws the particles from the estimate of <paramref name="filter"/>, which supplies the model and is not changed.</summary>
+    private readonly KalmanFilter<TState> _filter;
+    private readonly Random _random;
+    private readonly Resampler _resampler;
+    private readonly Correction _correction;
+    private readonly Likelihoods[] _likelihoods;
+    private readonly Gaussian _fit;
+    private readonly Root _noise;
+    private readonly double[] _factoredNoise;
+    private readonly double[] _x;
+    private Cloud _cloud;
+    private Cloud _next;
+
+    /// <summary>
+    /// Draws the particles from the estimate of <paramref name="filter"/>, which supplies the model and is not changed.
+    /// The noise scales that it has learned so far are taken over, and stay as they are from here on.
+    /// </summary>
     public ParticleFilter(KalmanFilter<TState> filter, int count, int seed)
     {
-        (_filter, _space, _random) = (Guard.NotNull(filter, nameof(filter)), filter.Layout.State, RandomStreams.ForParticles(seed));
-        if (filter.Layout.HasCrossCovariance)
+        _filter = Guard.NotNull(filter, nameof(filter));
+        var layout = filter.Layout;
+        if (layout.HasCrossCovariance)
             throw new ArgumentException("A particle filter needs sensors without a CrossCovariance.", nameof(filter));
 
-        int n = _space.Size, length = checked(n * Guard.AtLeast(2, count, nameof(count)));
-        (_noise, _x, _particles, _moved, _newWeights) = (new(n), new double[n], new double[length], new double[length], new double[count]);
-        _weights = [.. Enumerable.Repeat(1.0 / count, count)];
-        _noise.Factor(filter.FiniteCovariance("A particle filter"));
+        int n = layout.State.Size;
+        _random = RandomStreams.ForParticles(seed);
+        _cloud = new(layout.State, Guard.AtLeast(2, count, nameof(count)));
+        _next = new(layout.State, count);
+        _resampler = new(layout.State, count, _random);
+        _correction = new(_resampler, count);
+        _likelihoods = [.. filter.Belief.NoiseScales.Select((scale, sensor) => new Likelihoods(layout, sensor, count, scale))];
+        _fit = new(new double[n], new double[n * n]);
+        _x = new double[n];
+        _noise = new(n);
+        _factoredNoise = filter.FiniteCovariance("A particle filter");
+        _noise.Factor(_factoredNoise);
+        _cloud.Weights.AsSpan().Fill(1.0 / count);
         for (int k = 0; k < count; k++)
-            Draw(filter.Belief.Mean, _particles, k);
+            _cloud.Draw(k, filter.Belief.Mean, _noise, _random);
     }
 
     /// <summary>The weighted mean and covariance of the particles. Reading it takes a pass over them.</summary>
@@ -38,16 +60,21 @@ public sealed class ParticleFilter<TState>
         get
         {
             var fit = new Gaussian(new double[_x.Length], new double[_x.Length * _x.Length]);
-            fit.Fit(_space, _particles, _weights, _x);
+            _cloud.Fit(fit);
             return _filter.Pack(fit);
         }
     }
 
     /// <summary>A copy of the particles, with weights that sum to 1.</summary>
-    public IReadOnlyList<(TState State, double Weight)> Particles => [.. _weights.Select((weight, k) => (_filter.Pack([.. Particle(_particles, k)]), weight))];
+    public IReadOnlyList<(TState State, double Weight)> Particles =>
+        [.. _cloud.Weights.Select((weight, k) => (_filter.Pack(_cloud[k].ToArray()), weight))];
 
     /// <summary>How many equally weighted particles these are worth.</summary>
-    public double EffectiveCount => 1 / Dense.Dot(_weights, _weights);
+    public double EffectiveCount => _cloud.EffectiveCount;
+
+    /// <summary>The factor on a sensor's R: the one that the Kalman filter had learned when the particles were drawn.</summary>
+    public double NoiseScale<TReading>()
+        where TReading : struct => _likelihoods[_filter.PutReading(default(TReading))].NoiseScale;
 
     /// <summary>Moves each particle, with its own draw of the process noise.</summary>
     public void Predict(double dt)
@@ -64,109 +91,94 @@ public sealed class ParticleFilter<TState>
         Move(dt);
     }
 
-    /// <summary>Weighs the particles by a reading. The NIS, and so the gate, use the mean and the spread of the predicted readings.</summary>
+    /// <summary>
+    /// Weighs the particles by a reading. The NIS, and so the gate, use the mean and the spread of the predicted readings.
+    /// A reading too far out for the particles to follow is rejected even without a gate.
+    /// </summary>
+    /// <exception cref="InvalidOperationException">A component of the reading has no noise. The particles are unchanged.</exception>
     public UpdateResult Update<TReading>(in TReading z)
         where TReading : struct
     {
         int sensor = _filter.PutReading(z);
-        var matrices = _filter.Equations.Sensors[sensor];
+        var equations = _filter.Equations;
+        var matrices = equations.Sensors[sensor];
         if (matrices.IsMissing)
             return UpdateResult.Missing;
 
-        var (scalars, m, best) = (matrices.Scalars, matrices.Layout.Size, double.NegativeInfinity);
-        var (mean, spread, white, valid) = (new double[m], new double[m * m], new double[m], 0.0);
-        double logDeterminant = 0;
-        for (int k = 0; k < _weights.Length; k++)
+        var likelihoods = _likelihoods[sensor];
+        bool isExplained = likelihoods.Evaluate(equations, _cloud);
+        int dimension = matrices.Scalars.Count;
+        if (!isExplained)
+            return UpdateResult.Invalid(dimension);
+
+        double nis = likelihoods.Nis(matrices);
+        _cloud.CopyTo(_next);
+        if (nis <= matrices.Layout.Gates[dimension] && _correction.TryApply(equations, _next, likelihoods, nis, dimension))
         {
-            Particle(_particles, k).CopyTo(_x);
-            _filter.Equations.Observe(sensor, _x);
-            bool usable = scalars.Gather(1);
-            for (int i = 0; i < scalars.Count; i++)
-                white[i] = scalars.Residuals[i] / Math.Sqrt(scalars.Variances[i]);
-
-            double distance = Dense.Dot(white, white);
-            _newWeights[k] = usable && double.IsFinite(distance) ? Math.Log(_weights[k]) - distance / 2 : double.NegativeInfinity;
-            if (double.IsInfinity(_newWeights[k]))
-                continue;
-
-            if (valid == 0)
-                logDeterminant = scalars.Variances.Take(scalars.Count).Sum(variance => Math.Log(variance));
-            (best, valid) = (Math.Max(best, _newWeights[k]), valid + _weights[k]);
-            Dense.AddScaled(mean, _weights[k], white);
-            Dense.AddOuter(spread, _weights[k], white);
+            Commit();
+            return UpdateResult.WithLikelihood(UpdateStatus.Applied, dimension, nis, _correction.LogLikelihood);
         }
 
-        if (valid == 0)
-            return UpdateResult.Invalid(scalars.Count);
-
-        double total = 0, nis = Nis(mean, spread, valid);
-        for (int k = 0; k < _weights.Length; k++)
-            total += _newWeights[k] = Math.Exp(_newWeights[k] - best);
-
-        var status = nis > matrices.Layout.Gates[scalars.Count] ? UpdateStatus.Rejected : UpdateStatus.Applied;
-        if (status == UpdateStatus.Applied)
-            Adopt(total);
-        return UpdateResult.WithLikelihood(status, scalars.Count, nis, best + Math.Log(total) - (logDeterminant + scalars.Count * Math.Log(2 * Math.PI)) / 2);
+        likelihoods.Evaluate(equations, _cloud);
+        _correction.Score(_cloud, likelihoods);
+        return UpdateResult.WithLikelihood(UpdateStatus.Rejected, dimension, nis, _correction.LogLikelihood);
     }
 
-    private static double Nis(double[] sum, double[] squares, double weight)
-    {
-        var mean = MathNet.Numerics.LinearAlgebra.Vector<double>.Build.Dense(sum) / weight;
-        return mean * (Matrices.Symmetric(sum.Length, squares) / weight - mean.OuterProduct(mean) + Matrices.Identity(sum.Length)).Solve(mean);
-    }
-
-    private Span<double> Particle(double[] all, int k) => all.AsSpan(k * _x.Length, _x.Length);
-
-    private void Draw(double[] mean, double[] all, int k)
-    {
-        var particle = Particle(all, k);
-        particle.Clear();
-        _noise.AddSample(_random, particle);
-        _space.Add(mean, particle, particle);
-    }
-
-    // A particle that leaves the model's domain loses its weight. Only if all do is the step refused.
+    // A particle that leaves the model's domain loses its weight. Only if nearly all do is the step refused.
     private void Move(double dt)
     {
-        if (EffectiveCount < _weights.Length / 2.0)
-            Resample();
+        _cloud.CopyTo(_next);
+        if (_next.EffectiveCount < ResamplingShare * _next.Count)
+            _resampler.Resample(_next);
 
-        var (equations, total) = (_filter.Equations, 0.0);
-        for (int k = 0; k < _weights.Length; k++)
+        // The spread of the particles tells an integrator which errors matter.
+        if (!_filter.Layout.Has(ModelTraits.LinearDynamics))
+            _next.Fit(_fit);
+
+        int lost = -1;
+        for (int k = 0; k < _next.Count; k++)
         {
-            Particle(_particles, k).CopyTo(_x);
-            bool moved = equations.Propagate(dt, _x, _filter.Belief) && Scalar.IndexOfNonFinite(equations.Step.Mean) < 0 && Scalar.IndexOfNonFinite(equations.Step.Q) < 0;
-            if (moved && (total == 0 || !_filter.Layout.Has(ModelTraits.LinearDynamics)))
-                _noise.Factor(equations.Step.Q);
-            Draw(moved ? equations.Step.Mean : _x, _moved, k);
-            total += _newWeights[k] = moved ? _weights[k] : 0;
+            if (_next.Weights[k] > 0 && !TryMove(k, dt))
+            {
+                if (_filter.Equations.IsInaccurate)
+                    throw _filter.Equations.StepFailure(dt);
+                _next.Weights[k] = 0;
+                lost = k;
+            }
         }
 
-        if (total == 0)
-            throw equations.StepFailure(dt);
-        (_particles, _moved) = (_moved, _particles);
-        Adopt(total);
-    }
-
-    private void Adopt(double total)
-    {
-        (_weights, _newWeights) = (_newWeights, _weights);
-        for (int k = 0; k < _weights.Length; k++)
-            _weights[k] /= total;
-    }
-
-    private void Resample()
-    {
-        int count = _weights.Length, source = 0;
-        double offset = _random.NextDouble(), reached = _weights[0];
-        for (int k = 0; k < count; k++)
+        bool hasWeight = _next.Normalize() > 0;
+        if (lost >= 0 && (!hasWeight || _next.IsCollapsed))
         {
-            while (reached <= (k + offset) / count && source < count - 1)
-                reached += _weights[++source];
-            Particle(_particles, source).CopyTo(Particle(_moved, k));
+            // The equations explain the last step that they evaluated.
+            TryMove(lost, dt);
+            throw _filter.Equations.StepFailure(dt);
         }
 
-        (_particles, _moved) = (_moved, _particles);
-        _weights.AsSpan().Fill(1.0 / count);
+        Commit();
+    }
+
+    private bool TryMove(int particle, double dt)
+    {
+        var step = _filter.Equations.Step;
+        _next[particle].CopyTo(_x);
+        if (!_filter.Equations.PropagateSample(dt, _x, _fit.Covariance) || Scalar.IndexOfNonFinite(step.Q) >= 0)
+            return false;
+
+        if (!step.Q.AsSpan().SequenceEqual(_factoredNoise))
+        {
+            step.Q.CopyTo(_factoredNoise, 0);
+            _noise.Factor(_factoredNoise);
+        }
+
+        _next.Draw(particle, step.Mean, _noise, _random);
+        return true;
+    }
+
+    private void Commit()
+    {
+        var old = _cloud;
+        _cloud = _next;
+        _next = old;
     }
 }
