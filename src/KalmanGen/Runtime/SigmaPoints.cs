@@ -6,70 +6,91 @@ namespace KalmanGen.Runtime;
 /// The unscented transform, as the linear model that fits a function's values at the sigma points: a mean, a slope, and the
 /// covariance of what the slope leaves over, which adds to Q or R. The ordinary steps and the smoother then need no change.
 /// </summary>
-/// <remarks>The points lie √min(n, 3) standard deviations out, and β is 2. In this arrangement the left-over covariance is always semidefinite.</remarks>
+/// <remarks>
+/// The points lie √min(n, 3) standard deviations out, and β is 2. In this arrangement the left-over covariance is always semidefinite.
+/// Where the model is not finite at a point, its pair is drawn in.
+/// </remarks>
 internal sealed class SigmaPoints
 {
+    // The sensor number that stands for the step.
+    private const int Step = -1;
+
+    // A pair that is drawn in further than 1/16 would see only the slope beside the edge of the model, which may be far steeper than
+    // anywhere else. One point then stands for both.
+    private const int MaxPairHalvings = 4;
+
+    // If neither point can be used at a millionth of a deviation, the model is undefined on both sides of the mean.
+    private const int MaxHalvings = 20;
+
     private readonly ModelLayout _layout;
     private readonly int _n;
     private readonly StepMatrices _step;
     private readonly SensorMatrices[] _sensors;
     private readonly Root _root;
-    private readonly double[] _point, _offset, _centre, _plus, _minus, _bias, _slopes, _jacobian;
+    private readonly double[] _covariance, _point, _offset, _centre, _plus, _minus, _bias, _slopes, _jacobian;
     private double _reach;
 
     public SigmaPoints(ModelLayout layout)
     {
-        int n = layout.State.Size, most = layout.Sensors.Select(sensor => sensor.Size).Append(n).Max();
-        (_layout, _n, _step, _root) = (layout, n, new(layout, full: true), new(n));
+        int n = layout.State.Size;
+        int most = layout.Sensors.Select(sensor => sensor.Size).Append(n).Max();
+        _layout = layout;
+        _n = n;
+        _step = new(layout, full: true);
+        _root = new(n);
         _sensors = Array.ConvertAll(layout.Sensors, sensor => new SensorMatrices(sensor, n, full: true));
-        (_point, _offset, _centre, _plus, _minus, _bias) = (new double[n], new double[n], new double[most], new double[most], new double[most], new double[most]);
-        (_slopes, _jacobian) = (new double[most * n], new double[most * n]);
+        _covariance = new double[n * n];
+        _point = new double[n];
+        _offset = new double[n];
+        _centre = new double[most];
+        _plus = new double[most];
+        _minus = new double[most];
+        _bias = new double[most];
+        _slopes = new double[most * n];
+        _jacobian = new double[most * n];
     }
 
     public StepMatrices? Predict(Equations equations, double dt, Belief belief)
     {
         var plain = equations.Step;
-        if (!equations.Propagate(dt, belief.Mean, belief))
-            return null;
         if (_layout.Has(ModelTraits.LinearDynamics))
-            return plain;
+            return equations.Propagate(dt, belief.Mean, belief) ? plain : null;
+
+        belief.Covariance.CopyTo(_covariance);
+        if (!equations.PropagateSample(dt, belief.Mean, _covariance))
+            return null;
 
         plain.Q.CopyTo(_step.Q.AsSpan());
-        Begin(belief, plain.Mean, plain.F);
-        for (int k = 0; k < 2 * _root.Rank; k++)
-        {
-            if (!equations.Propagate(dt, Point(belief, k), belief))
-                return null;
-            Take(k, _layout.State, plain.Mean, plain.F, _step.Q, 1);
-        }
+        Begin(plain.Mean, plain.F);
+        if (Fit(new(equations, belief.Mean, Step, dt, _layout.State), _step.Mean, _step.F, _step.Q, share: 1))
+            return _step;
 
-        Finish(_layout.State, _step.Mean, _step.F, _step.Q, 1);
-        equations.Refusal = Scalar.IndexOfNonFinite(_step.Mean) < 0 ? null : "the model is not finite at one of the sigma points";
-        return _step;
+        equations.Refusal = "the model is not finite on either side of this state";
+        return null;
     }
 
     public SensorMatrices Observe(Equations equations, int sensor, Belief belief)
     {
-        var (plain, fitted) = (equations.Observe(sensor, belief.Mean), _sensors[sensor]);
+        var plain = equations.Observe(sensor, belief.Mean);
         if (plain.Layout.Has(SensorTraits.Linear))
             return plain;
 
         // Adaptation scales all of R, so the part that the fit adds is scaled back.
         double share = 1 / belief.NoiseScales[sensor];
+        var fitted = _sensors[sensor];
         plain.Reading.CopyTo(fitted.Reading.AsSpan());
         plain.R.CopyTo(fitted.R.AsSpan());
         plain.CrossCovariance.CopyTo(fitted.CrossCovariance.AsSpan());
-        Begin(belief, plain.Expected, plain.H);
-        for (int k = 0; k < 2 * _root.Rank; k++)
-            Take(k, plain.Layout.Reading, equations.Observe(sensor, Point(belief, k)).Expected, plain.H, fitted.R, share);
-        Finish(plain.Layout.Reading, fitted.Expected, fitted.H, fitted.R, share);
+        belief.Covariance.CopyTo(_covariance);
+        Begin(plain.Expected, plain.H);
+        if (!Fit(new(equations, belief.Mean, sensor, 0, plain.Layout.Reading), fitted.Expected, fitted.H, fitted.R, share))
+            fitted.Expected.AsSpan().Fill(double.NaN);
         return fitted;
     }
 
-    private void Begin(Belief belief, double[] value, double[] jacobian)
+    private void Begin(double[] value, double[] jacobian)
     {
-        belief.Covariance.CopyTo(_root.Matrix);
-        _root.Factor();
+        _root.Factor(_covariance);
         value.CopyTo(_centre.AsSpan());
         jacobian.CopyTo(_jacobian.AsSpan());
         _bias.AsSpan().Clear();
@@ -77,51 +98,122 @@ internal sealed class SigmaPoints
         // Points more than a radian round a rotation would start to come back.
         _reach = Math.Sqrt(Math.Min(_n, 3));
         for (int i = 0; i < _n; i++)
-            _reach = _layout.State.Kinds[i] == 'q' ? Math.Min(_reach, 1 / Math.Sqrt(belief.CovarianceAt(i, i))) : _reach;
+        {
+            if (_layout.State.Kinds[i] == 'q')
+                _reach = Math.Min(_reach, 1 / Math.Sqrt(_covariance[i * _n + i]));
+        }
     }
 
-    private double[] Point(Belief belief, int index)
+    private bool Fit(in Function function, double[] mean, double[] slope, double[] covariance, double share)
     {
-        _offset.AsSpan().Clear();
-        Dense.AddScaled(_offset, index % 2 == 0 ? _reach : -_reach, _root.Row(index / 2));
-        _layout.State.Add(belief.Mean, _offset, _point);
-        return _point;
-    }
+        int m = function.Space.Size;
+        for (int pair = 0; pair < _root.Rank; pair++)
+        {
+            double distance = EvaluatePair(function, pair);
+            if (distance == 0)
+                return false;
 
-    // The odd part of each pair of deviations is slope, and the even part is curvature.
-    private void Take(int index, Space space, double[] value, double[] jacobian, double[] covariance, double share)
-    {
-        int m = space.Size;
-        double[] deviation = index % 2 == 0 ? _plus : _minus;
-        space.Subtract(value, _centre, deviation);
+            // The odd part of each pair of deviations is slope, and the even part is curvature. A pair that was drawn in gives
+            // only the curvature that it has seen, because near an edge that says nothing about the rest.
+            for (int i = 0; i < m; i++)
+            {
+                _slopes[i * _n + pair] = (_plus[i] - _minus[i]) / (2 * distance);
+                _plus[i] = (_plus[i] + _minus[i]) / (2 * _reach);
+            }
+
+            Dense.AddScaled(_bias.AsSpan(0, m), 1 / _reach, _plus);
+            Dense.AddOuter(covariance, share, _plus.AsSpan(0, m));
+        }
+
+        function.Space.Add(_centre, _bias, mean);
+        Dense.AddOuter(covariance, share * (2 - _reach * _reach / _n), _bias.AsSpan(0, m));
         for (int i = 0; i < m; i++)
+            _root.SolveRight(_slopes.AsSpan(i * _n, _n), slope.AsSpan(i * _n, _n));
+        return true;
+    }
+
+    // Finds the deviations at a pair of points, and returns how many standard deviations out they lie, or 0 if none can be used.
+    private double EvaluatePair(in Function function, int pair)
+    {
+        double distance = _reach;
+        for (int halvings = 0; halvings <= MaxPairHalvings; halvings++)
+        {
+            if (Evaluate(function, pair, distance, _plus) && Evaluate(function, pair, -distance, _minus))
+                return distance;
+            distance /= 2;
+        }
+
+        distance = _reach;
+        for (int halvings = 0; halvings <= MaxHalvings; halvings++)
+        {
+            if (Evaluate(function, pair, distance, _plus))
+                return Mirror(_plus, _minus, distance);
+            if (Evaluate(function, pair, -distance, _minus))
+                return Mirror(_minus, _plus, distance);
+            distance /= 2;
+        }
+
+        return 0;
+    }
+
+    private static double Mirror(double[] known, double[] other, double distance)
+    {
+        for (int i = 0; i < known.Length; i++)
+            other[i] = -known[i];
+        return distance;
+    }
+
+    // Finds how far the value at one point is from that at the centre, and tells whether all of that which is needed is finite.
+    private bool Evaluate(in Function function, int pair, double distance, double[] deviation)
+    {
+        // Drawing a point in is no remedy for an integration that has failed its check, so nothing more is tried.
+        if (function.Sensor == Step && function.Equations.IsInaccurate)
+            return false;
+
+        _offset.AsSpan().Clear();
+        Dense.AddScaled(_offset, distance, _root.Row(pair));
+        _layout.State.Add(function.Mean, _offset, _point);
+        if (function.Sensor == Step)
+        {
+            var step = function.Equations.Step;
+            if (!function.Equations.PropagateSample(function.Dt, _point, _covariance))
+                return false;
+
+            Subtract(function.Space, step.Mean, step.F, deviation);
+            return true;
+        }
+
+        var sensor = function.Equations.Observe(function.Sensor, _point);
+        Subtract(function.Space, sensor.Expected, sensor.H, deviation);
+        for (int i = 0; i < function.Space.Size; i++)
+        {
+            bool isNeeded = !double.IsNaN(sensor.Reading[i]) && double.IsFinite(_centre[i]);
+            if (isNeeded && !double.IsFinite(deviation[i]))
+                return false;
+        }
+
+        return true;
+    }
+
+    private void Subtract(Space space, double[] value, double[] jacobian, double[] deviation)
+    {
+        space.Subtract(value, _centre, deviation);
+        for (int i = 0; i < space.Size; i++)
         {
             if (space.HalfTurn(i) is > 0 and var half && Turn(i, jacobian) is var expected && double.IsFinite(expected))
                 deviation[i] += 2 * half * Math.Round((expected - deviation[i]) / (2 * half));
         }
-
-        if (index % 2 == 0)
-            return;
-
-        for (int i = 0; i < m; i++)
-            (_slopes[i * _n + index / 2], _plus[i]) = ((_plus[i] - _minus[i]) / (2 * _reach), (_plus[i] + _minus[i]) / (2 * _reach));
-        Dense.AddScaled(_bias.AsSpan(0, m), 1 / _reach, _plus);
-        Dense.AddOuter(covariance, share, _plus.AsSpan(0, m));
     }
 
     // How far an angle is expected to have turned, so that a wide spread is not folded up. Of the slopes at the centre and at the
     // point, the gentler counts: a heading keeps its slope all the way, but a bearing levels off short of a half turn.
     private double Turn(int entry, double[] jacobianAtPoint)
     {
-        double near = Dense.Dot(_offset, _jacobian.AsSpan(entry * _n)), far = Dense.Dot(_offset, jacobianAtPoint.AsSpan(entry * _n));
+        double near = Dense.Dot(_offset, _jacobian.AsSpan(entry * _n));
+        double far = Dense.Dot(_offset, jacobianAtPoint.AsSpan(entry * _n));
         return Math.Abs(far) < Math.Abs(near) ? far : near;
     }
 
-    private void Finish(Space space, double[] mean, double[] slope, double[] covariance, double share)
-    {
-        space.Add(_centre, _bias, mean);
-        Dense.AddOuter(covariance, share * (2 - _reach * _reach / _n), _bias.AsSpan(0, space.Size));
-        for (int i = 0; i < space.Size; i++)
-            _root.SolveRight(_slopes.AsSpan(i * _n, _n), slope.AsSpan(i * _n, _n));
-    }
+    /// <summary>The step over <paramref name="Dt"/>, or a sensor, around a mean. Its values lie in <paramref name="Space"/>.</summary>
+    private readonly record struct Function(Equations Equations, double[] Mean, int Sensor, double Dt, Space Space);
 }
