@@ -9,15 +9,19 @@ public class HealthAndTuningTests
     private static HealthMonitor Watch(ConstantVelocity world, ConstantVelocity belief, int seed = 1, Func<double, double>? drift = null)
     {
         var filter = new ConstantVelocityFilter(belief);
-        var (truth, health) = (new Simulation<ConstantVelocity.State>(new ConstantVelocityFilter(world), seed), new HealthMonitor(filter));
+        var health = new HealthMonitor(filter);
+        var plane = Worlds.Plane(world.Agility, world.Accuracy);
+        var random = new Random(seed);
+        double[] truth = plane.Start(random);
         for (int i = 0; i < 2000; i++)
         {
-            truth.Step(0.05);
+            plane.Step(truth, 0.05, random);
             filter.Predict(0.05);
-            var fix = truth.Measure<ConstantVelocity.Fix>();
+            double[] reading = plane.Sensors[0](truth, random);
+            var fix = new ConstantVelocity.Fix(reading[0], reading[1]);
             health.Update(fix with { East = i == 7 ? double.NaN : fix.East + (drift?.Invoke(i * 0.05) ?? 0) });
             if (i % 50 == 49 && drift is null)
-                health.Compare(truth.State);
+                health.Compare(new ConstantVelocity.State(truth[0], truth[1], truth[2], truth[3]));
         }
 
         return health;
@@ -48,12 +52,15 @@ public class HealthAndTuningTests
     public void A_biased_sensor_and_a_wild_one_are_flagged()
     {
         var filter = new MassSpringDamperFilter(new() { Shaking = 1e-4 });
-        var (truth, health) = (new Simulation<MassSpringDamper.State>(filter, 1), new HealthMonitor(filter));
+        var health = new HealthMonitor(filter);
+        var spring = Worlds.Spring(shaking: 1e-4, force: 0);
+        var random = new Random(1);
+        double[] truth = spring.Start(random);
         for (int i = 0; i < 1000; i++)
         {
-            truth.Step(0.1, new MassSpringDamper.Input(0));
+            spring.Step(truth, 0.1, random);
             filter.Predict(0.1, new(0));
-            health.Update(new MassSpringDamper.Gauge(truth.Measure<MassSpringDamper.Gauge>().Position + 0.05));
+            health.Update(new MassSpringDamper.Gauge(spring.Sensors[0](truth, random)[0] + 0.05));
         }
 
         Assert.Matches(@"^Gauge\.Position is biased: it reads 0\.0[45]\d? above the prediction on average\.$", health.Verdict);

@@ -3,61 +3,101 @@ using MathNet.Numerics.Distributions;
 
 namespace KalmanGen.Tests.Nonlinear;
 
-/// <summary>Monte Carlo runs of the example models: the errors are as large as the filter says they are.</summary>
+/// <summary>
+/// Monte Carlo runs of the example models in worlds that are written by hand: the errors are as large as the filter says.
+/// </summary>
 public class ConsistencyTests
 {
-    private const int Runs = 200;
-    private const int Steps = 12;
+    private const int FilteredRuns = 200;
+    private const int FilteredSteps = 12;
+    private const int CoastingRuns = 1000;
+    private const int CoastingSteps = 3;
 
-    // The last members of the first sensor's reading are known, and vary about the given values.
-    [Theory]
-    [InlineData(typeof(ConstantVelocity), 0.3, new double[0], new double[0])]
-    [InlineData(typeof(ConstantAcceleration), 0.3, new double[0], new double[0])]
-    [InlineData(typeof(Cart), 0.3, new[] { 1.0 }, new double[0])]
-    [InlineData(typeof(Singer), 2, new double[0], new double[0])]
-    [InlineData(typeof(CoordinatedTurn), 1, new[] { 0.1 }, new double[0])]
-    [InlineData(typeof(MassSpringDamper), 0.3, new[] { 1.0 }, new double[0])]
-    [InlineData(typeof(LidarRadar), 0.1, new double[0], new double[0])]
-    [InlineData(typeof(Car), 0.1, new double[0], new double[0])]
-    [InlineData(typeof(TurnRate), 0.1, new double[0], new double[0])]
-    [InlineData(typeof(Robot), 0.1, new[] { 1, 0.2 }, new[] { 20.0, -15 })]
-    [InlineData(typeof(Pendulum), 0.05, new double[0], new double[0])]
-    [InlineData(typeof(Battery), 10, new[] { 2.0 }, new[] { 2.0 })]
-    public void The_mean_NEES_is_within_its_bounds(Type type, double dt, double[] input, double[] known)
+    // The variance of the process noise is wrong by this factor, which is 14% in its standard deviation.
+    private const double WrongFactor = 1.3;
+
+    public static TheoryData<Type, double> Models => new()
     {
-        var (model, random, u) = (new AnyModel(type), new Random(3), V(input));
-        double total = 0;
-        int n = AnyModel.Size(model.StateType);
-        Vec Noise(Mat covariance)
-        {
-            var evd = covariance.Evd(MathNet.Numerics.LinearAlgebra.Symmetricity.Symmetric);
-            return evd.EigenVectors * V([.. evd.EigenValues.Select(value => Math.Sqrt(Math.Max(0, value.Real)) * random.Gaussian())]);
-        }
+        { typeof(ConstantVelocity), 0.3 },
+        { typeof(ConstantAcceleration), 0.3 },
+        { typeof(Cart), 0.3 },
+        { typeof(Singer), 2 },
+        { typeof(CoordinatedTurn), 1 },
+        { typeof(MassSpringDamper), 0.3 },
+        { typeof(LidarRadar), 0.1 },
+        { typeof(Car), 0.1 },
+        { typeof(TurnRate), 0.1 },
+        { typeof(Robot), 0.1 },
+        { typeof(Pendulum), 0.05 },
+        { typeof(Battery), 10 },
+    };
 
-        for (int run = 0; run < Runs; run++)
+    [Theory]
+    [MemberData(nameof(Models))]
+    public void The_mean_NEES_is_within_its_bounds(Type type, double dt)
+    {
+        var model = new AnyModel(type);
+        var world = Worlds.Of(type);
+        var random = new Random(3);
+        double total = 0;
+        for (int run = 0; run < FilteredRuns; run++)
         {
             var filter = model.Filter();
-            var truth = filter.State + Noise(filter.Covariance);
-            for (int step = 0; step < Steps; step++)
+            double[] truth = world.Start(random);
+            for (int step = 0; step < FilteredSteps; step++)
             {
-                // A filter without uncertainty gives f, Q, h and R at the true state.
-                var exact = model.Filter(truth, 0 * Eye(n));
-                exact.Predict(dt, u);
-                exact = model.Filter(exact.State + Noise(exact.Covariance), 0 * Eye(n));
-                truth = exact.State;
-                filter.Predict(dt, u);
-                for (int sensor = 0; sensor < model.SensorTypes.Length; sensor++)
-                {
-                    double[] extra = [.. known.Select(value => value * random.Uniform(-1, 1) + value * 2)];
-                    var (residual, r) = exact.Innovation(V([.. new double[AnyModel.Size(model.SensorTypes[sensor]) - extra.Length], .. extra]), sensor);
-                    filter.Update(V([.. Noise(r) - residual, .. extra]), sensor);
-                }
+                world.Step(truth, dt, random);
+                filter.Predict(dt, V(world.Drives));
+                foreach (var (index, sensor) in world.Sensors.Index())
+                    filter.Update(V(sensor(truth, random)), index);
             }
 
-            var error = filter.State - truth;
-            total += error * filter.Covariance.Solve(error);
+            total += Nees(filter.State - V(truth), filter.Covariance.Inverse());
         }
 
-        Assert.InRange(total, ChiSquared.InvCDF(Runs * n, 0.0005), ChiSquared.InvCDF(Runs * n, 0.9995));
+        Assert.InRange(Probability(total, FilteredRuns * world.Mean.Length), 0.0005, 0.9995);
     }
+
+    // From a known start and without readings, all of the error is process noise, so nothing hides a wrong Q.
+    [Theory]
+    [MemberData(nameof(Models))]
+    public void The_process_noise_is_that_of_the_world_and_a_modest_error_in_it_would_show(Type type, double dt)
+    {
+        var world = Worlds.Of(type);
+        int n = world.Mean.Length;
+        var filter = new AnyModel(type).Filter(V(world.Mean), 0 * Eye(n));
+        for (int step = 0; step < CoastingSteps; step++)
+            filter.Predict(dt, V(world.Drives));
+
+        Assert.InRange(Coast(world, filter, dt), 0.0005, 0.9995);
+        Assert.InRange(Coast(world.WithNoise(WrongFactor), filter, dt), 0.9995, 1);
+        Assert.InRange(Coast(world.WithNoise(1 / WrongFactor), filter, dt), 0, 0.0005);
+    }
+
+    // The chi-squared probability of the errors. Directions that the noise reaches only to second order are left out.
+    private static double Coast(World world, AnyFilter filter, double dt)
+    {
+        const double LeastEigenvalue = 1e-3;
+        var scale = Diag([.. filter.StdDev.Select(deviation => 1 / deviation)]);
+        var evd = (scale * filter.Covariance * scale).Evd(MathNet.Numerics.LinearAlgebra.Symmetricity.Symmetric);
+        double[] inverses = [.. evd.EigenValues.Select(value => value.Real > LeastEigenvalue ? 1 / value.Real : 0)];
+        var information = scale * evd.EigenVectors * Diag(inverses) * evd.EigenVectors.Transpose() * scale;
+
+        var predicted = filter.State;
+        var random = new Random(3);
+        double total = 0;
+        for (int run = 0; run < CoastingRuns; run++)
+        {
+            double[] truth = [.. world.Mean];
+            for (int step = 0; step < CoastingSteps; step++)
+                world.Step(truth, dt, random);
+            total += Nees(predicted - V(truth), information);
+        }
+
+        return Probability(total, CoastingRuns * inverses.Count(inverse => inverse > 0));
+    }
+
+    private static double Nees(Vec error, Mat information) => error * (information * error);
+
+    private static double Probability(double total, int freedom) => ChiSquared.CDF(freedom, total);
 }
