@@ -34,6 +34,7 @@ public class AbruptRateTests
     [InlineData("2 + Math.Sign(x.X0 - 1)", "")]
     [InlineData("2 + Math.CopySign(1, x.X0 - 1)", "")]
     [InlineData("1 + 2 * Math.Min(1, Math.Floor(x.X0))", "")]
+    [InlineData("(int)x.X0 == 0 ? 1 : 3", "")]
     [InlineData("x.X0 switch { < 1 => 1, >= 1 and < 9 => 3, _ => 0 }", "")]
     [InlineData("x.X0 * x.X0 * x.X0 > 1 ? 3 : 1", "")]
     public void A_jump_stretches_the_error_by_the_ratio_of_the_rates(string rate, string options) =>
