@@ -1,3 +1,5 @@
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
 using static KalmanGen.Tests.Nonlinear.MethodCase;
 
 namespace KalmanGen.Tests.Nonlinear;
@@ -209,6 +211,56 @@ public class MethodMeaningTests
             "if (Wind is null) throw new InvalidOperationException(); return new(Speed * x.X0, Math.Floor((float)x.X1 * 10f));",
             "public Wind? Wind = new(2); double Speed => Wind!.Speed;",
             "new(), new() { Wind = null }"));
+
+    [Fact]
+    public void Rare_corners_of_the_language_work() => AssertAllMatch(
+        """
+        public interface ILaw { static abstract double Of(double v); static virtual double Base => 4; }
+        public struct Cubic : ILaw { public static double Of(double v) => v * v * v; }
+        public struct Swap
+        {
+            public double A, B;
+            public double Both { init => A = B = value; }
+            public void Flip() => this = new() { A = B, B = A };
+        }
+        public abstract class Machine
+        {
+            public abstract double Power { get; }
+            protected virtual double Loss(double v) => v;
+            public double Net(double v) => Power - Loss(v);
+        }
+        public sealed class Motor : Machine { public override double Power => 5; protected override double Loss(double v) => v / 2; }
+        public class Odd { public double @in = 2; [Obsolete("Old")] public double Old = 3; public double Late { private get; set; } = 4; public double Use() => Late; }
+        """,
+        new(
+            "var s = new Swap { Both = x.X0 }; s.B += 1; s.Flip(); Split(x.X1, out _, out var low); _ = low++; return new(Law<Cubic>(s.A) + s.B, M.Net(low) + O.@in + O.Use());",
+            "Motor M = new(); Odd O = new(); static double Law<T>(double v) where T : ILaw => T.Of(v) + T.Base; " +
+            "static void Split(double v, out double high, out double low) { high = Math.Floor(v); low = v - high; }"),
+        new(
+            "double sum = 0; void Add(double v) { if (v < 0) return; sum += v; } Action<double> add = Add; add(x.X0); Add(x.X1); Func<double, double>? f = null; " +
+            "if (x.X0 > 0) f = v => v + sum; var t = (a: x.X0, b: 2) with { b = 3 }; return new(sum + t.a * t.b, f?.Invoke(1) ?? 7);"),
+        new("return new(Math.Abs(u.T - u.T0) + ((double)u.T - u.T0) + (u.T0 is 1_700_000_000_000_000_123 ? 1 : u.T0 is > long.MaxValue - 51 ? 2 : 0), (u.T - u.T0) * 1e-9 + (float)u.N + (u.T >> 60));"),
+        new(
+            "var w = (x.X0 > 0 ? A : B).Inner; long? late = u.N > 0 ? u.T : null; return new(w.K * (Pair?.Item2 ?? 1), late - u.T0 ?? (Stamp - 1_700_000_000_000_000_000 ?? 5));",
+            "class Node { public (double K, int J) Inner; } Node A = new() { Inner = (1, 2) }, B = new() { Inner = (3, 4) }; public (int, double)? Pair; public long? Stamp;",
+            "new(), new() { Pair = (1, 2.5), Stamp = 1_700_000_000_000_000_007 }"));
+
+    [Fact]
+    public void A_symbol_that_the_file_defines_turns_a_conditional_call_on()
+    {
+        const string Members = """
+            [System.Diagnostics.Conditional("TUNING")] static void Double(ref double v) => v *= 2;
+            [Transition] public State F(State x) { double a = x.X0; Double(ref a); return new(a); }
+            """;
+        var plain = Build.Compile(LanguageVersion.Latest, Source.Model("", 1, Members));
+        var file = plain.SyntaxTrees[0];
+        var defined = plain.ReplaceSyntaxTree(file, file.WithChangedText(file.GetText().Replace(0, 0, "#define TUNING\n")));
+        string Generated(Compilation compilation) =>
+            Build.Driver(LanguageVersion.Latest).RunGenerators(compilation).GetRunResult().GeneratedTrees[0].ToString();
+
+        Assert.Contains("Step.F[0] = 1.0;", Generated(plain), StringComparison.Ordinal);
+        Assert.Contains("Step.F[0] = 2.0;", Generated(defined), StringComparison.Ordinal);
+    }
 
     [Fact]
     public void Calls_that_a_build_omits_are_omitted_and_zeros_keep_their_sign() => AssertAllMatch(
