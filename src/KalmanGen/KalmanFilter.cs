@@ -41,7 +41,7 @@ public abstract class KalmanFilter
         where TReading : struct => Information.Of(this, PutReading(z));
 
     /// <summary>Takes in contributions that were computed elsewhere. No gate applies, and the result's NIS covers only what bears on the state.</summary>
-    public UpdateResult Fuse(Information information) => (information ?? throw new ArgumentNullException(nameof(information))).ApplyTo(Belief);
+    public UpdateResult Fuse(Information information) => (information ?? throw new ArgumentNullException(nameof(information))).ApplyTo(this);
 
     /// <summary>Copies an input or a reading into the buffers, and gives the number of its sensor, or −1 for the input.</summary>
     internal int Put<TSample>(in TSample sample) =>
@@ -68,8 +68,11 @@ public abstract class KalmanFilter
     internal void Advance(double dt)
     {
         if (!Belief.TryPredict(Equations, dt))
-            throw Equations.StepFailure(dt);
+            throw StepFailure(dt);
     }
+
+    /// <summary>The exception that explains why the last step failed.</summary>
+    internal virtual Exception StepFailure(double dt) => Equations.StepFailure(dt);
 
     /// <summary>A copy of the covariance, for an algorithm that cannot work without information.</summary>
     internal double[] FiniteCovariance(string purpose)
@@ -131,6 +134,7 @@ public abstract class KalmanFilter<TState> : KalmanFilter
     private List<Estimate<TState>> Look(double dt, int steps)
     {
         var (saved, epoch, forecast) = (new double[Belief.ExportLength], Belief.Epoch, new List<Estimate<TState>>(Guard.AtLeast(0, steps, nameof(steps))));
+        var listener = Belief.Listener;
         Belief.Export(saved);
         try
         {
@@ -146,6 +150,7 @@ public abstract class KalmanFilter<TState> : KalmanFilter
         {
             Belief.Import(saved);
             Belief.Epoch = epoch;
+            Belief.Listener = listener;
         }
     }
 }

@@ -42,6 +42,12 @@ internal sealed class CovarianceSymbols
     /// <summary>The row length of P in memory: whole tiles of four, as the kernels need.</summary>
     public int Stride => (_model.Size + 3) / 4 * 4;
 
+    /// <summary>True while P itself is in memory. The library puts NaN or a negative number here while it keeps P in factors.</summary>
+    public Expr IsKept => P[0, 0] >= _model.Pool.Zero;
+
+    /// <summary>The most by which a step on P itself may grow or shrink a variance.</summary>
+    public Expr LargestRatio => Rounded(_model.Pool.Real(_model.IsSinglePrecision ? VarianceRatio.LargestInSingle : VarianceRatio.LargestInDouble));
+
     /// <summary>A name such as <c>pPositionVelocity</c>.</summary>
     public string Name(string prefix, params int[] states) => prefix + string.Concat(states.Select(i => Capitalized(_model.Variables.State.Vector[i].Name)));
 

@@ -20,6 +20,11 @@ internal static class PredictArithmetic
         var mean = symbols.Stored(source.Mean, conditions);
         var covariance = pool.Congruence(f, symbols.P).Plus(q);
 
+        // A variance that others swamp would lose its digits, so the library takes such a step on factors.
+        conditions.Add(symbols.IsKept);
+        foreach (int i in Enumerable.Range(0, model.Size).Where(i => IsDrivenByOthers(f, i)))
+            conditions.Add(covariance[i, i] <= symbols.LargestRatio * symbols.P[i, i]);
+
         // Arguments are tested even when the result does not depend on them.
         var holds = formulas is null
             ? symbols.IsFinite([.. mean, .. covariance.Diagonal()])
@@ -33,6 +38,8 @@ internal static class PredictArithmetic
         ];
         return new(stages, holds & pool.All(conditions), mean, covariance, formulas is null ? source : null);
     }
+
+    private static bool IsDrivenByOthers(Matrix<Expr> f, int state) => f.Row(state).Where((entry, j) => j != state && !entry.IsZero).Any();
 
     private static StepSymbols Buffered(BoundModel model, StepModel step, CovarianceSymbols symbols)
     {

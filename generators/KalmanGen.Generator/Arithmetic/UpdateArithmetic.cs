@@ -34,6 +34,8 @@ internal sealed class UpdateArithmetic
         _stages.Add(new(sensor.Mapping.Nonlinear is null ? "y = z − (H x + Offset)" : "y = z − h(x)", [.. residuals.Select((y, i) => ("y" + names[i], y))]));
         _conditions.AddRange(sensor.Deviations.Where(deviation => deviation.Variability > Variability.Parameter).Select(deviation => deviation >= _pool.Zero));
 
+        _conditions.Add(_symbols.IsKept);
+
         var rows = Enumerable.Range(0, sensor.Size).Select(sensor.Mapping.Jacobian.Row).ToArray();
         var variances = Decorrelate(sensor.R, rows, residuals);
 
@@ -121,7 +123,7 @@ internal sealed class UpdateArithmetic
                 (u[i], y[i], s) = ([.. u[i].Zip(u[j], (own, other) => own - factor * other)], y[i] - factor * y[j], s - factor * shared[i, j]);
             }
 
-            _conditions.Add(whole < _pool.Real(single ? 1e7 : _isJoseph ? 1e4 : 1e16) * component.R);
+            _conditions.Add(whole < (_isJoseph && !single ? _pool.Real(1e4) : _symbols.LargestRatio) * component.R);
             _conditions.Add(s == whole || (_isJoseph && !single) ? _pool.True : s > _pool.Real(single ? 1e-2 : 1e-4) * whole);
             (inverses[i], k[i]) = Gain(component, u[i], s, y[i], floor);
         }
@@ -140,8 +142,11 @@ internal sealed class UpdateArithmetic
     {
         var (h, r, n, only) = (component.H, component.R, component.H.Length, component.Only);
         var (p, u) = (_p, _pool.Apply(_p, h));
-        var (inverse, k) = Gain(component, u, Dot(h, u) + r, component.Residual - Dot(h, _correction), floor);
-        _conditions.Add(r > _pool.Zero);
+        var s = Dot(h, u) + r;
+        var (inverse, k) = Gain(component, u, s, component.Residual - Dot(h, _correction), floor);
+
+        // With s above its floor, this also shows that r is positive.
+        _conditions.Add(s <= _symbols.LargestRatio * r);
 
         // The Joseph form in O(n²). With M = P − u kᵀ, e = M hᵀ − r k is zero but for rounding, and taking it out applies
         // I − k h to the rounding error of M. When h has one entry, that state's row is exactly r/s times what it was.

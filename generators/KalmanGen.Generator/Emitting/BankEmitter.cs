@@ -62,7 +62,7 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
 
             /// <summary>Adds a track, and gives its handle: the lowest number not in use. It stays the track's until the track is removed.</summary>
             public int Add({{state.FullName}} state, {{state.FullName}} variance) =>
-                _tracks.Add({{Values("state")}}, {{Values("variance")}});
+                _tracks.Add({{Values("state")}}, stackalloc double[] { {{string.Join(", ", PriorVariances.Read("variance", _model.Variables.State))}} });
 
             /// <summary>Removes a track. Its entries in spans are ignored until <see cref="Add"/> gives out its handle again.</summary>
             public void Remove(int track) => _tracks.Remove(track);

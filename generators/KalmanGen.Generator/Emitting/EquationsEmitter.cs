@@ -47,6 +47,7 @@ internal sealed class EquationsEmitter
         EvaluateAtState(evaluation, "EvaluateSwitches", _switchFills);
         EvaluateSensors(evaluation);
         EvaluateContinuous(evaluation);
+        EvaluateLastingNoise(evaluation);
         SetStep(setStep);
         Constructor(constructor);
 
@@ -252,6 +253,30 @@ internal sealed class EquationsEmitter
             fills.ForEach(fill => fill.WriteFixed(body));
         code.Block("protected override bool EvaluateContinuous(double[] a, double[] density)", () => code.Line("FillContinuous(a, density);\nreturn true;"));
         _methods.Write(code, "private void FillContinuous(double[] a, double[] density)", [("double[]", "a"), ("double[]", "density")], [], body);
+    }
+
+    private void EvaluateLastingNoise(CodeWriter code)
+    {
+        if (LastingNoise.Of(_model) is not { } noise)
+            return;
+
+        if (noise.HasInputNoise)
+            code.Paragraph("protected override bool HasInputNoise => true;");
+        if (noise.HeldNoises > 0)
+            code.Paragraph($"protected override int HeldNoises => {Invariant.Text(noise.HeldNoises)};");
+
+        var body = Body(_model.Variables.Input);
+        var gain = (_plan.Step as FormulaStep)?.Origin?.Stable.G.Slice(noise.FirstHeldDrive, noise.HeldNoises).Entries ?? [];
+        if (HoistedValues.StepValuesIn(gain).Count > 0)
+            body.Add("SetStep(dt);");
+        new Fill("covariance", "covariance", noise.Covariance.Entries).WriteNonzero(body);
+        new Fill("heldGain", "heldGain", gain).WriteNonzero(body);
+        if (_plan.Step is NumericStep && noise.HeldNoises > 0)
+            body.Add($"_system.CopyResponses({Invariant.Text(noise.FirstHeldDrive)}, heldGain);");
+
+        (string Type, string Name)[] parameters = [Dt, State, ("double[]", "covariance"), ("double[]", "heldGain")];
+        string header = $"protected override void EvaluateLastingNoise({string.Join(", ", parameters.Select(p => $"{p.Type} {p.Name}"))})";
+        _methods.Write(code, header, parameters, Aliases([], "Step.Input"), body);
     }
 
     private static (string, string)[] Aliases(IEnumerable<Fill> fills, string sample) => [("sample", sample), .. fills.Select(fill => (fill.Alias, fill.Buffer))];

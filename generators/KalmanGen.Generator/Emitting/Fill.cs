@@ -121,6 +121,13 @@ internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Ent
             body.Assign(CSharp.Element(Alias, index), value);
     }
 
+    /// <summary>Writes into a buffer whose zeros are there already.</summary>
+    public void WriteNonzero(Statements body)
+    {
+        foreach (var (index, value) in Indexed().Where(entry => !entry.Value.IsZero))
+            body.Assign(CSharp.Element(Alias, index), value);
+    }
+
     public void WriteAll(Statements body)
     {
         foreach (var (index, value) in Indexed())

@@ -47,12 +47,14 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
         code.Lines(plan.IsUnrolled ? [$"private readonly {real}[] _p;"] : []);
         code.Line($"private {Equations} _equations;\nprivate {Model} _model;");
 
+        var state = _model.Variables.State;
+        string variances = state.HasRotation ? CSharp.Array("double", PriorVariances.Read("variance", state)) : $"{Equations}.ToArray(variance)";
         const string Throws = """/// <exception cref="Sys::ArgumentException">A parameter or the prior cannot be used. The message says which.</exception>""";
         code.Paragraph($$"""
             /// <summary>Starts from a state and the variance of each of its members. A variance may be zero.</summary>
             {{Throws}}
             public {{Filter}}({{Model}} model, {{State}} state, {{State}} variance)
-                : this(model, new {{Equations}}(model), {{Equations}}.ToArray(state), Rt::Belief.Diagonal({{Equations}}.ToArray(variance)), nameof(variance))
+                : this(model, new {{Equations}}(model), {{Equations}}.ToArray(state), Rt::Belief.Diagonal({{variances}}), nameof(variance))
             {
             }
             """);

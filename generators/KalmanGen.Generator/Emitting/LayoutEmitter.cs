@@ -15,7 +15,8 @@ internal static class LayoutEmitter
             (model.IsSinglePrecision, "SinglePrecision"),
             (model.Spec.Options.Unscented, "Unscented"),
             (model.Dynamics.Mapping.Nonlinear is null, "LinearDynamics"),
-            (model.IsTimeInvariant, "TimeInvariant"));
+            (model.IsTimeInvariant, "TimeInvariant"),
+            (plan.IsUnrolled, "TestsFirstVariance"));
         string[] arguments =
         [
             CSharp.Literal(model.Spec.Type.Name),

@@ -96,7 +96,6 @@ internal static class TuneCommand
 
     private sealed class RecordedTrack(HostedModel model, ModelLayout layout, decimal origin)
     {
-        private readonly double[] _input = new double[layout.Input.Names.Length];
         private readonly bool[] _hadWholeReading = new bool[layout.Sensors.Length];
 
         public Recording Recording { get; } = new();
@@ -107,17 +106,14 @@ internal static class TuneCommand
         {
             foreach (var (number, values) in row.Samples)
             {
-                if (number < 0)
-                    row.HoldInput(values, _input);
-
-                double[] kept = [.. number < 0 ? _input : values];
+                double[] kept = [.. number < 0 ? row.CheckedInput(values) : values];
                 bool centres = number >= 0 && NeedsCentring(number, values);
                 Sources.Add(new(row.File, row.Line, number));
-                Recording.Append((double)(row.Time - origin), filter =>
+                Recording.Append((double)(row.Time - origin), playback =>
                 {
-                    kept.CopyTo(filter.Sample(number), 0);
+                    kept.CopyTo(playback.Filter.Sample(number), 0);
                     if (centres)
-                        model.CentreWidePrior(filter, number);
+                        model.CentreWidePrior(playback, number);
                     return number;
                 });
             }

@@ -45,7 +45,7 @@ internal sealed class HostedModel
 
     public List<string> StatesWithoutPrior => Plan.Model.Prior is null ? [.. States.Where((_, i) => _stdDev[i] is null)] : [];
 
-    // Wide enough for coordinates, yet narrow enough to leave digits for the smoother.
+    // Wide enough for local coordinates. A first reading that is far outside it moves its centre.
     private double Wide => Plan.Model.Spec.Options.Form == Generator.Specs.Form.Information ? double.PositiveInfinity : 1e5;
 
     /// <summary>Runs the user's code or the library, and reports what either throws as a fault of the model, or of the data.</summary>
@@ -85,10 +85,6 @@ internal sealed class HostedModel
         var filter = _atZero(model, Belief.Diagonal([.. _stdDev.Select((given, i) => given * given ?? declared?.CovarianceAt(i, i) ?? Fallback(i) * Fallback(i))]));
         double[] mean = [.. _initial.Select((given, i) => given ?? declared?.Mean[i] ?? 0)];
         filter.Belief.SetMean(mean);
-
-        // Against a precise sensor, a wide prior would use up the digits of P itself.
-        if (wide && StatesWithoutPrior.Count > 0 && double.IsFinite(Wide))
-            filter.Belief.KeepSquareRoot();
         Priors.CheckMean(filter.Layout, filter.Belief.Mean);
         return filter;
     }
@@ -98,20 +94,18 @@ internal sealed class HostedModel
     /// Its centre at 0 is no knowledge, and must not get the reading rejected.
     /// </summary>
     /// <returns>Whether any state still has that prior.</returns>
-    public bool CentreWidePrior(KalmanFilter filter, int sensor)
+    public bool CentreWidePrior(Playback playback, int sensor)
     {
+        var filter = playback.Filter;
         var belief = filter.Belief;
         int[] open = [.. Enumerable.Range(0, States.Length).Where(i => StatesWithoutPrior.Contains(States[i]) && _initial[i] is null && belief.StdDev(i) > Wide / 2)];
         if (open.Length == 0 || !filter.Layout.Sensors[sensor].Has(SensorTraits.Linear) || belief.Update(filter.Equations, sensor, apply: false, gated: false).Nis is not (> 1 and < double.PositiveInfinity))
             return open.Length > 0;
 
-        var (saved, epoch) = (new double[belief.ExportLength], belief.Epoch);
-        belief.Export(saved);
-        belief.Update(filter.Equations, sensor, apply: true, gated: false);
-        double[] moved = [.. belief.Mean];
-        belief.Import(saved);
-        belief.Epoch = epoch;
-        Array.ForEach(open, i => belief.Mean[i] = moved[i]);
+        var change = new double[States.Length];
+        foreach (int i in open)
+            change[i] = belief.LastCorrection[i];
+        playback.Recentre(change);
         return true;
     }
 

@@ -38,8 +38,6 @@ internal sealed class MergedLog : IDisposable
 
     public bool HasDates => _files.Exists(file => file.HasDates);
 
-    public int InputSize => Array.Find(_channels, channel => channel.Number < 0)?.BufferSize ?? 0;
-
     /// <summary>The bytes to read, as far as that is known.</summary>
     public long Length => _streams.Where(stream => stream.CanSeek).Sum(stream => stream.Length);
 

@@ -21,12 +21,11 @@ internal sealed class Row(string file, (int Number, double[] Values)[] samples, 
 
     public Row Copy() => new(File, Array.ConvertAll(Samples, sample => (sample.Number, sample.Values.ToArray())), Truth?.ToArray()) { Line = Line, Time = Time, Track = Track };
 
-    /// <summary>Takes an input into the one that is held. A missing member keeps its last value.</summary>
-    public void HoldInput(double[] values, double[] held)
-    {
-        for (int i = 0; i < held.Length; i++)
-            held[i] = double.IsInfinity(values[i]) ? throw Fault("An input is infinite.") : double.IsNaN(values[i]) ? held[i] : values[i];
-    }
+    /// <summary>Whether the row gives every member of the input.</summary>
+    public bool HasWholeInput => Array.Exists(Samples, sample => sample.Number < 0 && !Array.Exists(sample.Values, double.IsNaN));
+
+    /// <summary>The values of an input, of which some may be missing but none infinite.</summary>
+    public double[] CheckedInput(double[] values) => Array.Exists(values, double.IsInfinity) ? throw Fault("An input is infinite.") : values;
 
     public ToolException Fault(string message) => ToolException.InLog(File, Line, message);
 }

@@ -2,6 +2,7 @@ using KalmanGen.Cli.Hosting;
 using KalmanGen.Cli.Logs;
 using KalmanGen.Cli.Output;
 using KalmanGen.Cli.Reports;
+using KalmanGen.Health;
 using KalmanGen.Runtime;
 
 namespace KalmanGen.Cli.Running;
@@ -10,11 +11,12 @@ namespace KalmanGen.Cli.Running;
 internal sealed class Track
 {
     private readonly KalmanFilter _filter;
-    private readonly SmoothingRecord? _smoother;
+    private readonly Playback _playback;
+    private readonly ReadingRecord _reading;
+    private readonly bool _smooths;
     private readonly EstimateWriter? _writer;
     private readonly List<(decimal Time, double[]? Truth)> _moments = [];
     private readonly HostedModel _model;
-    private readonly double[] _input;
     private readonly bool[] _hasInput, _isCentred;
     private int _steps, _stepsBeforeInput;
     private double[]? _truth;
@@ -23,9 +25,11 @@ internal sealed class Track
     public Track(string name, HostedModel model, bool smooth, EstimateWriter? writer, TrackPlots? plots)
     {
         (Name, _filter, _writer, Plots) = (name, model.CreateFilter(), writer, plots);
-        (Health, Errors, Last, _input) = (new(_filter), new(model, _filter.Layout.State), Gaussian.Of(_filter.Belief), new double[_filter.Sample(-1).Length]);
-        _smoother = smooth ? new(_filter, int.MaxValue) : null;
-        (_model, _hasInput, _isCentred) = (model, new bool[_input.Length], new bool[_filter.Layout.Sensors.Length]);
+        (Health, Errors, Last) = (new(_filter), new(model, _filter.Layout.State), Gaussian.Of(_filter.Belief));
+        _playback = new(_filter, smooth);
+        _reading = ReadingRecord.For(_filter.Layout);
+        _smooths = smooth;
+        (_model, _hasInput, _isCentred) = (model, new bool[_filter.Sample(-1).Length], new bool[_filter.Layout.Sensors.Length]);
     }
 
     public string Name { get; }
@@ -59,20 +63,21 @@ internal sealed class Track
         {
             if (number < 0)
             {
-                row.HoldInput(values, _input);
+                _playback.TakeInput(row.CheckedInput(values));
                 for (int i = 0; i < values.Length; i++)
                     (_hasInput[i], _stepsBeforeInput) = _hasInput[i] || double.IsNaN(values[i]) ? (_hasInput[i], _stepsBeforeInput) : (true, _steps);
                 continue;
             }
 
             values.CopyTo(_filter.Sample(number), 0);
-            _isCentred[number] = _isCentred[number] || !_model.CentreWidePrior(_filter, number);
+            _isCentred[number] = _isCentred[number] || !_model.CentreWidePrior(_playback, number);
             _model.Check.BeforeUpdate(_filter, number);
-            var result = Health.Update(number);
+            var result = _playback.Correct(number, values, gated: true, _reading);
+            Health.Count(_reading);
             _isCentred[number] |= result.Dimension == _filter.Layout.Sensors[number].Size;
             LogLikelihood += result.Status == UpdateStatus.Applied ? result.LogLikelihood : 0;
             Errors.NoteReading(number, values, row.Truth);
-            Plots?.NoteReading(Time, number, values, result, _filter.Belief.LastReading);
+            Plots?.NoteReading(Time, number, values, result, _playback.LastReading);
         }
     }
 
@@ -80,7 +85,7 @@ internal sealed class Track
     {
         _filter.Belief.Mean.CopyTo(Last.Mean, 0);
         _filter.Covariance.CopyTo(Last.Covariance);
-        if (_smoother is null)
+        if (!_smooths)
             Emit(Time, Last, _truth);
         else
             _moments.Add((Time, _truth));
@@ -89,7 +94,7 @@ internal sealed class Track
 
     public void Finish()
     {
-        foreach (var ((time, truth), estimate) in _moments.Zip(_smoother?.Smooth() ?? []))
+        foreach (var ((time, truth), estimate) in _moments.Zip(_smooths ? _playback.Smooth() : []))
             Emit(time, estimate, truth);
     }
 
@@ -101,13 +106,10 @@ internal sealed class Track
         try
         {
             double dt = (double)(row.Time - Time);
-            _input.CopyTo(_filter.Sample(-1), 0);
+            _playback.Input.CopyTo(_filter.Sample(-1));
             _model.Check.BeforePredict(_filter, dt);
             _steps++;
-            if (_smoother is null)
-                _filter.Advance(dt);
-            else
-                _smoother.Predict(dt);
+            _playback.Advance(dt, inputEnds: row.HasWholeInput);
         }
         catch (Exception exception) when (exception is InvalidOperationException or ArgumentException)
         {

@@ -8,7 +8,7 @@ namespace KalmanGen.Checkpoints;
 /// <summary>The file around a checkpoint's numbers: a mark, a version, a description of the layout and a checksum. See docs/checkpoints.md.</summary>
 internal static class Envelope
 {
-    private const int Version = 1;
+    private const int NewestVersion = 2;
     private const int HeaderLength = 20;
     private const int MaxLayoutLength = 1 << 20;
     private const int ChecksumLength = 32;
@@ -26,7 +26,7 @@ internal static class Envelope
         return $"{kind}; {(layout.IsSinglePrecision ? "float" : "double")}; {form}; {string.Join(", ", states)}{string.Concat(extras)}";
     }
 
-    public static void Write(Stream stream, string layout, ReadOnlySpan<double> numbers)
+    public static void Write(Stream stream, int version, string layout, ReadOnlySpan<double> numbers)
     {
         Guard.NotNull(stream, nameof(stream));
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
@@ -38,7 +38,7 @@ internal static class Envelope
 
         byte[] text = Encoding.UTF8.GetBytes(layout), buffer = new byte[8 * Batch];
         Mark.CopyTo(buffer);
-        BinaryPrimitives.WriteInt32LittleEndian(buffer.AsSpan(4), Version);
+        BinaryPrimitives.WriteInt32LittleEndian(buffer.AsSpan(4), version);
         BinaryPrimitives.WriteInt32LittleEndian(buffer.AsSpan(8), text.Length);
         BinaryPrimitives.WriteInt64LittleEndian(buffer.AsSpan(12), numbers.Length);
         Put(buffer.AsSpan(0, HeaderLength));
@@ -55,7 +55,7 @@ internal static class Envelope
     }
 
     /// <summary>Reads exactly one checkpoint, and gives its numbers once all of it has proved sound and of this layout.</summary>
-    public static double[] Read(Stream stream, string layout)
+    public static (int Version, double[] Numbers) Read(Stream stream, string layout)
     {
         Guard.NotNull(stream, nameof(stream));
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
@@ -77,8 +77,8 @@ internal static class Envelope
         long count = BinaryPrimitives.ReadInt64LittleEndian(header.AsSpan(12));
         if (!header.AsSpan().StartsWith(Mark))
             throw new InvalidDataException("This is not a KalmanGen checkpoint.");
-        if (version != Version)
-            throw new InvalidDataException($"The checkpoint has format version {version}, but this release reads version {Version}. It is damaged, or needs a newer KalmanGen.");
+        if (version is < 1 or > NewestVersion)
+            throw new InvalidDataException($"The checkpoint has format version {version}, but this release reads up to version {NewestVersion}. It is damaged, or needs a newer KalmanGen.");
         if (textLength is < 0 or > MaxLayoutLength || count is < 0 or > int.MaxValue)
             throw Damaged();
 
@@ -93,7 +93,7 @@ internal static class Envelope
 
         if (!hash.GetHashAndReset().AsSpan().SequenceEqual(Take(ChecksumLength)) || !numbers.TrueForAll(double.IsFinite))
             throw Damaged();
-        return found == layout ? [.. numbers] : throw new InvalidDataException($"The checkpoint holds \"{found}\", but \"{layout}\" was expected.");
+        return found == layout ? (version, [.. numbers]) : throw new InvalidDataException($"The checkpoint holds \"{found}\", but \"{layout}\" was expected.");
     }
 
     public static InvalidDataException Damaged() => new("The checkpoint is damaged.");

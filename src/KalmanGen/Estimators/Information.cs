@@ -8,22 +8,30 @@ namespace KalmanGen;
 /// What some readings say about a state. Sensors compute these apart with <see cref="KalmanFilter.Contribution"/>, and a fusion
 /// centre adds them in any order and takes the sum in with <see cref="KalmanFilter.Fuse"/>.
 /// </summary>
+/// <remarks>A sum keeps its terms, and the centre measures each from its own estimate. So angles wrap as they would in an update.</remarks>
 public sealed partial class Information
 {
     private readonly Space? _space;
+    private readonly Terms _terms;
+
+    // The three parts as they were made, since a caller may change the public ones in place.
+    private readonly double[] _original;
 
     /// <summary>Rebuilds a contribution from the three parts that a sensor has sent.</summary>
     public Information(Matrix<double> matrix, Vector<double> vector, Vector<double> at)
-        : this(Guard.NotNull(matrix, nameof(matrix)).Clone(), Guard.NotNull(vector, nameof(vector)).Clone(), Guard.NotNull(at, nameof(at)).Clone(), null)
+        : this(Guard.NotNull(matrix, nameof(matrix)).Clone(), Guard.NotNull(vector, nameof(vector)).Clone(), Guard.NotNull(at, nameof(at)).Clone(), null, null)
     {
-        int n = vector.Count;
-        if (matrix.RowCount != n || matrix.ColumnCount != n || at.Count != n || !vector.Concat(at).All(double.IsFinite))
-            throw new ArgumentException("The matrix must be square, and the vectors finite and as long as its side.", nameof(vector));
-        if (Complaints.AboutCovariance(matrix.ToRowMajorArray(), n, (i, j) => $"entry ({i + 1}, {j + 1})") is { } complaint)
-            throw new ArgumentException($"In the information matrix, {complaint}.", nameof(matrix));
     }
 
-    private Information(Matrix<double> matrix, Vector<double> vector, Vector<double> at, Space? space) => (Matrix, Vector, At, _space) = (matrix, vector, at, space);
+    private Information(Matrix<double> matrix, Vector<double> vector, Vector<double> at, Space? space, Terms? terms)
+    {
+        Matrix = matrix;
+        Vector = vector;
+        At = at;
+        _space = space;
+        _terms = terms ?? new(FromParts(matrix, vector, at));
+        _original = Parts();
+    }
 
     /// <summary>Hᵀ R⁻¹ H.</summary>
     public Matrix<double> Matrix { get; }
@@ -31,57 +39,115 @@ public sealed partial class Information
     /// <summary>Hᵀ R⁻¹ (z − h(<see cref="At"/>)).</summary>
     public Vector<double> Vector { get; }
 
-    /// <summary>The state from which <see cref="Vector"/> is measured.</summary>
+    /// <summary>The state from which <see cref="Vector"/> is measured. An angle or a rotation that was read stands at its reading.</summary>
     public Vector<double> At { get; }
 
-    /// <summary>What both say. Rebuilt contributions do not know which states are angles, so fuse those one by one if they are far apart.</summary>
-    public static Information operator +(Information a, Information b) =>
-        new(Guard.NotNull(a, nameof(a)).Matrix + Guard.NotNull(b, nameof(b)).Matrix, a.Vector + b.From([.. a.At], a._space ?? b._space), a.At, a._space ?? b._space);
+    private Terms CurrentTerms => Parts().AsSpan().SequenceEqual(_original) ? _terms : new(FromParts(Matrix, Vector, At));
+
+    /// <summary>What both say.</summary>
+    public static Information operator +(Information a, Information b)
+    {
+        if (Guard.NotNull(a, nameof(a)).At.Count != Guard.NotNull(b, nameof(b)).At.Count)
+            throw new ArgumentException($"One is about {a.At.Count} states, and the other about {b.At.Count}.", nameof(b));
+
+        // Each state is measured from the term that says more about it.
+        var space = a._space ?? b._space;
+        var at = a.At.Clone();
+        for (int i = 0; i < at.Count; i++)
+        {
+            int first = space?.RotationOf(i) is >= 0 and int rotation ? rotation : i;
+            if (space is not null && space.Kinds[i] != '.' && b.Matrix[first, first] > a.Matrix[first, first])
+                at[i] = b.At[i];
+        }
+
+        return new(a.Matrix + b.Matrix, a.From(at, space) + b.From(at, space), at, space, new(null, a.CurrentTerms, b.CurrentTerms));
+    }
 
     internal static Information Of(KalmanFilter filter, int sensor)
     {
-        var (n, z) = (filter.Belief.Size, filter.Belief.Observe(filter.Equations, sensor).Scalars);
-        var (matrix, vector, usable) = (new double[n * n], new double[n], z.Gather(filter.Belief.NoiseScales[sensor]));
-        for (int i = 0; usable && i < z.Count; i++)
-        {
-            Dense.AddOuter(matrix, 1 / z.Variances[i], z.Row(z.H, i));
-            Dense.AddScaled(vector, z.Residuals[i] / z.Variances[i], z.Row(z.H, i));
-        }
-
-        return usable && Scalar.IndexOfNonFinite([.. matrix, .. vector]) < 0 && z.CrossCovariance.Length == 0
-            ? new(Matrices.Symmetric(n, matrix), Vector<double>.Build.Dense(vector), Vector<double>.Build.DenseOfArray(filter.Belief.Mean), filter.Layout.State)
-            : throw new ArgumentException("The reading is invalid, or its noise is zero or has a CrossCovariance, so it cannot be sent as information.");
+        var reading = LinearReading.Of(filter, sensor)
+            ?? throw new ArgumentException("The reading is invalid, or its noise is zero or has a CrossCovariance, so it cannot be sent as information.");
+        var (h, residual) = reading.Whitened(reading.At, filter.Layout.State);
+        var at = Vector<double>.Build.DenseOfArray(reading.At);
+        return new(h.TransposeThisAndMultiply(h).Symmetrized(), h.TransposeThisAndMultiply(residual), at, filter.Layout.State, new(reading));
     }
 
-    // With the matrix factored as SᵀS, the rows of S are measurements of unit noise that say the same.
-    internal UpdateResult ApplyTo(Belief belief)
+    internal UpdateResult ApplyTo(KalmanFilter filter)
     {
+        var belief = filter.Belief;
         int n = belief.Size;
         if (Vector.Count != n)
             throw new ArgumentException($"The information is about {Vector.Count} states, but {belief.Layout.Name} has {n}.");
 
-        var root = new Root(n);
-        root.Factor(Matrix.ToRowMajorArray(), 1e-14);
-        if (root.Rank == 0)
-            return UpdateResult.Missing;
-
-        var space = new Space(new string[root.Rank], new('.', root.Rank), []);
-        var rows = new SensorMatrices(new("", SensorTraits.Linear, space, ".", 1, 0), n, full: true);
-        root.SolveLeft([.. From(belief.Mean, belief.Layout.State)], rows.Reading);
-        for (int k = 0; k < root.Rank; k++)
+        var sum = new TriangularSystem(n);
+        foreach (var reading in CurrentTerms.All())
         {
-            root.Row(k).CopyTo(rows.H.AsSpan(k * n));
-            rows.R[k * (root.Rank + 1)] = 1;
+            var (h, residual) = reading.Whitened(belief.Mean, belief.Layout.State);
+            for (int i = 0; i < h.RowCount; i++)
+                sum.Add([.. h.Row(i)], residual[i]);
         }
 
-        belief.Couple();
-        return belief.Update(rows, 1, apply: true, gated: false);
+        var rows = sum.Equations().ToList();
+        return rows.Count == 0 ? UpdateResult.Missing : belief.Fuse(filter.Equations, AsSensor(rows, n));
     }
 
-    private Vector<double> From(double[] state, Space? space)
+    // Each equation is a measurement of unit noise.
+    private static SensorMatrices AsSensor(List<(double[] Row, double Value)> rows, int n)
     {
-        var shift = Vector<double>.Build.DenseOfArray(state) - At;
-        space?.Subtract(state, [.. At], shift.AsArray());
-        return Vector - Matrix * shift;
+        int m = rows.Count;
+        var layout = new SensorLayout("", SensorTraits.Linear, new(new string[m], new('.', m), []), ".", gate: 1, memory: 0);
+        var sensor = new SensorMatrices(layout, n, full: true);
+        for (int k = 0; k < m; k++)
+        {
+            rows[k].Row.CopyTo(sensor.H, k * n);
+            sensor.Reading[k] = rows[k].Value;
+            sensor.R[k * (m + 1)] = 1;
+        }
+
+        return sensor;
+    }
+
+    private static LinearReading FromParts(Matrix<double> matrix, Vector<double> vector, Vector<double> at)
+    {
+        int n = vector.Count;
+        if (matrix.RowCount != n || matrix.ColumnCount != n || at.Count != n || !vector.Concat(at).All(double.IsFinite))
+            throw new ArgumentException("The matrix must be square, and the vectors finite and as long as its side.", nameof(vector));
+        if (Complaints.AboutCovariance(matrix.ToRowMajorArray(), n, (i, j) => $"entry ({i + 1}, {j + 1})") is { } complaint)
+            throw new ArgumentException($"In the information matrix, {complaint}.", nameof(matrix));
+        return LinearReading.OfInformation(matrix, vector, at);
+    }
+
+    private double[] Parts() => [.. Matrix.Enumerate(), .. Vector, .. At];
+
+    private Vector<double> From(Vector<double> state, Space? space)
+    {
+        double[] shift = [.. state - At];
+        space?.Subtract([.. state], [.. At], shift);
+        return Vector - Matrix * Vector<double>.Build.Dense(shift);
+    }
+
+    /// <summary>One reading, or the terms of two sums.</summary>
+    private sealed class Terms(LinearReading? reading, Terms? left = null, Terms? right = null)
+    {
+        private readonly LinearReading? _reading = reading;
+        private readonly Terms? _left = left;
+        private readonly Terms? _right = right;
+
+        // A running sum is as deep as it is long, so this does not recurse.
+        public IEnumerable<LinearReading> All()
+        {
+            var pending = new Stack<Terms>([this]);
+            while (pending.TryPop(out var terms))
+            {
+                if (terms._reading is not null)
+                {
+                    yield return terms._reading;
+                    continue;
+                }
+
+                pending.Push(terms._right!);
+                pending.Push(terms._left!);
+            }
+        }
     }
 }

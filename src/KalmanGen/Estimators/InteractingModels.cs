@@ -1,4 +1,3 @@
-using KalmanGen.Numerics;
 using KalmanGen.Runtime;
 
 namespace KalmanGen;
@@ -15,8 +14,8 @@ public sealed class InteractingModels<TState>
     private readonly double[,] _switching;
     private readonly int[][] _sensors;
     private readonly double[][] _saved;
-    private readonly double[] _logs, _nextLogs, _weights, _means, _covariances, _work;
-    private readonly Gaussian _mixed;
+    private readonly double[] _logs, _nextLogs, _weights;
+    private readonly Mixture _mixture;
 
     /// <summary>Starts with all modes equally likely. The filters are changed by each step, and should not be stepped elsewhere.</summary>
     /// <param name="switching">Entry (i, j) is the probability of going from mode i to mode j in one prediction. Each row sums to 1.</param>
@@ -25,7 +24,7 @@ public sealed class InteractingModels<TState>
     public InteractingModels(double[,] switching, KalmanFilter<TState> first, params KalmanFilter[] others)
     {
         (_first, _modes) = (Guard.NotNull(first, nameof(first)), [first, .. Guard.NotNull(others, nameof(others))]);
-        int count = _modes.Length, n = first.Belief.Size;
+        int count = _modes.Length;
         var all = Enumerable.Range(0, count);
         if (Guard.NotNull(switching, nameof(switching)).GetLength(0) != count || switching.GetLength(1) != count
             || !all.All(i => all.All(j => switching[i, j] >= 0) && Math.Abs(all.Sum(j => switching[i, j]) - 1) < 1e-9))
@@ -39,7 +38,7 @@ public sealed class InteractingModels<TState>
         _sensors = Array.ConvertAll(_modes, mode => Match(first.Layout, mode.Layout, nameof(others)));
         (_switching, _saved) = ((double[,])switching.Clone(), Array.ConvertAll(_modes, mode => new double[mode.Belief.ExportLength]));
         (_logs, _nextLogs, _weights) = ([.. all.Select(_ => -Math.Log(count))], new double[count], new double[count]);
-        (_means, _covariances, _work, _mixed) = (new double[count * n], new double[count * n * n], new double[n], new(new double[n], new double[n * n]));
+        _mixture = new(_modes);
         Array.ForEach(_modes, mode => mode.FiniteCovariance("Mixing models"));
     }
 
@@ -51,11 +50,10 @@ public sealed class InteractingModels<TState>
     {
         get
         {
-            Gather();
+            _mixture.Gather();
             for (int i = 0; i < _logs.Length; i++)
                 _weights[i] = Math.Exp(_logs[i]);
-            Mix();
-            return _first.Pack(new Gaussian([.. _mixed.Mean], [.. _mixed.Covariance]));
+            return _first.Pack(_mixture.Moments(_weights));
         }
     }
 
@@ -130,7 +128,7 @@ public sealed class InteractingModels<TState>
 
     private void Advance(double dt)
     {
-        Gather();
+        _mixture.Gather();
         for (int j = 0; j < _modes.Length; j++)
             _modes[j].Belief.Export(_saved[j]);
 
@@ -143,12 +141,10 @@ public sealed class InteractingModels<TState>
             double total = _nextLogs[j] = LogSum(_weights);
             for (int i = 0; i < _modes.Length; i++)
                 _weights[i] = double.IsInfinity(total) ? (i == j ? 1 : 0) : Math.Exp(_weights[i] - total);
-            Mix();
 
             var mode = _modes[j];
-            mode.Belief.SetMean(_mixed.Mean);
+            _mixture.MixInto(mode.Belief, _weights);
             _first.Sample(-1).AsSpan(0, mode.Sample(-1).Length).CopyTo(mode.Sample(-1));
-            mode.Belief.LoadCovariance(_mixed.Covariance);
             if (!mode.Belief.TryPredict(mode.Equations, dt))
             {
                 for (int i = 0; i <= j; i++)
@@ -158,21 +154,5 @@ public sealed class InteractingModels<TState>
         }
 
         _nextLogs.CopyTo(_logs, 0);
-    }
-
-    private void Gather()
-    {
-        for (int i = 0, n = _work.Length; i < _modes.Length; i++)
-        {
-            _modes[i].Belief.Mean.CopyTo(_means, i * n);
-            _modes[i].Covariance.CopyTo(_covariances.AsSpan(i * n * n));
-        }
-    }
-
-    private void Mix()
-    {
-        _mixed.Fit(_first.Layout.State, _means, _weights, _work);
-        for (int i = 0; i < _modes.Length; i++)
-            Dense.AddScaled(_mixed.Covariance, _weights[i], _covariances.AsSpan(i * _mixed.Covariance.Length));
     }
 }

@@ -17,10 +17,17 @@ public readonly record struct Rotation
     private const double UnitTolerance = 1e-14;
 
     // A unit quaternion with W ≥ 0, so that q and −q are one value. W is kept as W − 1, so that zeros are the identity.
+    // One that is made from a vector longer than π keeps that length in place of W − 1, for ToUnwrappedVector.
     private readonly double _belowOne;
     private readonly Vector3d _axis;
 
     private Rotation(double w, Vector3d axis) => (_belowOne, _axis) = w < 0 ? (-w - 1, -axis) : (w - 1, axis);
+
+    private Rotation(Vector3d axis, double unwrappedAngle)
+    {
+        _belowOne = unwrappedAngle;
+        _axis = axis;
+    }
 
     /// <summary>No rotation.</summary>
     public static Rotation Identity => default;
@@ -28,7 +35,7 @@ public readonly record struct Rotation
     /// <summary>The scalar part of the Hamilton unit quaternion. It is never negative.</summary>
     public double W
     {
-        get => _belowOne + 1;
+        get => IsPastHalfTurn ? FarW() : _belowOne + 1;
         [Obsolete(Serialization.SetterIsForSerializers, error: true)]
         init => _belowOne = value - 1;
     }
@@ -57,6 +64,8 @@ public readonly record struct Rotation
         init => _axis = _axis with { Z = value };
     }
 
+    private bool IsPastHalfTurn => _belowOne > 1;
+
     /// <summary>Takes a quaternion of floats.</summary>
     public static explicit operator Rotation(Quaternion q) => FromQuaternion(q.W, q.X, q.Y, q.Z);
 
@@ -75,7 +84,12 @@ public readonly record struct Rotation
     public static Rotation FromRotationVector(Vector3d v)
     {
         double square = v.LengthSquared() / 4;
-        return new(Elementary.CosRoot(square), v * (Elementary.SincRoot(square) / 2));
+        var rotation = new Rotation(Elementary.CosRoot(square), v * (Elementary.SincRoot(square) / 2));
+        if (square <= Math.PI * Math.PI / 4)
+            return rotation;
+
+        // A vector that is not finite is kept whole, so that a complaint can name its axis. W is then NaN.
+        return double.IsFinite(square) ? new(rotation._axis, 2 * Math.Sqrt(square)) : new(v, double.PositiveInfinity);
     }
 
     /// <summary>Normalises a Hamilton quaternion, given with its scalar part first. Zero or NaN gives NaN, which is a missing reading.</summary>
@@ -88,6 +102,12 @@ public readonly record struct Rotation
     /// <summary>Yaw about z, then pitch about the new y, then roll about the new x, in radians.</summary>
     public static Rotation FromEuler(double roll, double pitch, double yaw) =>
         FromRotationVector(new(0, 0, yaw)) * FromRotationVector(new(0, pitch, 0)) * FromRotationVector(new(roll, 0, 0));
+
+    /// <summary>Whether the quaternions are equal.</summary>
+    public bool Equals(Rotation other) => W.Equals(other.W) && _axis.Equals(other._axis);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(W, _axis);
 
     /// <summary>The rotation that undoes this one.</summary>
     public Rotation Inverse() => new(W, -_axis);
@@ -119,4 +139,20 @@ public readonly record struct Rotation
     /// <summary>Takes back the parts of a rotation bit for bit, and normalises any other quaternion.</summary>
     internal static Rotation Restore(double w, Vector3d axis) =>
         Math.Abs(w * w + axis.LengthSquared() - 1) <= UnitTolerance ? new(w, axis) : FromQuaternion(w, axis.X, axis.Y, axis.Z);
+
+    /// <summary>The vector that this was made from, however long. Variances travel in a rotation this way, and must not wrap.</summary>
+    internal Vector3d ToUnwrappedVector()
+    {
+        if (!IsPastHalfTurn)
+            return ToRotationVector();
+        if (double.IsInfinity(_belowOne))
+            return _axis;
+
+        // The axis was scaled by the sine of half the angle, and turned round if its cosine was negative.
+        double half = _belowOne / 2;
+        return _axis * (_belowOne / Math.Sin(half) * Math.Sign(Math.Cos(half)));
+    }
+
+    // It is rounded as W − 1 would be, so that equal rotations have equal numbers however they were made.
+    private double FarW() => Math.Abs(Math.Cos(_belowOne / 2)) - 1 + 1;
 }

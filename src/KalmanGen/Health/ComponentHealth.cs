@@ -16,9 +16,9 @@ public sealed class ComponentHealth
     internal const int Lags = 10;
 
     // The values and their sums are taken from the first innovation, so that a large bias costs no digits.
-    private readonly double[] _earliest = new double[Lags];
-    private readonly double[] _recent = new double[Lags];
-    private readonly double[] _products = new double[Lags];
+    private double[] _earliest = new double[Lags];
+    private double[] _recent = new double[Lags];
+    private double[] _products = new double[Lags];
     private double _origin, _sum, _squares;
     private double _weightedResiduals, _weights;
 
@@ -73,6 +73,15 @@ public sealed class ComponentHealth
         _squares += value * value;
         _weightedResiduals += residual / variance;
         _weights += 1 / variance;
+    }
+
+    internal ComponentHealth Copy()
+    {
+        var copy = (ComponentHealth)MemberwiseClone();
+        copy._earliest = [.. _earliest];
+        copy._recent = [.. _recent];
+        copy._products = [.. _products];
+        return copy;
     }
 
     // The values at either end of the series stand in one product only, where the others stand in two.

@@ -15,6 +15,8 @@ public sealed class HealthMonitor
     private readonly Root _root;
     private readonly double[] _error, _white;
     private readonly ErrorSeries _errors;
+    private readonly ReadingRecord _reading;
+    private readonly Timeline? _timeline;
     private double _nees, _freedom;
 
     /// <summary>Starts with no statistics.</summary>
@@ -24,10 +26,19 @@ public sealed class HealthMonitor
         (_filter, _root, _error, _white) = (filter, new(n), new double[n], new double[n]);
         _errors = new(n);
         _sensors = Array.ConvertAll(filter.Layout.Sensors, sensor => new SensorHealth(sensor));
+        _reading = ReadingRecord.For(filter.Layout);
     }
 
-    /// <summary>The statistics of each sensor, in order of declaration.</summary>
-    public IReadOnlyList<SensorHealth> Sensors => _sensors;
+    /// <summary>Counts the readings that are added to a timeline from now on, each once, as in-order processing would find it.</summary>
+    public HealthMonitor(Timeline timeline)
+        : this(Guard.NotNull(timeline, nameof(timeline)).Filter)
+    {
+        _timeline = timeline;
+        timeline.Watch(Count);
+    }
+
+    /// <summary>The statistics of each sensor, in order of declaration. Those of a timeline are a snapshot, since its past can change.</summary>
+    public IReadOnlyList<SensorHealth> Sensors => _timeline is null ? _sensors : WithOpenReadings(_timeline);
 
     /// <summary>
     /// The mean NEES per state over the calls of <see cref="Compare"/>. Its bounds allow for the correlation of successive errors,
@@ -36,14 +47,25 @@ public sealed class HealthMonitor
     public Consistency Nees => Consistency.OfCorrelated(_nees / _freedom, _errors.EffectiveCounts());
 
     /// <summary>Whether nothing speaks against the model or the covariance.</summary>
-    public bool IsHealthy => _sensors.All(sensor => sensor.IsHealthy) && !OwnFaults().Any();
+    public bool IsHealthy => Sensors.All(sensor => sensor.IsHealthy) && !OwnFaults().Any();
 
     /// <summary>What the statistics mean, in words: a line per sensor, and one for each other fault.</summary>
-    public string Verdict => string.Join("\n", _sensors.Select(sensor => sensor.Verdict).Concat(OwnFaults()));
+    public string Verdict => string.Join("\n", Sensors.Select(sensor => sensor.Verdict).Concat(OwnFaults()));
 
     /// <summary>Updates the filter, and counts the result.</summary>
     public UpdateResult Update<TReading>(in TReading z)
-        where TReading : struct => Update(_filter.PutReading(z));
+        where TReading : struct
+    {
+        if (_timeline is not null)
+            throw new InvalidOperationException("This monitor watches a timeline. Add the reading to the timeline, and it is counted.");
+
+        int sensor = _filter.PutReading(z);
+        _reading.Begin(_filter, sensor);
+        var result = _filter.Belief.Update(_filter.Equations, sensor, apply: true);
+        _reading.End(result, _filter.Belief.LastReading);
+        Count(_reading);
+        return result;
+    }
 
     /// <summary>Counts the error of the estimate against a true state, and gives its NEES.</summary>
     public double Compare<TState>(in TState truth)
@@ -61,16 +83,7 @@ public sealed class HealthMonitor
         return nees;
     }
 
-    /// <summary>Updates the filter with the reading in a sensor's buffer.</summary>
-    internal UpdateResult Update(int sensor)
-    {
-        if (_sensors[sensor].Variances.Length > 1)
-            MarginalVariances.Compute(_filter, sensor, _sensors[sensor].Variances);
-
-        var result = _filter.Belief.Update(_filter.Equations, sensor, apply: true);
-        _sensors[sensor].Add(result, _filter.Belief.LastReading);
-        return result;
-    }
+    internal void Count(ReadingRecord reading) => _sensors[reading.Sensor].Add(reading);
 
     internal IEnumerable<string> OwnFaults()
     {
@@ -93,5 +106,13 @@ public sealed class HealthMonitor
             string fault = smallest < -rounding ? "is no longer positive semidefinite" : "is singular to working precision";
             yield return $"The covariance {fault}, so some of its digits may be lost. CovarianceForm.SquareRoot keeps them.";
         }
+    }
+
+    private SensorHealth[] WithOpenReadings(Timeline timeline)
+    {
+        var sensors = Array.ConvertAll(_sensors, sensor => sensor.Copy());
+        foreach (var reading in timeline.OpenReadings)
+            sensors[reading.Sensor].Add(reading);
+        return sensors;
     }
 }

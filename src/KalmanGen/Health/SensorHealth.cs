@@ -1,3 +1,4 @@
+using KalmanGen.Health;
 using KalmanGen.Runtime;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.RootFinding;
@@ -31,7 +32,6 @@ public sealed class SensorHealth
         _sequential = Array.ConvertAll(_components, component => new ComponentHealth(component.Name));
         _passingShare = [.. layout.Gates.Select((gate, dimension) => PassingShare(dimension, gate))];
         _innovations = new long[layout.Size + 1];
-        Variances = Array.ConvertAll(_components, _ => double.NaN);
     }
 
     /// <summary>The name of the sensor's struct.</summary>
@@ -55,9 +55,6 @@ public sealed class SensorHealth
 
     internal SensorLayout Layout { get; }
 
-    /// <summary>The predicted variance of each member of the next reading, or NaN. The monitor fills it in if there are several.</summary>
-    internal double[] Variances { get; }
-
     /// <summary>How many readings ended in a given way.</summary>
     public long Count(UpdateStatus status) => (uint)status < _counts.Length ? _counts[(int)status] : 0;
 
@@ -79,29 +76,36 @@ public sealed class SensorHealth
     /// <summary>The same ratio among the innovations that passed the gate. It is <see cref="Nis"/> without what a bias adds.</summary>
     internal double PassedVarianceRatio() => Scatter() / ExpectedNis(1);
 
-    internal void Add(UpdateResult result, SensorMatrices? reading)
+    internal void Add(ReadingRecord reading)
     {
-        _counts[(int)result.Status]++;
-        if (result.Status != UpdateStatus.Applied)
-            return;
-
-        var z = reading!.Scalars;
-        for (int i = 0; i < z.Count; i++)
+        _counts[(int)reading.Result.Status]++;
+        int present = reading.Components.Length;
+        foreach (var (member, sequential, marginal) in reading.Components)
         {
-            double conditional = z.InnovationVariances[i];
-            if (double.IsNaN(conditional))
+            if (double.IsNaN(sequential.Variance))
                 continue;
 
-            int member = z.Rows[i];
-            _sequential[member].Add(z.Innovations[i], conditional, 1);
-            _innovations[z.Count]++;
-            if (i > 0 && !double.IsNaN(Variances[member]))
-                _components[member].Add(reading.Residual[member], Variances[member], _passingShare[z.Count]);
-            else
-                _components[member].Add(z.Innovations[i], conditional, _passingShare[z.Count]);
+            _sequential[member].Add(sequential.Value, sequential.Variance, 1);
+            _components[member].Add(marginal.Value, marginal.Variance, _passingShare[present]);
+            _innovations[present]++;
         }
 
-        _nis += result.Nis;
+        if (present > 0)
+            _nis += reading.Result.Nis;
+    }
+
+    internal SensorHealth Copy()
+    {
+        var copy = new SensorHealth(Layout) { _nis = _nis };
+        _counts.CopyTo(copy._counts, 0);
+        _innovations.CopyTo(copy._innovations, 0);
+        for (int i = 0; i < _components.Length; i++)
+        {
+            copy._components[i] = _components[i].Copy();
+            copy._sequential[i] = _sequential[i].Copy();
+        }
+
+        return copy;
     }
 
     private double Scatter() => _sequential.Where(component => component.Count > 0).Sum(component => component.Count * component.Variance);

@@ -24,6 +24,18 @@ internal abstract class CovarianceKernel
 
     public abstract void Import(ReadOnlySpan<double> source);
 
+    /// <summary>The number of entries that it keeps beside those.</summary>
+    public virtual int ExtraLength => 0;
+
+    public virtual void ExportExtra(Span<double> target)
+    {
+    }
+
+    /// <summary>Follows <see cref="Import"/>.</summary>
+    public virtual void ImportExtra(ReadOnlySpan<double> source)
+    {
+    }
+
     /// <summary>Takes the upper triangle of a sound, row-major covariance, or only the variances of a diagonal one.</summary>
     public abstract void Load(ReadOnlySpan<double> covariance);
 
@@ -32,6 +44,9 @@ internal abstract class CovarianceKernel
 
     /// <summary>Prepares F P Fᵀ + Q. Returns false when that is not finite.</summary>
     public abstract bool Predict(StepMatrices step);
+
+    /// <summary>Whether the prepared prediction has a variance over <paramref name="ratio"/> times the old one and its noise together.</summary>
+    public virtual bool PredictionGrowsBy(double ratio, StepMatrices step) => false;
 
     /// <summary>Prepares the posterior, gives the change in the mean, and leaves each innovation and its variance in z. Returns false when the posterior is not finite.</summary>
     public abstract bool Update(ScalarMeasurements z, double[] correction);

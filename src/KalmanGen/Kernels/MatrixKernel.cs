@@ -99,6 +99,23 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
         }
     }
 
+    public override bool PredictionGrowsBy(double ratio, StepMatrices step)
+    {
+        fixed (T* memory = _memory)
+        fixed (double* q = step.Q)
+        {
+            foreach (int i in step.Transition.CoupledRows)
+            {
+                nint diagonal = i * (Stride + 1);
+                double narrow = Widen(memory[_current + diagonal]) + q[i * (_n + 1)];
+                if (Widen(memory[_next + diagonal]) > ratio * narrow && narrow > 0)
+                    return true;
+            }
+        }
+
+        return false;
+    }
+
     [MethodImpl(MethodImplOptions.NoInlining)]
     public override bool Update(ScalarMeasurements z, double[] correction)
     {

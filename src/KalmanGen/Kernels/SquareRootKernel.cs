@@ -9,15 +9,19 @@ namespace KalmanGen.Kernels;
 /// </summary>
 internal class SquareRootKernel(int n) : CovarianceKernel
 {
+    // A variance that has decayed below this is taken as zero, before underflow can make it inexact.
+    private const double LeastVariance = 1e-290;
+
     private readonly Root _noise = new(n);
     private readonly double[] _rows = new double[2 * n * n];
     private readonly double[] _weighted = new double[2 * n];
 
     public override Array Storage => Kept;
 
-    protected int N { get; } = n;
+    /// <summary>U above the diagonal and D on it, row by row.</summary>
+    public double[] Kept { get; private set; } = new double[n * n];
 
-    protected double[] Kept { get; private set; } = new double[n * n];
+    protected int N { get; } = n;
 
     protected double[] Prepared { get; private set; } = new double[n * n];
 
@@ -35,10 +39,22 @@ internal class SquareRootKernel(int n) : CovarianceKernel
 
     public override void Load(ReadOnlySpan<double> covariance)
     {
+        bool isDiagonal = true;
         for (int i = 0; i < N * N; i++)
+        {
             _noise.Matrix[i] = Entry(covariance, N, i / N, i % N);
+            isDiagonal &= i % (N + 1) == 0 || _noise.Matrix[i] == 0;
+        }
+
+        // A diagonal matrix is its own D, and is taken without the rounding of a square root.
+        if (isDiagonal)
+        {
+            _noise.Matrix.CopyTo(Kept, 0);
+            return;
+        }
+
         _noise.Factor();
-        Triangularize(0);
+        AppendNoiseAndTriangularize(0);
         Commit();
     }
 
@@ -46,41 +62,107 @@ internal class SquareRootKernel(int n) : CovarianceKernel
     {
         double sum = 0;
         for (int k = column; k < N; k++)
-            sum += (k == row ? 1 : Kept[row * N + k]) * Kept[k * N + k] * (k == column ? 1 : Kept[column * N + k]);
+            sum += UnitEntry(Kept, row, k) * Kept[k * N + k] * UnitEntry(Kept, column, k);
         return sum;
     }
 
-    public override bool Predict(StepMatrices step)
+    /// <summary>Whether each state keeps at least this share of its variance once the states after it are given.</summary>
+    public bool IsWellConditioned(double share)
+    {
+        for (int i = 0; i < N; i++)
+        {
+            if (!(Kept[i * N + i] >= share * Upper(i, i)))
+                return false;
+        }
+
+        return true;
+    }
+
+    public override bool Predict(StepMatrices step) => Predict(step.F, step.Transition, step.Q);
+
+    /// <summary>Prepares F P Fᵀ + Q, from the upper triangle of Q. An empty Q is zero.</summary>
+    public bool Predict(double[] f, Sparsity pattern, ReadOnlySpan<double> q)
     {
         // Factoring would drop what is not finite.
-        if (Scalar.IndexOfNonFinite(step.Q) >= 0)
+        if (Scalar.IndexOfNonFinite(q) >= 0)
             return false;
 
-        _noise.Factor(step.Q);
-        Transform(step);
-        Triangularize(N);
-        return Scalar.IndexOfNonFinite(Prepared) < 0 && Scalar.IndexOfNonFinite(step.F) < 0;
+        Transform(f, pattern);
+        if (q.IsEmpty)
+        {
+            Triangularize(N);
+        }
+        else
+        {
+            _noise.Factor(q);
+            AppendNoiseAndTriangularize(N);
+        }
+
+        return Scalar.IndexOfNonFinite(Prepared) < 0 && Scalar.IndexOfNonFinite(f) < 0;
     }
 
     public override bool Update(ScalarMeasurements z, double[] correction)
     {
-        Kept.CopyTo(Prepared.AsSpan());
-        correction.AsSpan().Clear();
+        BeginUpdate(correction);
         for (int i = 0; i < z.Count; i++)
+            (z.Innovations[i], z.InnovationVariances[i]) = Measure(z.Row(z.H, i), z.Variances[i], z.Residuals[i], correction);
+        return Scalar.IndexOfNonFinite(Prepared) < 0;
+    }
+
+    /// <summary>Starts to prepare a posterior, to which <see cref="Measure"/> adds one scalar measurement at a time.</summary>
+    public void BeginUpdate(Span<double> correction)
+    {
+        Kept.CopyTo(Prepared.AsSpan());
+        correction.Clear();
+    }
+
+    /// <summary>Takes in a scalar measurement, whose residual is against the mean before the whole update.</summary>
+    public (double Innovation, double Variance) Measure(ReadOnlySpan<double> h, double noise, double residual, Span<double> correction)
+    {
+        double innovation = residual - Dense.Dot(h, correction);
+        double variance = Assimilate(h, noise);
+        Dense.AddScaled(correction, double.IsNaN(variance) ? innovation : innovation / variance, Gain);
+        return (innovation, variance);
+    }
+
+    /// <summary>P += weight·(the P of another kernel). Both must be finite.</summary>
+    public void Add(double weight, SquareRootKernel other)
+    {
+        StartRowsWithFactors();
+        for (int k = 0; k < N; k++)
         {
-            var h = z.Row(z.H, i);
-            double y = z.Residuals[i] - Dense.Dot(h, correction), s = Assimilate(h, z.Variances[i]);
-            (z.Innovations[i], z.InnovationVariances[i]) = (y, s);
-            Dense.AddScaled(correction, double.IsNaN(s) ? y : y / s, Gain);
+            Weights[N + k] = weight * other.Kept[k * N + k];
+            for (int i = 0; i < N; i++)
+                Row(i)[N + k] = UnitEntry(other.Kept, i, k);
         }
 
-        return Scalar.IndexOfNonFinite(Prepared) < 0;
+        Triangularize(2 * N);
+        Commit();
+    }
+
+    /// <summary>P += weight·v vᵀ.</summary>
+    public void AddOuter(double weight, ReadOnlySpan<double> v)
+    {
+        StartRowsWithFactors();
+        Weights[N] = weight;
+        for (int i = 0; i < N; i++)
+            Row(i)[N] = v[i];
+        Triangularize(N + 1);
+        Commit();
+    }
+
+    /// <summary>An entry of the U in an array of factors.</summary>
+    public double UnitEntry(double[] factors, int row, int column)
+    {
+        if (row < column)
+            return factors[row * N + column];
+        return row == column ? 1 : 0;
     }
 
     protected Span<double> Row(int i) => _rows.AsSpan(2 * N * i, 2 * N);
 
     /// <summary>Starts the rows with F U, weighted by D.</summary>
-    protected virtual void Transform(StepMatrices step)
+    protected virtual void Transform(double[] f, Sparsity pattern)
     {
         for (int i = 0; i < N; i++)
         {
@@ -88,10 +170,10 @@ internal class SquareRootKernel(int n) : CovarianceKernel
             Weights[i] = Kept[i * N + i];
         }
 
-        foreach (var (i, k) in step.Transition.Entries)
+        foreach (var (i, k) in pattern.Entries)
         {
-            Row(i)[k] += step.F[i * N + k];
-            Dense.AddScaled(Row(i)[(k + 1)..N], step.F[i * N + k], Kept.AsSpan(k * N + k + 1));
+            Row(i)[k] += f[i * N + k];
+            Dense.AddScaled(Row(i)[(k + 1)..N], f[i * N + k], Kept.AsSpan(k * N + k + 1));
         }
     }
 
@@ -103,7 +185,10 @@ internal class SquareRootKernel(int n) : CovarianceKernel
             weighted[k] = Weights[k] * row[k];
 
         // Dividing first makes the projection exact where a row is a unit vector, as it is for states that stand still.
-        double d = Prepared[j * N + j] = Dense.Dot(row, weighted);
+        double d = Dense.Dot(row, weighted);
+        if (d < LeastVariance)
+            d = 0;
+        Prepared[j * N + j] = d;
         for (int k = 0; k < width; k++)
             weighted[k] = d > 0 ? weighted[k] / d : 0;
         for (int i = 0; i < j; i++)
@@ -141,8 +226,18 @@ internal class SquareRootKernel(int n) : CovarianceKernel
         return s;
     }
 
-    // Appends the noise's factor to the first columns of the rows, and turns them all into U and D.
-    private void Triangularize(int columns)
+    private void StartRowsWithFactors()
+    {
+        for (int i = 0; i < N; i++)
+        {
+            Weights[i] = Kept[i * N + i];
+            for (int k = 0; k < N; k++)
+                Row(i)[k] = UnitEntry(Kept, i, k);
+        }
+    }
+
+    // Puts the noise's factor after the first columns of the rows.
+    private void AppendNoiseAndTriangularize(int columns)
     {
         for (int k = 0; k < _noise.Rank; k++)
         {
@@ -151,7 +246,13 @@ internal class SquareRootKernel(int n) : CovarianceKernel
                 Row(i)[columns + k] = _noise.Row(k)[i];
         }
 
+        Triangularize(columns + _noise.Rank);
+    }
+
+    // Turns the weighted rows into the prepared U and D.
+    private void Triangularize(int width)
+    {
         for (int j = N - 1; j >= 0; j--)
-            Eliminate(j, columns + _noise.Rank);
+            Eliminate(j, width);
     }
 }

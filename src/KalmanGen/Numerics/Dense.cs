@@ -38,6 +38,27 @@ internal static class Dense
         }
     }
 
+    public static bool IsZero(ReadOnlySpan<double> values)
+    {
+        foreach (double value in values)
+        {
+            if (value != 0)
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>target = the symmetric matrix with this upper triangle.</summary>
+    public static void Symmetrize(ReadOnlySpan<double> upper, Span<double> target, int n)
+    {
+        for (int i = 0; i < n; i++)
+        {
+            for (int j = i; j < n; j++)
+                target[i * n + j] = target[j * n + i] = upper[i * n + j];
+        }
+    }
+
     /// <summary>m += mᵀ.</summary>
     public static void AddTranspose(Span<double> m, int n)
     {

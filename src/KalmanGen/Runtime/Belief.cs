@@ -9,14 +9,15 @@ namespace KalmanGen.Runtime;
 /// and comes here for the rest: large models, other forms, missing components, correlated priors and every failure.
 /// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
-public sealed class Belief
+public sealed partial class Belief
 {
     private readonly SigmaPoints? _sigmaPoints;
     private readonly CrossNoise? _crossNoise;
     private readonly RotationReset? _reset;
+    private readonly NoiseAdaptation?[] _adaptations;
     private readonly double[] _correction;
     private readonly double[] _next;
-    private CovarianceKernel _covariance;
+    private IUpdateListener? _listener;
 
     /// <summary>Starts from a prior, after checking it.</summary>
     /// <param name="equations">The model.</param>
@@ -26,16 +27,20 @@ public sealed class Belief
     /// <param name="stride">The row length that unrolled steps expect of <see cref="Storage{T}"/>, or 0 when there are none.</param>
     public Belief(Equations equations, double[] state, ReadOnlySpan<double> covariance, string argument, int stride)
     {
-        int n = state.Length;
-        (Layout, Mean, _correction, _next) = (equations.Layout, state, new double[n], new double[n]);
+        Layout = equations.Layout;
+        Mean = state;
+        _correction = new double[state.Length];
+        _next = new double[state.Length];
         Normalize(state);
         Priors.CheckMean(Layout, state);
-        _covariance = CovarianceKernel.Create(Layout, stride);
+        Store = new(Layout, stride);
         LoadCovariance(Priors.Checked(Layout, covariance, argument));
         _sigmaPoints = Layout.Has(ModelTraits.Unscented) ? new(Layout) : null;
         _crossNoise = Layout.HasCrossCovariance ? new(Layout) : null;
         _reset = Layout.State.Rotations.Length > 0 ? new(Layout) : null;
+        _adaptations = Array.ConvertAll(Layout.Sensors, sensor => sensor.Memory > 0 ? new NoiseAdaptation(sensor) : null);
         NoiseScales = Array.ConvertAll(Layout.Sensors, _ => 1.0);
+        CountExported();
     }
 
     /// <summary>The mean. In a single-precision filter its entries are rounded to float.</summary>
@@ -47,14 +52,16 @@ public sealed class Belief
     /// <summary>Counts predictions and restores, so that a smoother can tell when it has missed one.</summary>
     public int Epoch { get; set; }
 
-    internal ModelLayout Layout { get; }
-
     /// <summary>The covariance.</summary>
     public CovarianceView Covariance => new(this);
 
+    internal ModelLayout Layout { get; }
+
+    internal CovarianceStore Store { get; }
+
     internal int Size => Mean.Length;
 
-    internal bool KeepsSquareRoot => _covariance is SquareRootKernel;
+    internal bool KeepsSquareRoot => Store.Factors is not null;
 
     /// <summary>Per sensor, the factor on R that adaptation has found.</summary>
     internal double[] NoiseScales { get; }
@@ -65,8 +72,22 @@ public sealed class Belief
     /// <summary>The numbers of the last general update.</summary>
     internal SensorMatrices? LastReading { get; private set; }
 
-    /// <summary>How many numbers <see cref="Export"/> writes.</summary>
-    internal int ExportLength => 1 + Size * (1 + Size) + Layout.Sensors.Count(sensor => sensor.Memory > 0) + (_crossNoise?.Pending.Length ?? 0);
+    /// <summary>The change of the mean that the last general update made, or would have made.</summary>
+    internal ReadOnlySpan<double> LastCorrection => _correction;
+
+    /// <summary>Who is told of each update until the next prediction. Meanwhile unrolled steps hand over to the general ones.</summary>
+    internal IUpdateListener? Listener
+    {
+        get => _listener;
+        set
+        {
+            _listener = value;
+            if (value is null)
+                Store.Unpin();
+            else
+                Store.Pin();
+        }
+    }
 
     /// <summary>A row-major matrix with the given diagonal.</summary>
     public static double[] Diagonal(double[] variances)
@@ -78,25 +99,33 @@ public sealed class Belief
     }
 
     /// <summary>The array that holds the upper triangle of the covariance, for unrolled steps.</summary>
-    public T[] Storage<T>() => (T[])_covariance.Storage;
+    public T[] Storage<T>() => (T[])Store.Storage;
 
     /// <summary>The standard deviation of a state, as it can be put into a state struct.</summary>
-    public double StdDev(int state) => Layout.State.Representable(state, Math.Sqrt(CovarianceAt(state, state)));
+    public double StdDev(int state)
+    {
+        double deviation = Math.Sqrt(CovarianceAt(state, state));
+        if (Layout.State.RotationOf(state) is not (>= 0 and var at))
+            return deviation;
+
+        var variances = new Vector3d(CovarianceAt(at, at), CovarianceAt(at + 1, at + 1), CovarianceAt(at + 2, at + 2));
+        return Math.Min(deviation, Space.LargestDeviation(variances));
+    }
 
     /// <summary>Takes a step with the input that the equations hold, or returns false and changes nothing.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public bool TryPredict(Equations equations, double dt)
     {
-        var step = _sigmaPoints is not null ? _sigmaPoints.Predict(equations, dt, this) : equations.Propagate(dt, Mean, this) ? equations.Step : null;
-        if (step is not null && _crossNoise is not null)
-            step = _crossNoise.Condition(step, equations);
-        if (step is null || !Normalize(step.Mean) || !_covariance.Predict(step))
+        var step = Linearize(equations, dt);
+        if (step is null || !Normalize(step.Mean) || !Store.Predict(step))
             return false;
 
         Commit(step.Mean);
         _crossNoise?.Clear();
         if (LastStep != step)
             LastStep = step;
+        if (_listener is not null)
+            Listener = null;
         Epoch++;
         return true;
     }
@@ -105,42 +134,40 @@ public sealed class Belief
     [MethodImpl(MethodImplOptions.NoInlining)]
     public UpdateResult Update(Equations equations, int sensor, bool apply, bool gated = true)
     {
+        _reset?.Prepare(equations);
         var matrices = Observe(equations, sensor);
-        var result = Update(matrices, NoiseScales[sensor], apply, gated);
-        if (apply && result.Status == UpdateStatus.Applied && matrices.Layout.Memory > 0)
-            NoiseScales[sensor] = NoiseAdaptation.Next(NoiseScales[sensor], matrices);
+        var result = PrepareUpdate(matrices, NoiseScales[sensor], gated);
+        if (!apply || result.Status != UpdateStatus.Applied)
+            return result;
+
+        CommitUpdate(matrices.Scalars, sensor);
+        if (_adaptations[sensor] is { } adaptation)
+            NoiseScales[sensor] = adaptation.Next(NoiseScales[sensor], matrices.Scalars);
         return result;
     }
 
-    internal UpdateResult Update(SensorMatrices matrices, double noiseScale, bool apply, bool gated)
+    /// <summary>Applies measurements that come from none of the model's sensors, and may correlate any states.</summary>
+    internal UpdateResult Fuse(Equations equations, SensorMatrices matrices)
     {
-        var scalars = matrices.Scalars;
-        if (!scalars.Gather(noiseScale) || _crossNoise?.Accepts(scalars) == false)
-            return UpdateResult.Invalid(scalars.Count);
-        if (scalars.Count == 0)
-            return UpdateResult.Missing;
-
-        bool finite = _covariance.Update(scalars, _correction);
-        var result = scalars.Judge(this, gated);
-        if (LastReading != matrices)
-            LastReading = matrices;
+        _reset?.Prepare(equations);
+        var result = PrepareUpdate(matrices, noiseScale: 1, gated: false);
         if (result.Status != UpdateStatus.Applied)
             return result;
 
-        Layout.State.Add(Mean, _correction, _next);
-        if (!finite || !Normalize(_next))
-            return UpdateResult.Invalid(scalars.Count);
-        if (!apply)
-            return result;
-
-        Commit(_next);
-        _crossNoise?.Note(scalars, _correction);
-        _reset?.Apply(_covariance, _correction);
+        IsCoupled = true;
+        CommitUpdate(matrices.Scalars, sensor: -1);
         return result;
     }
 
     /// <summary>The linear model of a sensor that this filter's method gives here.</summary>
     internal SensorMatrices Observe(Equations equations, int sensor) => _sigmaPoints?.Observe(equations, sensor, this) ?? equations.Observe(sensor, Mean);
+
+    /// <summary>The step that carries errors along when the mean changes, or null for a state without rotations.</summary>
+    internal StepMatrices? Transport(Equations equations, ReadOnlySpan<double> change)
+    {
+        _reset?.Prepare(equations);
+        return _reset?.Step(change);
+    }
 
     /// <summary>Starts again from a diagonal prior, after checking it. It allocates only to complain.</summary>
     internal void Restart(ReadOnlySpan<double> state, ReadOnlySpan<double> variance)
@@ -153,7 +180,7 @@ public sealed class Belief
         }
 
         SetMean(state);
-        _covariance.Load(variance);
+        Store.Load(variance);
     }
 
     internal void SetMean(ReadOnlySpan<double> mean)
@@ -162,60 +189,77 @@ public sealed class Belief
         Normalize(Mean);
     }
 
+    /// <summary>Moves the centre of a prior that is so wide that its centre is arbitrary.</summary>
+    internal void Recentre(ReadOnlySpan<double> change)
+    {
+        Layout.State.Add(Mean, change, Mean);
+        Normalize(Mean);
+        _listener?.Recentred(change);
+    }
+
     /// <summary>Takes the upper triangle of a covariance that is known to be sound.</summary>
     internal void LoadCovariance(ReadOnlySpan<double> covariance)
     {
         IsCoupled |= Layout.Correlates(covariance);
-        _covariance.Load(covariance);
+        Store.Load(covariance);
     }
 
-    /// <summary>Goes over to the square-root form. The filter's unrolled steps and checkpoints must not be used afterwards.</summary>
-    internal void KeepSquareRoot()
+    /// <summary>Takes a covariance as U-D factors.</summary>
+    internal void LoadCovariance(SquareRootKernel factors)
     {
-        var covariance = new double[Size * Size];
-        Covariance.CopyTo(covariance);
-        (_covariance = new SquareRootKernel(Size)).Load(covariance);
-    }
-
-    /// <summary>Notes that P may now have any pattern.</summary>
-    internal void Couple() => IsCoupled = true;
-
-    /// <summary>Writes everything that later steps depend on, in the order that docs/checkpoints.md gives.</summary>
-    internal void Export(Span<double> target)
-    {
-        int n = Size, at = 1 + n + n * n;
-        target[0] = IsCoupled ? 1 : 0;
-        Mean.CopyTo(target[1..]);
-        _covariance.Export(target.Slice(1 + n, n * n));
-        for (int i = 0; i < NoiseScales.Length; i++)
-        {
-            if (Layout.Sensors[i].Memory > 0)
-                target[at++] = NoiseScales[i];
-        }
-
-        _crossNoise?.Pending.CopyTo(target[at..]);
-    }
-
-    internal void Import(ReadOnlySpan<double> source)
-    {
-        int n = Size, at = 1 + n + n * n;
-        (IsCoupled, Epoch) = (source[0] != 0, Epoch + 1);
-        source.Slice(1, n).CopyTo(Mean);
-        _covariance.Import(source.Slice(1 + n, n * n));
-        for (int i = 0; i < NoiseScales.Length; i++)
-            NoiseScales[i] = Layout.Sensors[i].Memory > 0 ? source[at++] : 1;
-        if (_crossNoise is not null)
-            source.Slice(at, _crossNoise.Pending.Length).CopyTo(_crossNoise.Pending);
+        IsCoupled |= Layout.Correlates(factors.Kept);
+        Store.Load(factors);
     }
 
     // Rounding can leave a variance that is exactly 0 a hair below it.
     internal double CovarianceAt(int row, int column) =>
-        row == column ? Math.Max(0, _covariance.Upper(row, row)) : _covariance.Upper(Math.Min(row, column), Math.Max(row, column));
+        row == column ? Math.Max(0, Store.Upper(row, row)) : Store.Upper(Math.Min(row, column), Math.Max(row, column));
+
+    // The linear step that this filter's method gives here, or null when there is none.
+    private StepMatrices? Linearize(Equations equations, double dt)
+    {
+        StepMatrices? step;
+        if (_sigmaPoints is not null)
+            step = _sigmaPoints.Predict(equations, dt, this);
+        else
+            step = equations.Propagate(dt, Mean, this) ? equations.Step : null;
+        return step is not null && _crossNoise is not null ? _crossNoise.Condition(step, equations) : step;
+    }
+
+    // Works out an update on the side, and changes nothing.
+    private UpdateResult PrepareUpdate(SensorMatrices matrices, double noiseScale, bool gated)
+    {
+        var scalars = matrices.Scalars;
+        if (!scalars.Gather(noiseScale) || _crossNoise?.Accepts(scalars) == false)
+            return UpdateResult.Invalid(scalars.Count);
+        if (scalars.Count == 0)
+            return UpdateResult.Missing;
+
+        bool isFinite = Store.Update(scalars, _correction);
+        var result = scalars.Judge(this, gated);
+        if (LastReading != matrices)
+            LastReading = matrices;
+        if (result.Status != UpdateStatus.Applied)
+            return result;
+
+        Layout.State.Add(Mean, _correction, _next);
+        return isFinite && Normalize(_next) ? result : UpdateResult.Invalid(scalars.Count);
+    }
+
+    private void CommitUpdate(ScalarMeasurements z, int sensor)
+    {
+        Commit(_next);
+        _crossNoise?.Note(z, _correction);
+        var reset = _reset?.Step(_correction, sensor, z);
+        if (reset is not null && Store.Predict(reset))
+            Store.Commit();
+        _listener?.Updated(z, _correction, reset);
+    }
 
     private void Commit(double[] mean)
     {
         mean.CopyTo(Mean.AsSpan());
-        _covariance.Commit();
+        Store.Commit();
     }
 
     // Wraps angles, rounds to the filter's precision, and tells whether the result is finite.

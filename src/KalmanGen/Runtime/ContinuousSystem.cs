@@ -90,8 +90,16 @@ public sealed class ContinuousSystem
         Finish(_exact.F, _exact.G, _exact.Q, step);
     }
 
-    /// <summary>The response of one state to one drive over the last step of <see cref="Discretize"/>.</summary>
-    public double Response(int state, int drive) => _exact!.G[state * Drives + drive];
+    /// <summary>The response of one state to one drive over the last step.</summary>
+    public double Response(int state, int drive) => (_exact is null ? _integrator!.Result.G : _exact.G)[state * Drives + drive];
+
+    /// <summary>Fills a matrix, row by row, with the responses of all states to the drives from <paramref name="firstDrive"/> on.</summary>
+    public void CopyResponses(int firstDrive, double[] responses)
+    {
+        int count = responses.Length / States;
+        for (int i = 0; i < responses.Length; i++)
+            responses[i] = Response(i / count, firstDrive + i % count);
+    }
 
     /// <summary>Fills in a step of nonlinear dynamics from <paramref name="x"/>.</summary>
     public void Integrate(Equations equations, double dt, double[] x, Belief? prior)

@@ -15,11 +15,11 @@ internal sealed class CrossNoise(ModelLayout layout)
     /// <summary>The sums of J v, J H and J Sᵀ since the last step.</summary>
     public double[] Pending { get; } = new double[layout.State.Size * (1 + 2 * layout.State.Size)];
 
-    private Span<double> Shift => Pending.AsSpan(0, _n);
+    public Span<double> Shift => Pending.AsSpan(0, _n);
 
-    private Span<double> Feedback => Pending.AsSpan(_n, _n * _n);
+    public Span<double> Feedback => Pending.AsSpan(_n, _n * _n);
 
-    private Span<double> Explained => Pending.AsSpan(_n + _n * _n);
+    public Span<double> Explained => Pending.AsSpan(_n + _n * _n);
 
     /// <summary>A noise that is zero cannot be correlated with anything.</summary>
     public bool Accepts(ScalarMeasurements z)

@@ -42,6 +42,17 @@ public abstract class Equations
     /// <summary>The covariance of the estimate from which that sample comes, if any.</summary>
     internal double[]? SampleCovariance { get; private set; }
 
+    /// <summary>The number of noises that can outlast a step: those of the input's members, and then the held ones.</summary>
+    internal int LastingNoiseCount => InputNoiseCount + HeldNoises;
+
+    internal int InputNoiseCount => HasInputNoise ? Layout.Input.Size : 0;
+
+    /// <summary>Whether the input has a standard deviation.</summary>
+    protected virtual bool HasInputNoise => false;
+
+    /// <summary>The number of noises that are held over a step.</summary>
+    protected virtual int HeldNoises => 0;
+
     /// <summary>The values of the parameters.</summary>
     protected double[] Parameters { get; }
 
@@ -97,6 +108,14 @@ public abstract class Equations
 
     /// <summary>Writes A and the density of the noise on dx/dt, or returns false when those do not describe the model.</summary>
     protected virtual bool EvaluateContinuous(double[] a, double[] density) => false;
+
+    internal void DescribeLastingNoise(double dt, double[] x, double[] covariance, double[] heldGain) =>
+        EvaluateLastingNoise(dt, x, covariance, heldGain);
+
+    /// <summary>After a step, writes the covariance of the noises that can outlast it, and the response of x' to the held ones.</summary>
+    protected virtual void EvaluateLastingNoise(double dt, double[] x, double[] covariance, double[] heldGain)
+    {
+    }
 
     internal void Differentiate(double[] x) => EvaluateRates(x);
 

@@ -37,8 +37,21 @@ internal sealed record Gaussian(double[] Mean, double[] Covariance)
         }
     }
 
-    public double Deviation(int i) => Math.Sqrt(Math.Max(0, Covariance[i * (Mean.Length + 1)]));
+    public double Deviation(int i) => Math.Sqrt(Variance(i));
 
     /// <summary>The standard deviations, as they can be put into a state.</summary>
-    public double[] Deviations(Space space) => [.. Enumerable.Range(0, Mean.Length).Select(i => space.Representable(i, Deviation(i)))];
+    public double[] Deviations(Space space)
+    {
+        double[] deviations = [.. Enumerable.Range(0, Mean.Length).Select(Deviation)];
+        foreach (int at in space.Rotations)
+        {
+            double largest = Space.LargestDeviation(new(Variance(at), Variance(at + 1), Variance(at + 2)));
+            for (int i = at; i < at + 3; i++)
+                deviations[i] = Math.Min(deviations[i], largest);
+        }
+
+        return deviations;
+    }
+
+    private double Variance(int i) => Math.Max(0, Covariance[i * (Mean.Length + 1)]);
 }

@@ -21,6 +21,9 @@ public enum ModelTraits
 
     /// <summary>F, Q, H and R depend on nothing but the parameters and dt.</summary>
     TimeInvariant = 8,
+
+    /// <summary>Its unrolled steps and lane kernels hand over to the library unless the first variance is at least 0.</summary>
+    TestsFirstVariance = 16,
 }
 
 /// <summary>What is fixed about a model at compile time.</summary>
@@ -41,6 +44,8 @@ public sealed class ModelLayout(
     string transition, string noise, params SensorLayout[] sensors)
 {
     internal string Name { get; } = name;
+
+    internal ModelTraits Traits { get; } = traits;
 
     internal CovarianceForm Form { get; } = form;
 
@@ -64,6 +69,13 @@ public sealed class ModelLayout(
 
     internal bool HasCrossCovariance { get; } = Array.Exists(sensors, sensor => sensor.Has(SensorTraits.CrossCovariance));
 
+    /// <summary>
+    /// Whether a P that is all NaN stops every unrolled step that would change it. Code without <see cref="ModelTraits.TestsFirstVariance"/>
+    /// tests only the variances that it computes from P, and a step that merely moves or replaces states computes none.
+    /// </summary>
+    internal bool UnrolledStepsNoticeNaN =>
+        Has(ModelTraits.TestsFirstVariance) || Enumerable.Range(0, State.Size).Any(IsComputedFromP) || Enumerable.Range(0, State.Size).All(StandsStill);
+
     /// <summary>Whether the upper triangle of a covariance has an entry between two blocks.</summary>
     internal bool Correlates(ReadOnlySpan<double> covariance)
     {
@@ -79,5 +91,11 @@ public sealed class ModelLayout(
         return false;
     }
 
-    internal bool Has(ModelTraits trait) => (traits & trait) != 0;
+    internal bool Has(ModelTraits trait) => (Traits & trait) != 0;
+
+    private int Sources(int state) => Transition.RowStart[state + 1] - Transition.RowStart[state];
+
+    private bool IsComputedFromP(int state) => Sources(state) > 1 || (Sources(state) == 1 && Noise.Has(state, state));
+
+    private bool StandsStill(int state) => Sources(state) == 1 && Transition.Has(state, state);
 }

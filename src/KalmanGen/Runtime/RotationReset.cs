@@ -1,45 +1,63 @@
-using KalmanGen.Kernels;
-
 namespace KalmanGen.Runtime;
 
 /// <summary>
-/// After a correction δ has been turned into a rotation, the error is measured from the new attitude. To first order it is
-/// the old error times the right Jacobian of δ, so P goes through that matrix.
+/// Carries the error of a rotation along when its mean is turned by δ. A wide error lies about an axis that the sensors cannot see,
+/// and must stay about that axis, or the next reading would seem to see it. For an axis of the world, such as the vertical, the error
+/// goes through Exp(δ)ᵀ, as in the right-invariant EKF. For an axis of the body it stays as it is, as in the left-invariant one.
 /// </summary>
 internal sealed class RotationReset
 {
     private readonly Space _state;
     private readonly StepMatrices _step;
 
+    // Per rotation. It is null for one that drives other states, since those see it about every axis of the body.
+    private readonly BlindAxes?[] _blindAxes;
+    private Equations? _probed;
+
     public RotationReset(ModelLayout layout)
     {
         _state = layout.State;
-        var all = Enumerable.Range(0, _state.Size);
-        bool Together(int i, int j) => i == j || _state.Rotations.Any(at => Math.Min(i, j) >= at && Math.Max(i, j) < at + 3);
+        int n = _state.Size;
+        var pattern = Sparsity.Of(n, n, (i, j) => i == j || Array.Exists(_state.Rotations, at => IsIn(at, i) && IsIn(at, j)));
+        _step = new(layout, pattern, new("."));
+        for (int i = 0; i < n; i++)
+            _step.F[i * (n + 1)] = 1;
 
-        _step = new(layout, new(string.Join(' ', all.Select(i => string.Concat(all.Select(j => Together(i, j) ? 'x' : '.'))))), new("."));
-        foreach (int i in all)
-            _step.F[i * (_state.Size + 1)] = 1;
+        bool DrivesOthers(int at) => Array.Exists(layout.Transition.Entries, entry => IsIn(at, entry.Column) && !IsIn(at, entry.Row));
+        _blindAxes = Array.ConvertAll(_state.Rotations, at => DrivesOthers(at) ? null : new BlindAxes(layout, at));
     }
 
-    public void Apply(CovarianceKernel covariance, double[] correction)
+    /// <summary>Gets ready for a model. When the model is new, this overwrites the matrices of its sensors.</summary>
+    public void Prepare(Equations equations)
     {
-        foreach (int at in _state.Rotations)
-        {
-            var turn = Space.Vector(correction, at);
-            double square = turn.LengthSquared(), half = Elementary.SincRoot(square / 4), first = half * half / 2;
-            double second = square < Series.Radius * Series.Radius ? Series.Odd3(square) : (1 - Elementary.SincRoot(square)) / square;
+        if (_probed == equations)
+            return;
 
-            // Row i of I − first·[δ]× + second·[δ]×².
-            for (int i = 0; i < 3; i++)
-            {
-                var axis = i == 0 ? Vector3d.UnitX : i == 1 ? Vector3d.UnitY : Vector3d.UnitZ;
-                var once = Vector3d.Cross(turn, axis);
-                Space.Write(axis + first * once + second * Vector3d.Cross(turn, once), _step.F, (at + i) * _state.Size + at);
-            }
+        _probed = equations;
+        foreach (var axes in _blindAxes)
+            axes?.Probe(equations);
+    }
+
+    /// <summary>The step, without noise, that takes errors about a mean to errors about that mean ⊕ <paramref name="change"/>.</summary>
+    /// <param name="change">The change of the mean.</param>
+    /// <param name="sensor">The sensor that caused it, or −1 for none in particular.</param>
+    /// <param name="z">That sensor's reading.</param>
+    public StepMatrices Step(ReadOnlySpan<double> change, int sensor = -1, ScalarMeasurements? z = null)
+    {
+        int n = _state.Size;
+        for (int k = 0; k < _blindAxes.Length; k++)
+        {
+            int at = _state.Rotations[k];
+            var turn = _blindAxes[k]?.AreOfBody(sensor, z) == true ? Rotation.Identity : Space.Rotation(change, at);
+
+            // The rows of Exp(δ)ᵀ are the turned axes.
+            Space.Write(turn.Rotate(Vector3d.UnitX), _step.F, at * n + at);
+            Space.Write(turn.Rotate(Vector3d.UnitY), _step.F, (at + 1) * n + at);
+            Space.Write(turn.Rotate(Vector3d.UnitZ), _step.F, (at + 2) * n + at);
         }
 
-        if (covariance.Predict(_step))
-            covariance.Commit();
+        return _step;
     }
+
+    private static bool IsIn(int rotation, int state) => state >= rotation && state < rotation + 3;
 }

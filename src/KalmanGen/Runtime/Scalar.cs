@@ -16,6 +16,9 @@ public static class Scalar
     public static UpdateResult Result(UpdateStatus status, int dimension, double nis, double determinant) =>
         new(status, dimension, nis, determinant, isLogarithm: false);
 
+    /// <summary>The three variances that a rotation carries as its rotation vector. They may be any size.</summary>
+    public static Vector3d Variances(Rotation rotation) => rotation.ToUnwrappedVector();
+
     /// <summary>Writes a table of constants into a matrix.</summary>
     public static void Scatter(double[] matrix, int[] indices, double[] values)
     {

@@ -22,6 +22,7 @@ internal sealed class ScalarMeasurements
         (_sensor, _states, _correlated) = (sensor, states, correlated);
         (_lower, _work) = correlated ? (new double[m * m], new double[m * m]) : ([], []);
         (Rows, Residuals, Variances, Innovations, InnovationVariances) = (new int[m], new double[m], new double[m], new double[m], new double[m]);
+        DiffuseVariances = new double[m];
         H = correlated ? new double[m * states] : sensor.H;
         CrossCovariance = correlated ? new double[sensor.CrossCovariance.Length] : sensor.CrossCovariance;
         Pattern = correlated ? Sparsity.Dense(m, states) : sensor.Layout.Observation;
@@ -48,6 +49,9 @@ internal sealed class ScalarMeasurements
 
     /// <summary>Their variances. NaN stands for one about which nothing was known, and which therefore is no evidence for or against the model.</summary>
     public double[] InnovationVariances { get; }
+
+    /// <summary>F∞ of each one about which nothing was known: the factor on an infinite variance.</summary>
+    public double[] DiffuseVariances { get; }
 
     public Span<double> Row(double[] matrix, int scalar) => matrix.AsSpan(Rows[scalar] * _states, _states);
 
@@ -79,8 +83,14 @@ internal sealed class ScalarMeasurements
         for (int i = 0; i < Count; i++)
         {
             double y = Innovations[i], s = InnovationVariances[i];
+
+            // The exact diffuse likelihood has only −½ ln F∞ for such a measurement.
             if (double.IsNaN(s) && prior.Layout.Form == CovarianceForm.Information)
-                (y, s) = (0, 1 / (2 * Math.PI));
+            {
+                y = 0;
+                s = DiffuseVariances[i] / (2 * Math.PI);
+            }
+
             if (!(s > (Variances[i] > 0 ? 0 : RoundingLevel(i, prior)) && s <= double.MaxValue))
                 return UpdateResult.Invalid(Count);
             (nis, determinant) = (nis + y / s * y, determinant.Times(s));

@@ -46,5 +46,12 @@ public sealed class SensorLayout(string name, SensorTraits traits, Space reading
 
     internal int Memory { get; } = memory;
 
+    /// <summary>The same sensor in a state of <paramref name="size"/> entries, whose first <paramref name="unseen"/> it does not see.</summary>
+    internal SensorLayout WithStatesBefore(int unseen, int size)
+    {
+        string picture = Sparsity.Picture(Size, size, (i, j) => j >= unseen && Observation.Has(i, j - unseen));
+        return new(Name, traits, Reading, picture, GateProbability, Memory);
+    }
+
     internal bool Has(SensorTraits trait) => (traits & trait) != 0;
 }

@@ -32,6 +32,9 @@ public sealed class Space
     /// <summary>The first entry of each rotation.</summary>
     internal int[] Rotations { get; }
 
+    /// <summary>Whether it has neither angles nor rotations.</summary>
+    internal bool IsFlat => _angles.Length == 0 && Rotations.Length == 0;
+
     internal static Vector3d Vector(ReadOnlySpan<double> values, int at) => new(values[at], values[at + 1], values[at + 2]);
 
     internal static Rotation Rotation(ReadOnlySpan<double> values, int at) => KalmanGen.Rotation.FromRotationVector(Vector(values, at));
@@ -41,8 +44,31 @@ public sealed class Space
     /// <summary>π or 180 for an angle, and otherwise 0.</summary>
     internal double HalfTurn(int entry) => Kinds[entry] == 'r' ? Math.PI : Kinds[entry] == 'd' ? 180 : 0;
 
-    /// <summary>A standard deviation, capped so that three of them make a rotation vector that does not wrap. That is about the spread of an attitude that is not known at all.</summary>
-    internal double Representable(int entry, double deviation) => Kinds[entry] == 'q' ? Math.Min(deviation, 1.8) : deviation;
+    /// <summary>The first entry of the rotation that an entry belongs to, or −1.</summary>
+    internal int RotationOf(int entry)
+    {
+        foreach (int at in Rotations)
+        {
+            if (entry >= at && entry < at + 3)
+                return at;
+        }
+
+        return -1;
+    }
+
+    /// <summary>
+    /// The cap on the three standard deviations of a rotation that keeps them, as a rotation vector, short of half a turn.
+    /// It is never under 1.8 rad, which is the deviation of a heading that is not known at all.
+    /// </summary>
+    internal static double LargestDeviation(Vector3d variances)
+    {
+        const double Room = 3.14 * 3.14;
+        double smallest = Math.Min(variances.X, Math.Min(variances.Y, variances.Z));
+        double middle = Math.Max(Math.Min(variances.X, variances.Y), Math.Min(Math.Max(variances.X, variances.Y), variances.Z));
+
+        // The cap binds on the largest variance, on the two largest, or on all three.
+        return Math.Sqrt(Math.Max(Room - smallest - middle, Math.Max((Room - smallest) / 2, Room / 3)));
+    }
 
     /// <summary>result = value ⊕ change, where a rotation turns about its own axes. The result may be either argument.</summary>
     internal void Add(ReadOnlySpan<double> value, ReadOnlySpan<double> change, Span<double> result)

@@ -15,6 +15,7 @@ internal sealed class Sparsity
         RowStart = new int[rows.Length + 1];
         for (int i = 0; i < rows.Length; i++)
             RowStart[i + 1] = RowStart[i] + rows[i].Count(mark => mark != '.');
+        CoupledRows = [.. Entries.Where(entry => entry.Row != entry.Column).Select(entry => entry.Row).Distinct()];
         IsMostlyFull = 2 * Entries.Length > rows.Length * rows[0].Length;
     }
 
@@ -28,8 +29,21 @@ internal sealed class Sparsity
     /// <summary>Row by row, the columns other than the row's own, and then −1.</summary>
     public int[] OffDiagonal { get; }
 
+    /// <summary>The rows that have an entry off the diagonal.</summary>
+    public int[] CoupledRows { get; }
+
     /// <summary>Whether multiplying by the zeros costs less than skipping them.</summary>
     public bool IsMostlyFull { get; }
+
+    public static Sparsity Of(int rows, int columns, Func<int, int, bool> hasEntry) => new(Picture(rows, columns, hasEntry));
+
+    public static string Picture(int rows, int columns, Func<int, int, bool> hasEntry)
+    {
+        string Word(int row) => string.Concat(Enumerable.Range(0, columns).Select(column => hasEntry(row, column) ? 'x' : '.'));
+        return string.Join(' ', Enumerable.Range(0, rows).Select(Word));
+    }
+
+    public bool Has(int row, int column) => Array.IndexOf(Columns, column, RowStart[row], RowStart[row + 1] - RowStart[row]) >= 0;
 
     public static Sparsity Dense(int rows, int columns) => new(string.Join(' ', Enumerable.Repeat(new string('x', columns), rows)));
 

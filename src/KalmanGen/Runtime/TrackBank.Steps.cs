@@ -17,6 +17,7 @@ public sealed unsafe partial class TrackBank<T>
         RequirePerTrack(isShared ? Length : dt.Length, nameof(dt));
         RequirePerTrack(spread is null ? Length : u.Length, nameof(u));
         RequirePerTrack(advanced.IsEmpty ? Length : advanced.Length, nameof(advanced));
+        PastLength(advanced).Clear();
         fixed (double* steps = dt)
         fixed (TInput* inputs = u)
         fixed (bool* results = advanced)
@@ -53,6 +54,7 @@ public sealed unsafe partial class TrackBank<T>
     {
         RequirePerTrack(z.Length, nameof(z));
         RequirePerTrack(results.IsEmpty ? Length : results.Length, nameof(results));
+        PastLength(results).Fill(UpdateResult.Invalid(0));
         fixed (TReading* readings = z)
         fixed (UpdateResult* outcomes = results)
             Run(new BankJob<TReading> { Sensor = sensor, Samples = readings, Spread = spread, Results = outcomes });
@@ -71,9 +73,13 @@ public sealed unsafe partial class TrackBank<T>
         where TReading : unmanaged
     {
         RequirePerTrack(results.Length, nameof(results));
+        PastLength(results).Fill(UpdateResult.Invalid(0));
         fixed (UpdateResult* outcomes = results)
             Run(new BankJob<TReading> { Sensor = sensor, Samples = &z, Spread = spread, IsShared = true, Results = outcomes });
     }
+
+    // The entries for handles that have never been given out.
+    private Span<TResult> PastLength<TResult>(Span<TResult> results) => results[Math.Min(Length, results.Length)..];
 
     private void RequirePerTrack(int length, string name)
     {

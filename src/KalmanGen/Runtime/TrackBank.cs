@@ -19,6 +19,9 @@ public sealed partial class TrackBank<T>
     private readonly T[] _memory;
     private readonly int _start;
     private readonly bool[] _alive;
+
+    // Whether a track holds the U-D factors of P. Its first variance is then stored negated, which stops the lane kernels.
+    private readonly bool[] _isFactored;
     private readonly BankWorker<T>[] _workers;
     private int _firstFree;
 
@@ -44,6 +47,7 @@ public sealed partial class TrackBank<T>
             throw new ArgumentOutOfRangeException(nameof(capacity), capacity, $"A bank of {_layout.Name} holds from 0 to {most} tracks.");
         (_memory, _start) = Aligned.Allocate<T>(Groups(capacity) * kernels.Width * Slots);
         _alive = new bool[capacity];
+        _isFactored = new bool[capacity];
     }
 
     /// <summary>The number of tracks.</summary>
@@ -104,8 +108,15 @@ public sealed partial class TrackBank<T>
         for (int i = 0; i < n; i++)
             belief.Mean[i] = Widen(At(track, i));
         for (int k = 0; k < _triangle.Length; k++)
-            p[_triangle[k].Row * n + _triangle[k].Column] = Widen(At(track, n + k));
-        belief.LoadCovariance(p);
+        {
+            var (row, column) = _triangle[k];
+            p[row * n + column] = Widen(At(track, n + k));
+            p[column * n + row] = p[row * n + column];
+        }
+
+        if (_isFactored[track])
+            p[0] = FirstPivot(p[0]);
+        belief.Store.Import(p, areFactors: _isFactored[track]);
         return belief;
     }
 
@@ -114,9 +125,24 @@ public sealed partial class TrackBank<T>
         int n = belief.Size;
         for (int i = 0; i < n; i++)
             At(track, i) = Narrow<T>(belief.Mean[i]);
+
+        // Kernels that do not test the first variance would take factors for P.
+        var factors = _layout.Has(ModelTraits.TestsFirstVariance) ? belief.Store.Factors : null;
         for (int k = 0; k < _triangle.Length; k++)
-            At(track, n + k) = Narrow<T>(belief.CovarianceAt(_triangle[k].Row, _triangle[k].Column));
+        {
+            var (row, column) = _triangle[k];
+            At(track, n + k) = Narrow<T>(factors?.Kept[row * n + column] ?? belief.CovarianceAt(row, column));
+        }
+
+        _isFactored[track] = factors is not null;
+        if (factors is not null)
+            At(track, n) = Narrow<T>(-Math.Max(factors.Kept[0], StandInForZero));
     }
+
+    // The smallest magnitude that a slot can hold.
+    private static double StandInForZero => typeof(T) == typeof(float) ? float.Epsilon : double.Epsilon;
+
+    private static double FirstPivot(double stored) => -stored == StandInForZero ? 0 : -stored;
 
     // The width is a power of two.
     private ref T At(int track, int slot) => ref _memory[_start + (track & -_kernels.Width) * Slots + slot * _kernels.Width + (track & (_kernels.Width - 1))];

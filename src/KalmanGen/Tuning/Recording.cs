@@ -9,14 +9,14 @@ namespace KalmanGen;
 /// </summary>
 public sealed class Recording
 {
-    private readonly List<(double Time, Func<KalmanFilter, int> Put)> _entries = [];
+    private readonly List<(double Time, Func<Playback, int> Put)> _entries = [];
 
     /// <summary>The number of samples.</summary>
     public int Count => _entries.Count;
 
     /// <summary>Appends an input or a reading. Time, in seconds, may repeat but not run backwards.</summary>
     public void Add<TSample>(double time, TSample sample)
-        where TSample : struct => Append(time, filter => filter.Put(sample));
+        where TSample : struct => Append(time, playback => Put(playback.Filter, sample));
 
     /// <summary>
     /// Runs a filter over the recording, and gives the log-likelihood of all readings. Gates do not apply, since a model that rejected
@@ -30,13 +30,13 @@ public sealed class Recording
     /// <param name="policy">Applies or skips each reading.</param>
     internal double Play(KalmanFilter filter, int firstIndex, ReadingPolicy policy)
     {
-        var playback = new Playback(filter, filter.Advance);
+        var playback = new Playback(filter);
         double total = 0;
         int index = firstIndex;
         foreach (var (time, put) in _entries)
         {
             playback.AdvanceTo(time);
-            int sensor = put(filter);
+            int sensor = put(playback);
             if (sensor < 0)
                 playback.Apply(time, sensor, filter.Sample(sensor));
             else
@@ -47,8 +47,16 @@ public sealed class Recording
         return total;
     }
 
-    /// <summary>Appends whatever <paramref name="put"/> leaves in a filter's buffers.</summary>
-    internal void Append(double time, Func<KalmanFilter, int> put)
+    private static int Put<TSample>(KalmanFilter filter, in TSample sample)
+    {
+        int sensor = filter.Put(sample);
+        if (sensor < 0)
+            Complaints.RequireFinite(filter.Sample(-1), filter.Layout.Input.Names, "The input", nameof(sample));
+        return sensor;
+    }
+
+    /// <summary>Appends whatever <paramref name="put"/> leaves in the buffers of the filter that is being played.</summary>
+    internal void Append(double time, Func<Playback, int> put)
     {
         if (_entries.Count > 0 && Guard.Finite(time, nameof(time)) < _entries[^1].Time)
             throw new ArgumentOutOfRangeException(nameof(time), time, "Time runs backwards. Add samples in order.");

@@ -75,9 +75,11 @@ public class CombinationTests
                         restarted.Update(z);
                     }
 
-                    {{(input.Length > 0 ? "timeline.Add(0, u);" : "")}}
                     for (int k = 0; k < readings.Length; k++)
+                    {
+                        {{(input.Length > 0 ? "timeline.Add(0.0625 * k, u);" : "")}}
                         timeline.Add(0.0625 * ((k ^ 1) + 1), readings[k ^ 1]);
+                    }
 
                     var smoothed = smoother.Smooth();
                     var runs = new System.Collections.Generic.Dictionary<string, (object, MathNet.Numerics.LinearAlgebra.Matrix<double>)>

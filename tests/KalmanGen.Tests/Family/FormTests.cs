@@ -89,19 +89,17 @@ public class FormTests
         }
     }
 
-    [Fact]
-    public void The_square_root_form_stays_right_on_nearly_parallel_precise_sensors()
+    [Theory]
+    [InlineData("SquareRoot")]
+    [InlineData("Joseph")]
+    [InlineData("Standard")]
+    public void Nearly_parallel_precise_sensors_stay_right(string form)
     {
         // As d goes to 0, the sensors fix x1 + x2 + x3, and their difference measures x3 with variance 2.
         var expected = M([5, -3, -2], [-3, 5, -2], [-2, -2, 4]) / 8;
-        double Error(string form)
-        {
-            var filter = Still(form, 3, """C = "1, 1, 1; 1, 1, 1 + 2^-30", StdDev = "2^-30" """, 2).Filter(V(0, 0, 0), Eye(3));
-            return filter.Update(V(0, 0)).Status == UpdateStatus.Applied ? (filter.Covariance - expected).InfinityNorm() : 1;
-        }
-
-        Assert.InRange(Error("SquareRoot"), 0, 1e-6);
-        Assert.InRange(Error("Standard"), 0.01, double.MaxValue);
+        var filter = Still(form, 3, """C = "1, 1, 1; 1, 1, 1 + 2^-30", StdDev = "2^-30" """, 2).Filter(V(0, 0, 0), Eye(3));
+        Assert.Equal(UpdateStatus.Applied, filter.Update(V(0, 0)).Status);
+        Assert.InRange((filter.Covariance - expected).InfinityNorm(), 0, 1e-6);
     }
 
     [SharedFact]

@@ -42,10 +42,10 @@ public class SmoothingTests
 
     // Without process noise, the first state is a regression on the rows H Fᵏ.
     [Theory]
-    [InlineData("Joseph", "double", 1, 1e-4)]
-    [InlineData("SquareRoot", "double", 1, 1e-4)]
-    [InlineData("SquareRoot", "double", 1e9, 1e-4)]
-    [InlineData("Joseph", "float", 1, 1e-2)]
+    [InlineData("Joseph", "double", 1, 1e-8)]
+    [InlineData("SquareRoot", "double", 1, 1e-8)]
+    [InlineData("SquareRoot", "double", 1e9, 1e-8)]
+    [InlineData("Joseph", "float", 1, 1e-5)]
     public void Modes_that_have_decayed_do_not_spoil_the_smoothed_deviations(string form, string type, double prior, double tolerance)
     {
         foreach (var a in new[] { M([-1, 1], [1, -1]), M([0, 1], [-2, -3]), M([-1, 1, 0, 0], [1, -2, 1, 0], [0, 1, -2, 1], [0, 0, 1, -1]) })

@@ -10,6 +10,23 @@ public class BankTests
     private const int Tracks = 301;
 
     [Fact]
+    public void Entries_past_the_last_handle_are_invalid()
+    {
+        var bank = new ConstantVelocityBank(new(), capacity: 3);
+        bank.Add(default, new(1, 1, 1, 1));
+        UpdateStatus[] expected = [UpdateStatus.Applied, UpdateStatus.Invalid, UpdateStatus.Invalid];
+        var (scores, results) = (new UpdateResult[3], new UpdateResult[3]);
+        bool[] advanced = [true, true, true];
+
+        bank.Score(new(0, 0), scores);
+        bank.Update(new ConstantVelocity.Fix[3], results);
+        bank.TryPredict(1, advanced);
+        Assert.Equal(expected, scores.Select(score => score.Status));
+        Assert.Equal(expected, results.Select(result => result.Status));
+        Assert.Equal([true, false, false], advanced);
+    }
+
+    [Fact]
     public void Extended_tracks_match_their_own_filters()
     {
         var random = new Random(1);

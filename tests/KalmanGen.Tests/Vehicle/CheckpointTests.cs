@@ -114,4 +114,36 @@ public class CheckpointTests
         Assert.Equal((1, 2, new(1, 2, 3, 4)), (bank.Count, bank.Length, bank.GetState(1)));
         Assert.Equal(M([5, 0, 1, 0], [0, 6, 0, 2], [1, 0, 7, 0], [0, 2, 0, 8]), bank.GetCovariance(1));
     }
+
+    [Fact]
+    public void Version_1_opens_where_version_2_holds_more()
+    {
+        using var adaptsFile = Stored("version1.adapts.bin");
+        var adaptive = new AdaptiveFilter(new(), new(0), new(1));
+        adaptive.Load(adaptsFile);
+        Assert.Equal((2, 3, 9), (adaptive.State.X, adaptive.Covariance[0, 0], adaptive.NoiseScale<Adaptive.Probe>()));
+        Close(3, adaptive.Update(new(8)).Nis);
+
+        // X − 2 Y is −9 ± 2, and nothing else is known.
+        using var informationFile = Stored("version1.information.bin");
+        var diffuse = new FusionFilter(new(), default, new(1, 1));
+        diffuse.Load(informationFile);
+        Close(4.0 / 5, diffuse.Score(new(-7, 1, -2, Accuracy: 1)).Nis);
+        diffuse.Update(new(3, 0, 1, Accuracy: 1));
+        Close(V(-3, 3, 8), V(diffuse.State.X, diffuse.State.Y, diffuse.Covariance[0, 0]));
+    }
+
+    [Fact]
+    public void Version_2_opens()
+    {
+        // The factors say that Intercept − Slope is 1 ± 1, which P itself could not hold beside a variance of 1e16.
+        using var file = Stored("version2.filter.bin");
+        var filter = new LeastSquaresFilter(new());
+        filter.Load(file);
+        Close(2, filter.Score(new(3, X: -1)).Nis);
+    }
+
+    [Fact]
+    public void What_version_1_can_hold_is_still_written_in_it() =>
+        Assert.Equal(1, BitConverter.ToInt32(Bytes(new CartFilter(new()).Save), 4));
 }

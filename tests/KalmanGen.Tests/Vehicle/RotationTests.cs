@@ -99,8 +99,9 @@ public class RotationTests
     {
         var filter = GimbalFilter.FromCovariance(new(), default, Diag(1, 2, 3, 1, 1, 1).ToRowMajorArray());
         filter.Update(new Gimbal.Sighting(Rotation.FromRotationVector(new(1, 1.5, 0))));
-        var correction = new Vector3d(0.5, 1, 0);
-        var reset = Calculus.Jacobian(d => Entries(Error(filter.State.Pose, Rotation.FromRotationVector(correction + Part(d, 0)))), V(0, 0, 0));
+
+        // An error about an axis of the world stays about that axis.
+        var reset = PlainFilter.Exp(M([0, 0, 1], [0, 0, -0.5], [-1, 0.5, 0])).Transpose();
         Close(reset * Diag(0.5, 2.0 / 3, 0.75) * reset.Transpose(), filter.Covariance.ToMatrix().SubMatrix(0, 3, 0, 3), 1e-9);
     }
 

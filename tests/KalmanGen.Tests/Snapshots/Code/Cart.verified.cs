@@ -125,7 +125,7 @@ namespace Examples
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
             double t3 = Sys::Math.Abs(nextPosition + (nextVelocity + nextPositionPosition) + (nextVelocityVelocity + (dt + u.Force)));
-            if (!(t3 < 1e270))
+            if (!(t3 < 1e270 && pPositionPosition >= 0.0 && nextPositionPosition <= 1000000.0 * pPositionPosition))
                 return _belief.TryPredict(_equations.SetInput(in u), dt);
 
             x[0] = nextPosition;
@@ -178,7 +178,8 @@ namespace Examples
             double nis = yPosition * inversePosition * yPosition;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            if (!(sPosition > 1e-300 && Sys::Math.Abs(nextVelocityVelocity + (nis + sPosition)) < 1e270))
+            bool t3 = pPositionPosition >= 0.0 && sPosition > 1e-300 && sPosition <= 2500.0 && Sys::Math.Abs(nextVelocityVelocity + (nis + sPosition)) < 1e270;
+            if (!(t3))
                 return _belief.Update(_equations.SetReading(in z), 0, apply);
             if (!apply)
                 return Rt::Scalar.Result(KG::UpdateStatus.Applied, 1, nis, sPosition);
@@ -373,7 +374,7 @@ namespace Examples
         {
             private static readonly Rt::ModelLayout Shape = new Rt::ModelLayout(
                 "Cart",
-                Rt::ModelTraits.LinearDynamics | Rt::ModelTraits.TimeInvariant,
+                Rt::ModelTraits.LinearDynamics | Rt::ModelTraits.TimeInvariant | Rt::ModelTraits.TestsFirstVariance,
                 KG::CovarianceForm.Joseph,
                 state: new Rt::Space(new string[] { "Position", "Velocity" }, "..", Sys::Array.Empty<string>()),
                 units: new string[] { "", "" },

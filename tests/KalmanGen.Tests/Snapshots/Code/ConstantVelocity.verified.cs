@@ -145,7 +145,8 @@ namespace Examples
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
             double t4 = Sys::Math.Abs(nextEast + (nextNorth + nextEastEast) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + dt)));
-            if (!(t4 < 1e270))
+            bool t5 = pEastEast >= 0.0 && nextEastEast <= 1000000.0 * pEastEast && nextNorthNorth <= 1000000.0 * pNorthNorth;
+            if (!(t4 < 1e270 && t5))
                 return _belief.TryPredict(_equations, dt);
 
             x[0] = nextEast;
@@ -188,34 +189,34 @@ namespace Examples
 
             // East: s = h P hᵀ + r, k = P hᵀ/s
             double pEastEast = p[0];
-            double sEast = pEastEast + m.c4;
+            double sEast = pEastEast + m.c3;
             double inverseEast = 1.0 / sEast;
             double kEast = pEastEast * inverseEast;
             double pEastVEast = p[2];
             double kVEast = pEastVEast * inverseEast;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
-            double t1 = m.c4 * inverseEast;
+            double t1 = m.c3 * inverseEast;
             double nextEastEast = t1 * pEastEast;
             double nextEastVEast = t1 * pEastVEast;
             double pVEastVEast = p[10];
-            double t2 = double.MultiplyAddEstimate(-m.c4, kVEast, double.MultiplyAddEstimate(-pEastEast, kVEast, pEastVEast));
+            double t2 = double.MultiplyAddEstimate(-m.c3, kVEast, double.MultiplyAddEstimate(-pEastEast, kVEast, pEastVEast));
             double nextVEastVEast = double.MultiplyAddEstimate(-kVEast, t2, double.MultiplyAddEstimate(-pEastVEast, kVEast, pVEastVEast));
 
             // North: s = h P hᵀ + r, k = P hᵀ/s
             double pNorthNorth = p[5];
-            double sNorth = pNorthNorth + m.c4;
+            double sNorth = pNorthNorth + m.c3;
             double inverseNorth = 1.0 / sNorth;
             double kNorth = pNorthNorth * inverseNorth;
             double pNorthVNorth = p[7];
             double kVNorth = pNorthVNorth * inverseNorth;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
-            double t3 = m.c4 * inverseNorth;
+            double t3 = m.c3 * inverseNorth;
             double nextNorthNorth = t3 * pNorthNorth;
             double nextNorthVNorth = t3 * pNorthVNorth;
             double pVNorthVNorth = p[15];
-            double t4 = double.MultiplyAddEstimate(-m.c4, kVNorth, double.MultiplyAddEstimate(-pNorthNorth, kVNorth, pNorthVNorth));
+            double t4 = double.MultiplyAddEstimate(-m.c3, kVNorth, double.MultiplyAddEstimate(-pNorthNorth, kVNorth, pNorthVNorth));
             double nextVNorthVNorth = double.MultiplyAddEstimate(-kVNorth, t4, double.MultiplyAddEstimate(-pNorthVNorth, kVNorth, pVNorthVNorth));
 
             // NIS = Σ y²/s, det S = Π s
@@ -223,7 +224,7 @@ namespace Examples
             double determinant = sEast * sNorth;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            bool t5 = m.c3 && sEast > 1e-150 && sNorth > 1e-150 && Sys::Math.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant)) < 1e270;
+            bool t5 = pEastEast >= 0.0 && sEast > 1e-150 && sEast <= m.c4 && sNorth > 1e-150 && sNorth <= m.c4 && Sys::Math.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant)) < 1e270;
             if (!(t5))
                 return _belief.Update(_equations.SetReading(in z), 0, apply);
             if (!apply)
@@ -439,8 +440,10 @@ namespace Examples
 
             // Lanes in which anything is unusual are left as they are, for the library.
             var t6 = Simd::Vector512.Abs(nextEast + (nextNorth + nextEastEast) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + dt)));
-            var t7 = Simd::Vector512.LessThan<double>(t6, Simd::Vector512.Create(1e270)) & Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), dt);
-            var store = result[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = t7;
+            var t7 = Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), pEastEast) & Simd::Vector512.LessThanOrEqual<double>(nextEastEast, Simd::Vector512.Create(1000000.0) * pEastEast);
+            var t8 = Simd::Vector512.LessThanOrEqual<double>(nextNorthNorth, Simd::Vector512.Create(1000000.0) * pNorthNorth);
+            var t9 = Simd::Vector512.LessThan<double>(t6, Simd::Vector512.Create(1e270)) & t7 & t8 & Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), dt);
+            var store = result[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = t9;
 
             track.xEast = Simd::Vector512.ConditionalSelect<double>(store, nextEast, track.xEast);
             track.xNorth = Simd::Vector512.ConditionalSelect<double>(store, nextNorth, track.xNorth);
@@ -477,34 +480,34 @@ namespace Examples
 
             // East: s = h P hᵀ + r, k = P hᵀ/s
             var pEastEast = track.pEastEast;
-            var sEast = pEastEast + Simd::Vector512.Create(m.c4);
+            var sEast = pEastEast + Simd::Vector512.Create(m.c3);
             var inverseEast = Simd::Vector512.Create(1.0) / sEast;
             var kEast = pEastEast * inverseEast;
             var pEastVEast = track.pEastVEast;
             var kVEast = pEastVEast * inverseEast;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
-            var t1 = Simd::Vector512.Create(m.c4) * inverseEast;
+            var t1 = Simd::Vector512.Create(m.c3) * inverseEast;
             var nextEastEast = t1 * pEastEast;
             var nextEastVEast = t1 * pEastVEast;
             var pVEastVEast = track.pVEastVEast;
-            var t2 = Simd::Vector512.MultiplyAddEstimate(-Simd::Vector512.Create(m.c4), kVEast, Simd::Vector512.MultiplyAddEstimate(-pEastEast, kVEast, pEastVEast));
+            var t2 = Simd::Vector512.MultiplyAddEstimate(-Simd::Vector512.Create(m.c3), kVEast, Simd::Vector512.MultiplyAddEstimate(-pEastEast, kVEast, pEastVEast));
             var nextVEastVEast = Simd::Vector512.MultiplyAddEstimate(-kVEast, t2, Simd::Vector512.MultiplyAddEstimate(-pEastVEast, kVEast, pVEastVEast));
 
             // North: s = h P hᵀ + r, k = P hᵀ/s
             var pNorthNorth = track.pNorthNorth;
-            var sNorth = pNorthNorth + Simd::Vector512.Create(m.c4);
+            var sNorth = pNorthNorth + Simd::Vector512.Create(m.c3);
             var inverseNorth = Simd::Vector512.Create(1.0) / sNorth;
             var kNorth = pNorthNorth * inverseNorth;
             var pNorthVNorth = track.pNorthVNorth;
             var kVNorth = pNorthVNorth * inverseNorth;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
-            var t3 = Simd::Vector512.Create(m.c4) * inverseNorth;
+            var t3 = Simd::Vector512.Create(m.c3) * inverseNorth;
             var nextNorthNorth = t3 * pNorthNorth;
             var nextNorthVNorth = t3 * pNorthVNorth;
             var pVNorthVNorth = track.pVNorthVNorth;
-            var t4 = Simd::Vector512.MultiplyAddEstimate(-Simd::Vector512.Create(m.c4), kVNorth, Simd::Vector512.MultiplyAddEstimate(-pNorthNorth, kVNorth, pNorthVNorth));
+            var t4 = Simd::Vector512.MultiplyAddEstimate(-Simd::Vector512.Create(m.c3), kVNorth, Simd::Vector512.MultiplyAddEstimate(-pNorthNorth, kVNorth, pNorthVNorth));
             var nextVNorthVNorth = Simd::Vector512.MultiplyAddEstimate(-kVNorth, t4, Simd::Vector512.MultiplyAddEstimate(-pNorthVNorth, kVNorth, pVNorthVNorth));
 
             // NIS = Σ y²/s, det S = Π s
@@ -512,9 +515,10 @@ namespace Examples
             var determinant = sEast * sNorth;
 
             // Lanes in which anything is unusual are left as they are, for the library.
-            var t5 = (m.c3 ? Simd::Vector512<double>.AllBitsSet : Simd::Vector512<double>.Zero) & Simd::Vector512.LessThan<double>(Simd::Vector512.Create(1e-150), sEast);
-            var t6 = Simd::Vector512.LessThan<double>(Simd::Vector512.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant)), Simd::Vector512.Create(1e270));
-            var store = result[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = t5 & Simd::Vector512.LessThan<double>(Simd::Vector512.Create(1e-150), sNorth) & t6;
+            var t5 = Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), pEastEast) & Simd::Vector512.LessThan<double>(Simd::Vector512.Create(1e-150), sEast);
+            var t6 = t5 & Simd::Vector512.LessThanOrEqual<double>(sEast, Simd::Vector512.Create(m.c4)) & Simd::Vector512.LessThan<double>(Simd::Vector512.Create(1e-150), sNorth);
+            var t7 = Simd::Vector512.LessThan<double>(Simd::Vector512.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant)), Simd::Vector512.Create(1e270));
+            var store = result[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = t6 & Simd::Vector512.LessThanOrEqual<double>(sNorth, Simd::Vector512.Create(m.c4)) & t7;
             result[1 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = nis;
             result[2 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = determinant;
             if (!apply)
@@ -536,10 +540,10 @@ namespace Examples
             track.pEastVEast = Simd::Vector512.ConditionalSelect<double>(store, nextEastVEast, track.pEastVEast);
             track.pNorthNorth = Simd::Vector512.ConditionalSelect<double>(store, nextNorthNorth, track.pNorthNorth);
             track.pNorthVNorth = Simd::Vector512.ConditionalSelect<double>(store, nextNorthVNorth, track.pNorthVNorth);
-            var t7 = Simd::Vector512.ConditionalSelect<double>(Simd::Vector512.LessThan<double>(nextVEastVEast, Simd::Vector512.Create(0.0)), Simd::Vector512.Create(0.0), nextVEastVEast);
-            track.pVEastVEast = Simd::Vector512.ConditionalSelect<double>(store, t7, track.pVEastVEast);
-            var t8 = Simd::Vector512.ConditionalSelect<double>(Simd::Vector512.LessThan<double>(nextVNorthVNorth, Simd::Vector512.Create(0.0)), Simd::Vector512.Create(0.0), nextVNorthVNorth);
-            track.pVNorthVNorth = Simd::Vector512.ConditionalSelect<double>(store, t8, track.pVNorthVNorth);
+            var t8 = Simd::Vector512.ConditionalSelect<double>(Simd::Vector512.LessThan<double>(nextVEastVEast, Simd::Vector512.Create(0.0)), Simd::Vector512.Create(0.0), nextVEastVEast);
+            track.pVEastVEast = Simd::Vector512.ConditionalSelect<double>(store, t8, track.pVEastVEast);
+            var t9 = Simd::Vector512.ConditionalSelect<double>(Simd::Vector512.LessThan<double>(nextVNorthVNorth, Simd::Vector512.Create(0.0)), Simd::Vector512.Create(0.0), nextVNorthVNorth);
+            track.pVNorthVNorth = Simd::Vector512.ConditionalSelect<double>(store, t9, track.pVNorthVNorth);
         }
 
         [Interop::StructLayout(Interop::LayoutKind.Sequential)]
@@ -606,8 +610,10 @@ namespace Examples
 
             // Lanes in which anything is unusual are left as they are, for the library.
             var t5 = Num::Vector.Abs(nextEast + (nextNorth + nextEastEast) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + dt)));
-            var t6 = Num::Vector.LessThan<double>(t5, new Num::Vector<double>(1e270)) & Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), dt);
-            var store = result[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = t6;
+            var t6 = Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), pEastEast) & Num::Vector.LessThanOrEqual<double>(nextEastEast, new Num::Vector<double>(1000000.0) * pEastEast);
+            var t7 = Num::Vector.LessThanOrEqual<double>(nextNorthNorth, new Num::Vector<double>(1000000.0) * pNorthNorth);
+            var t8 = Num::Vector.LessThan<double>(t5, new Num::Vector<double>(1e270)) & t6 & t7 & Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), dt);
+            var store = result[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = t8;
 
             track.xEast = Num::Vector.ConditionalSelect<double>(store, nextEast, track.xEast);
             track.xNorth = Num::Vector.ConditionalSelect<double>(store, nextNorth, track.xNorth);
@@ -644,34 +650,34 @@ namespace Examples
 
             // East: s = h P hᵀ + r, k = P hᵀ/s
             var pEastEast = track.pEastEast;
-            var sEast = pEastEast + new Num::Vector<double>(m.c4);
+            var sEast = pEastEast + new Num::Vector<double>(m.c3);
             var inverseEast = new Num::Vector<double>(1.0) / sEast;
             var kEast = pEastEast * inverseEast;
             var pEastVEast = track.pEastVEast;
             var kVEast = pEastVEast * inverseEast;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
-            var t1 = new Num::Vector<double>(m.c4) * inverseEast;
+            var t1 = new Num::Vector<double>(m.c3) * inverseEast;
             var nextEastEast = t1 * pEastEast;
             var nextEastVEast = t1 * pEastVEast;
             var pVEastVEast = track.pVEastVEast;
-            var t2 = Num::Vector.MultiplyAddEstimate(-new Num::Vector<double>(m.c4), kVEast, Num::Vector.MultiplyAddEstimate(-pEastEast, kVEast, pEastVEast));
+            var t2 = Num::Vector.MultiplyAddEstimate(-new Num::Vector<double>(m.c3), kVEast, Num::Vector.MultiplyAddEstimate(-pEastEast, kVEast, pEastVEast));
             var nextVEastVEast = Num::Vector.MultiplyAddEstimate(-kVEast, t2, Num::Vector.MultiplyAddEstimate(-pEastVEast, kVEast, pVEastVEast));
 
             // North: s = h P hᵀ + r, k = P hᵀ/s
             var pNorthNorth = track.pNorthNorth;
-            var sNorth = pNorthNorth + new Num::Vector<double>(m.c4);
+            var sNorth = pNorthNorth + new Num::Vector<double>(m.c3);
             var inverseNorth = new Num::Vector<double>(1.0) / sNorth;
             var kNorth = pNorthNorth * inverseNorth;
             var pNorthVNorth = track.pNorthVNorth;
             var kVNorth = pNorthVNorth * inverseNorth;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
-            var t3 = new Num::Vector<double>(m.c4) * inverseNorth;
+            var t3 = new Num::Vector<double>(m.c3) * inverseNorth;
             var nextNorthNorth = t3 * pNorthNorth;
             var nextNorthVNorth = t3 * pNorthVNorth;
             var pVNorthVNorth = track.pVNorthVNorth;
-            var t4 = Num::Vector.MultiplyAddEstimate(-new Num::Vector<double>(m.c4), kVNorth, Num::Vector.MultiplyAddEstimate(-pNorthNorth, kVNorth, pNorthVNorth));
+            var t4 = Num::Vector.MultiplyAddEstimate(-new Num::Vector<double>(m.c3), kVNorth, Num::Vector.MultiplyAddEstimate(-pNorthNorth, kVNorth, pNorthVNorth));
             var nextVNorthVNorth = Num::Vector.MultiplyAddEstimate(-kVNorth, t4, Num::Vector.MultiplyAddEstimate(-pNorthVNorth, kVNorth, pVNorthVNorth));
 
             // NIS = Σ y²/s, det S = Π s
@@ -679,9 +685,10 @@ namespace Examples
             var determinant = sEast * sNorth;
 
             // Lanes in which anything is unusual are left as they are, for the library.
-            var t5 = (m.c3 ? Num::Vector<double>.AllBitsSet : Num::Vector<double>.Zero) & Num::Vector.LessThan<double>(new Num::Vector<double>(1e-150), sEast);
-            var t6 = Num::Vector.LessThan<double>(Num::Vector.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant)), new Num::Vector<double>(1e270));
-            var store = result[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = t5 & Num::Vector.LessThan<double>(new Num::Vector<double>(1e-150), sNorth) & t6;
+            var t5 = Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), pEastEast) & Num::Vector.LessThan<double>(new Num::Vector<double>(1e-150), sEast);
+            var t6 = t5 & Num::Vector.LessThanOrEqual<double>(sEast, new Num::Vector<double>(m.c4)) & Num::Vector.LessThan<double>(new Num::Vector<double>(1e-150), sNorth);
+            var t7 = Num::Vector.LessThan<double>(Num::Vector.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant)), new Num::Vector<double>(1e270));
+            var store = result[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = t6 & Num::Vector.LessThanOrEqual<double>(sNorth, new Num::Vector<double>(m.c4)) & t7;
             result[1 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = nis;
             result[2 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = determinant;
             if (!apply)
@@ -703,10 +710,10 @@ namespace Examples
             track.pEastVEast = Num::Vector.ConditionalSelect<double>(store, nextEastVEast, track.pEastVEast);
             track.pNorthNorth = Num::Vector.ConditionalSelect<double>(store, nextNorthNorth, track.pNorthNorth);
             track.pNorthVNorth = Num::Vector.ConditionalSelect<double>(store, nextNorthVNorth, track.pNorthVNorth);
-            var t7 = Num::Vector.ConditionalSelect<double>(Num::Vector.LessThan<double>(nextVEastVEast, new Num::Vector<double>(0.0)), new Num::Vector<double>(0.0), nextVEastVEast);
-            track.pVEastVEast = Num::Vector.ConditionalSelect<double>(store, t7, track.pVEastVEast);
-            var t8 = Num::Vector.ConditionalSelect<double>(Num::Vector.LessThan<double>(nextVNorthVNorth, new Num::Vector<double>(0.0)), new Num::Vector<double>(0.0), nextVNorthVNorth);
-            track.pVNorthVNorth = Num::Vector.ConditionalSelect<double>(store, t8, track.pVNorthVNorth);
+            var t8 = Num::Vector.ConditionalSelect<double>(Num::Vector.LessThan<double>(nextVEastVEast, new Num::Vector<double>(0.0)), new Num::Vector<double>(0.0), nextVEastVEast);
+            track.pVEastVEast = Num::Vector.ConditionalSelect<double>(store, t8, track.pVEastVEast);
+            var t9 = Num::Vector.ConditionalSelect<double>(Num::Vector.LessThan<double>(nextVNorthVNorth, new Num::Vector<double>(0.0)), new Num::Vector<double>(0.0), nextVNorthVNorth);
+            track.pVNorthVNorth = Num::Vector.ConditionalSelect<double>(store, t9, track.pVNorthVNorth);
         }
         #endif
     }
@@ -862,7 +869,7 @@ namespace Examples
         {
             private static readonly Rt::ModelLayout Shape = new Rt::ModelLayout(
                 "ConstantVelocity",
-                Rt::ModelTraits.LinearDynamics | Rt::ModelTraits.TimeInvariant,
+                Rt::ModelTraits.LinearDynamics | Rt::ModelTraits.TimeInvariant | Rt::ModelTraits.TestsFirstVariance,
                 KG::CovarianceForm.Joseph,
                 state: new Rt::Space(new string[] { "East", "North", "VEast", "VNorth" }, "....", Sys::Array.Empty<string>()),
                 units: new string[] { "", "", "", "" },
@@ -876,8 +883,8 @@ namespace Examples
             internal double c1; // 1/3*Agility
             internal double c2; // 0.5*Agility
             internal double Agility;
-            internal bool c3; // 0 < Accuracy*Accuracy
-            internal double c4; // Accuracy*Accuracy
+            internal double c3; // Accuracy*Accuracy
+            internal double c4; // 1000000*Accuracy*Accuracy
             internal readonly double[] PriorMean = new double[4], PriorVariance = new double[4];
 
             public KalmanEquations(global::Examples.ConstantVelocity model)
@@ -901,8 +908,8 @@ namespace Examples
                 this.c1 = 0.3333333333333333 * Parameters[0];
                 this.c2 = 0.5 * Parameters[0];
                 this.Agility = Parameters[0];
-                this.c3 = t1 > 0.0;
-                this.c4 = t1;
+                this.c3 = t1;
+                this.c4 = 1000000.0 * t1;
                 Step.F[0] = 1.0;
                 Step.F[5] = 1.0;
                 Step.F[10] = 1.0;

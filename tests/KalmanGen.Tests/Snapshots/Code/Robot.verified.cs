@@ -140,7 +140,8 @@ namespace Examples
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
             double t6 = Sys::Math.Abs(m.Step.Mean[0] + (m.Step.Mean[1] + nextHeading) + (nextXX + (nextYY + nextHeadingHeading)));
-            if (!(t6 < 1e270 && Sys::Math.Abs(m.Step.Mean[2]) < 9.0))
+            bool t7 = Sys::Math.Abs(m.Step.Mean[2]) < 9.0 && pXX >= 0.0 && nextXX <= 1000000.0 * pXX && nextYY <= 1000000.0 * pYY;
+            if (!(t6 < 1e270 && t7))
                 return _belief.TryPredict(_equations.SetInput(in u), dt);
 
             x[0] = m.Step.Mean[0];
@@ -236,9 +237,10 @@ namespace Examples
             double determinant = sRange * sBearing;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            double t16 = xHeading + double.MultiplyAddEstimate(kHeading2, yBearing2, kHeading * yRange);
-            bool t17 = Sys::Math.Abs(t4) < 9.0 && sRange < 100.0 && sRange > 1e-150 && t15 < 4.0 && sBearing > 1e-150 && Sys::Math.Abs(t16) < 9.0;
-            if (!(t17 && Sys::Math.Abs(nextXX + nextYY + (nextHeadingHeading + (nis + determinant))) < 1e270))
+            bool t16 = Sys::Math.Abs(t4) < 9.0 && pXX >= 0.0 && sRange < 100.0 && sRange > 1e-150 && t15 < 4.0 && sBearing > 1e-150;
+            double t17 = xHeading + double.MultiplyAddEstimate(kHeading2, yBearing2, kHeading * yRange);
+            bool t18 = t16 && Sys::Math.Abs(t17) < 9.0 && Sys::Math.Abs(nextXX + nextYY + (nextHeadingHeading + (nis + determinant))) < 1e270;
+            if (!(t18))
                 return _belief.Update(_equations.SetReading(in z), 0, apply);
             if (nis > m.Sensors[0].Gate)
                 return Rt::Scalar.Result(KG::UpdateStatus.Rejected, 2, nis, determinant);
@@ -248,7 +250,7 @@ namespace Examples
             // x ← x + Σ k y
             double nextX = xX + double.MultiplyAddEstimate(kX2, yBearing2, kX * yRange);
             double nextY = xY + double.MultiplyAddEstimate(kY2, yBearing2, kY * yRange);
-            double nextHeading = Sys::Math.PI < t16 ? t16 - 6.283185307179586 : t16 <= -3.141592653589793 ? t16 + 6.283185307179586 : t16;
+            double nextHeading = Sys::Math.PI < t17 ? t17 - 6.283185307179586 : t17 <= -3.141592653589793 ? t17 + 6.283185307179586 : t17;
 
             x[0] = nextX;
             x[1] = nextY;
@@ -453,7 +455,7 @@ namespace Examples
         {
             private static readonly Rt::ModelLayout Shape = new Rt::ModelLayout(
                 "Robot",
-                Rt::ModelTraits.None,
+                Rt::ModelTraits.TestsFirstVariance,
                 KG::CovarianceForm.Joseph,
                 state: new Rt::Space(new string[] { "X", "Y", "Heading" }, "..r", Sys::Array.Empty<string>()),
                 units: new string[] { "", "", "" },
@@ -568,6 +570,14 @@ namespace Examples
                 double t5 = 1.0 / (t1 * t1 + t2 * t2);
                 h[3] = t2 * t5;
                 h[4] = -(t1 * t5);
+            }
+
+            protected override bool HasInputNoise => true;
+
+            protected override void EvaluateLastingNoise(double dt, double[] x, double[] covariance, double[] heldGain)
+            {
+                covariance[0] = 0.01;
+                covariance[3] = 0.0025;
             }
         }
     }

@@ -109,7 +109,8 @@ namespace Examples
             _ = x[1] + p[5]; // Reading the last entries lets the JIT drop the other bounds checks.
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            if (!(Sys::Math.Abs(dt) < 1e270))
+            double pXX = p[0];
+            if (!(Sys::Math.Abs(dt) < 1e270 && pXX >= 0.0))
                 return _belief.TryPredict(_equations, dt);
 
             _belief.Epoch++;
@@ -176,7 +177,7 @@ namespace Examples
             double nis = yAlong * inverseAlong * yAlong;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            bool t11 = z.Accuracy >= 0.0 && sAlong > 1e-300 && rAlong > 0.0 && Sys::Math.Abs(nextXX + nextYY + (nis + sAlong)) < 1e270;
+            bool t11 = z.Accuracy >= 0.0 && pXX >= 0.0 && sAlong > 1e-300 && sAlong <= 1000000.0 * rAlong && Sys::Math.Abs(nextXX + nextYY + (nis + sAlong)) < 1e270;
             if (!(t11))
                 return _belief.Update(_equations.SetReading(in z), 0, apply);
             if (!apply)
@@ -251,8 +252,8 @@ namespace Examples
             double determinant = sX * sY;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            bool t6 = 1e-12 * z.VarY < rY && sX < 10000.0 * z.VarX && sX > 1e-150 && t5 < 10000.0 * rY && sY > 1e-150 && Sys::Math.Abs(nextXX + nextYY + (nis + determinant)) < 1e270;
-            if (!(t6))
+            bool t6 = pXX >= 0.0 && 1e-12 * z.VarY < rY && sX < 10000.0 * z.VarX && sX > 1e-150 && t5 < 10000.0 * rY && sY > 1e-150;
+            if (!(t6 && Sys::Math.Abs(nextXX + nextYY + (nis + determinant)) < 1e270))
                 return _belief.Update(_equations.SetReading(in z), 1, apply);
             if (!apply)
                 return Rt::Scalar.Result(KG::UpdateStatus.Applied, 2, nis, determinant);
@@ -457,7 +458,7 @@ namespace Examples
         {
             private static readonly Rt::ModelLayout Shape = new Rt::ModelLayout(
                 "SensorNetwork",
-                Rt::ModelTraits.LinearDynamics,
+                Rt::ModelTraits.LinearDynamics | Rt::ModelTraits.TestsFirstVariance,
                 KG::CovarianceForm.Joseph,
                 state: new Rt::Space(new string[] { "X", "Y" }, "..", Sys::Array.Empty<string>()),
                 units: new string[] { "", "" },
