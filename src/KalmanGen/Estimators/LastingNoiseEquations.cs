@@ -20,6 +20,7 @@ internal sealed class LastingNoiseEquations : Equations
     private readonly double[] _covariance;
     private readonly double[] _heldGain;
     private readonly double[] _gain;
+    private readonly double[] _sampleCovariance;
     private readonly KalmanFilter _filter;
 
     /// <summary>Follows the filter's model, also when that is set again.</summary>
@@ -35,6 +36,7 @@ internal sealed class LastingNoiseEquations : Equations
         _covariance = new double[_noises * _noises];
         _heldGain = new double[_n * (_noises - _inputs)];
         _gain = new double[_n * _noises];
+        _sampleCovariance = new double[_n * _n];
         IsNew = [.. Enumerable.Repeat(true, _noises)];
     }
 
@@ -53,7 +55,11 @@ internal sealed class LastingNoiseEquations : Equations
         model.Layout.Input.Add(Step.Input, _error, model.Step.Input);
 
         Step.Begin();
-        if (!model.Propagate(dt, _x, prior is null ? null : _filter.Belief))
+        bool isUsable = IsSampling
+            ? model.PropagateSample(dt, _x, CovarianceOfSample())
+            : model.Propagate(dt, _x, prior is null ? null : _filter.Belief);
+        IsInaccurate = model.IsInaccurate;
+        if (!isUsable)
         {
             Step.Require(false, "the model's own step failed");
             return;
@@ -98,6 +104,15 @@ internal sealed class LastingNoiseEquations : Equations
             transition: Sparsity.Picture(size, size, Moves),
             noise: Sparsity.Picture(size, size, (i, j) => j >= i),
             Array.ConvertAll(model.Sensors, sensor => sensor.WithStatesBefore(noises, size)));
+    }
+
+    private double[]? CovarianceOfSample()
+    {
+        if (SampleCovariance is null)
+            return null;
+
+        Block.First(_sampleCovariance, _n, _n).CopyFrom(Block.Last(SampleCovariance, Size, _n));
+        return _sampleCovariance;
     }
 
     // ∂x'/∂w is G, and then the response to the held noise.

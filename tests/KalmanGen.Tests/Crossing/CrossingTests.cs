@@ -242,7 +242,7 @@ public class CrossingTests
 
         // The likelihood of a float filter is rough by about 1e-4, which hides a way of √(2e-4) standard errors or so.
         double resolution = scenario.Feature.IsFloat ? 0.03 : 0.01;
-        Close(0, (above - below) / (2 * step) / curvature, 0, resolution * fit.StandardError, "the way to the peak");
+        Close(0, (above - below) / (2 * step) / curvature, 0, resolution * fit.StandardError, $"the way to the peak from {fit}");
         Close(1 / Math.Sqrt(curvature), fit.StandardError, 0.02);
     }
 
