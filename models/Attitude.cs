@@ -19,7 +19,11 @@ public partial class Attitude
     public record struct Accelerometer(Vector3d Force);
 
     [Transition]
-    public static State Turn(State x, Gyro u, double dt) => x with { Orientation = x.Orientation * Rotation.FromRotationVector((u.Rate - x.GyroBias) * dt) };
+    public static State Turn(State x, Gyro u, double dt) =>
+        x with
+        {
+            Orientation = x.Orientation * Rotation.FromRotationVector((u.Rate - x.GyroBias) * dt),
+        };
 
     [Observation]
     public static Accelerometer Feel(State x) => new(x.Orientation.Inverse().Rotate(Gravity * Vector3d.UnitZ));

@@ -15,7 +15,8 @@ public partial class Car
         [Angle] double Heading,
         [Unit("m/s")] double Speed,
         [Unit("rad/s")] double YawRate,
-        double WheelScale);
+        double WheelScale
+    );
 
     [Measurement(C = "eye(2), zeros(2, 4)", StdDev = "0.5")]
     public record struct Gnss([Unit("m")] double East, [Unit("m")] double North);

@@ -12,8 +12,11 @@ public partial class Cart
     public double Drag { get; init; } = 0.1;
     public double Jitter { get; init; } = 0.5;
 
-    [State(StdDev = "1")] public record struct State(double Position, double Velocity);
-    [Input] public record struct Input(double Force);
+    [State(StdDev = "1")]
+    public record struct State(double Position, double Velocity);
+
+    [Input]
+    public record struct Input(double Force);
 
     [Measurement(C = "1, 0", StdDev = "0.05")]
     public record struct Encoder(double Position);

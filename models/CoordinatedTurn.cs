@@ -13,7 +13,8 @@ public partial class CoordinatedTurn
     [State(Initial = "0, 0, 50, 0", StdDev = "20, 20, 5, 5")]
     public record struct State(double X, double Y, double Vx, double Vy);
 
-    [Input] public record struct Input([Known] double TurnRate);
+    [Input]
+    public record struct Input([Known] double TurnRate);
 
     [Measurement(C = "eye(2), zeros(2)", StdDev = "10")]
     public record struct Fix(double X, double Y);

@@ -12,7 +12,8 @@ namespace Examples;
          0 0 0 0 1
          0 0 0 0 0
         """,
-    B = "1; 0; 0; 0; 0")]
+    B = "1; 0; 0; 0; 0"
+)]
 [ProcessNoise(Covariance = "diag(0, Surprise, 0, 0, Surprise)")]
 public partial class CruiseControl
 {
@@ -22,7 +23,8 @@ public partial class CruiseControl
     [State(Initial = "25, 0, 40, 25, 0", StdDev = "1, 1, 5, 5, 1")]
     public record struct State(double Speed, double Disturbance, double Gap, double LeadSpeed, double LeadAcceleration);
 
-    [Input] public record struct Input(double Throttle);
+    [Input]
+    public record struct Input(double Throttle);
 
     [Measurement(C = "1 0 0 0 0; 0 0 1 0 0", StdDev = "0.1")]
     public record struct Sensors(double Speed, double Gap);

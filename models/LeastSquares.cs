@@ -10,7 +10,8 @@ public partial class LeastSquares
     /// <summary>The standard deviation of a point about the line.</summary>
     public double Scatter { get; init; } = 1;
 
-    [State(StdDev = "1e5")] public record struct State(double Intercept, double Slope);
+    [State(StdDev = "1e5")]
+    public record struct State(double Intercept, double Slope);
 
     [Measurement(C = "1, X", StdDev = "Scatter")]
     public record struct Point(double Y, [Known] double X);

@@ -9,7 +9,8 @@ namespace Examples;
 public partial class LidarRadar
 {
     /// <summary>The standard deviation of the acceleration within a step.</summary>
-    [Unit("m/s^2")] public double Acceleration { get; init; } = 3;
+    [Unit("m/s^2")]
+    public double Acceleration { get; init; } = 3;
 
     [State(Initial = "100, 50, 0, 0", StdDev = "1, 1, 3, 3")]
     public record struct State([Unit("m")] double X, [Unit("m")] double Y, [Unit("m/s")] double Vx, [Unit("m/s")] double Vy);

@@ -14,7 +14,8 @@ public partial class LocalLevel
     /// <summary>The variance of a reading about the level.</summary>
     public double Scatter { get; init; } = 15099;
 
-    [State(StdDev = "sqrt(1e7)")] public record struct State(double Level);
+    [State(StdDev = "sqrt(1e7)")]
+    public record struct State(double Level);
 
     [Measurement(C = "1", Covariance = "Scatter")]
     public record struct Reading(double Volume);

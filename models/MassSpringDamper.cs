@@ -15,8 +15,11 @@ public partial class MassSpringDamper
     /// <summary>The spectral density of the random force, in N²·s.</summary>
     public double Shaking { get; init; } = 0.05;
 
-    [State(StdDev = "1")] public record struct State(double Position, double Velocity);
-    [Input] public record struct Input(double Force);
+    [State(StdDev = "1")]
+    public record struct State(double Position, double Velocity);
+
+    [Input]
+    public record struct Input(double Force);
 
     [Measurement(C = "1, 0", StdDev = "0.1")]
     public record struct Gauge(double Position);

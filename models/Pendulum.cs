@@ -7,10 +7,14 @@ namespace Examples;
 [ProcessNoise(Density = "diag(0, 0.01)")]
 public partial class Pendulum
 {
-    [Unit("m/s^2")] public const double Gravity = 9.80665;
+    [Unit("m/s^2")]
+    public const double Gravity = 9.80665;
 
-    [Unit("m")] public double Length { get; init; } = 1.5;
-    [Unit("px/m")] public double Zoom { get; init; } = 400;
+    [Unit("m")]
+    public double Length { get; init; } = 1.5;
+
+    [Unit("px/m")]
+    public double Zoom { get; init; } = 400;
     public double Drag { get; init; } = 0.02;
 
     [State(Initial = "1, 0", StdDev = "0.05, 0.1")]

@@ -10,7 +10,8 @@ namespace Examples;
 [Discrete(F = "eye(2)")]
 public partial class SensorNetwork
 {
-    [State(StdDev = "100")] public record struct State(double X, double Y);
+    [State(StdDev = "100")]
+    public record struct State(double X, double Y);
 
     /// <summary>A node that measures how far the beacon is along the direction in which the node faces.</summary>
     [Measurement(C = "cos(Facing), sin(Facing)", Offset = "-(NodeX*cos(Facing) + NodeY*sin(Facing))", StdDev = "Accuracy")]

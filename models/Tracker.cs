@@ -36,7 +36,14 @@ public sealed class Tracker(ConstantVelocity model, int capacity)
         for (int i = 0; i < handles.Length && Tracks.Count < capacity; i++)
         {
             if (handles[i] < 0)
-                _misses[handles[i] = Tracks.Add(new(detections[i].East, detections[i].North, 0, 0), new(variance, variance, SpeedVariance, SpeedVariance))] = 0;
+            {
+                _misses[
+                    handles[i] = Tracks.Add(
+                        new(detections[i].East, detections[i].North, 0, 0),
+                        new(variance, variance, SpeedVariance, SpeedVariance)
+                    )
+                ] = 0;
+            }
         }
 
         return handles;
@@ -48,7 +55,12 @@ public sealed class Tracker(ConstantVelocity model, int capacity)
         for (int i = 0; i < detections.Count; i++)
         {
             Tracks.Score(detections[i], _scores);
-            pairs.AddRange(Enumerable.Range(0, Tracks.Length).Where(track => _scores[track].Nis < Gate).Select(track => (_scores[track].LogLikelihood, i, track)));
+            pairs.AddRange(
+                Enumerable
+                    .Range(0, Tracks.Length)
+                    .Where(track => _scores[track].Nis < Gate)
+                    .Select(track => (_scores[track].LogLikelihood, i, track))
+            );
         }
 
         int[] handles = [.. detections.Select(_ => -1)];

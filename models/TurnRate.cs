@@ -20,7 +20,8 @@ public partial class TurnRate
     public static State Move(State x, double dt)
     {
         // The arc, ahead of the target and to its left.
-        double turn = x.Rate * dt, distance = x.Speed * dt;
+        double turn = x.Rate * dt,
+            distance = x.Speed * dt;
         var (ahead, left) = (distance * KalmanMath.Sinc(turn), distance * KalmanMath.Cosc(turn));
         var (sin, cos) = Math.SinCos(x.Heading);
         return x with { X = x.X + ahead * cos - left * sin, Y = x.Y + ahead * sin + left * cos, Heading = x.Heading + turn };

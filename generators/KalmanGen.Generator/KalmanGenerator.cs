@@ -16,8 +16,12 @@ public sealed class KalmanGenerator : IIncrementalGenerator
     /// <inheritdoc/>
     public void Initialize(IncrementalGeneratorInitializationContext context)
     {
-        var reads = context.SyntaxProvider
-            .ForAttributeWithMetadataName("KalmanGen.KalmanModelAttribute", static (node, _) => node is TypeDeclarationSyntax, ModelReader.Read)
+        var reads = context
+            .SyntaxProvider.ForAttributeWithMetadataName(
+                "KalmanGen.KalmanModelAttribute",
+                static (node, _) => node is TypeDeclarationSyntax,
+                ModelReader.Read
+            )
             .Where(static read => read is not null)
             .Select(static (read, _) => read!);
 
@@ -35,18 +39,32 @@ public sealed class KalmanGenerator : IIncrementalGenerator
         });
 
         // Findings meet today's positions on a branch of their own.
-        context.RegisterSourceOutput(reads.Combine(outcomes.Where(static outcome => outcome.Findings.Count > 0).Collect()), static (output, pair) =>
-        {
-            var (read, all) = pair;
-            foreach (var finding in read.Findings.Concat(all.Where(outcome => outcome.Model == read.Spec?.Type.FullName).SelectMany(outcome => outcome.Findings)))
-                output.ReportDiagnostic(finding.ToDiagnostic(read.Sites));
-        });
+        context.RegisterSourceOutput(
+            reads.Combine(outcomes.Where(static outcome => outcome.Findings.Count > 0).Collect()),
+            static (output, pair) =>
+            {
+                var (read, all) = pair;
+                foreach (
+                    var finding in read.Findings.Concat(
+                        all.Where(outcome => outcome.Model == read.Spec?.Type.FullName).SelectMany(outcome => outcome.Findings)
+                    )
+                )
+                {
+                    output.ReportDiagnostic(finding.ToDiagnostic(read.Sites));
+                }
+            }
+        );
 
         foreach (string name in Placement.Attributes)
         {
             var misplaced = context.SyntaxProvider.ForAttributeWithMetadataName(
-                $"KalmanGen.{name}Attribute", static (_, _) => true, (syntax, _) => Placement.Check(syntax, name));
-            context.RegisterSourceOutput(misplaced.Where(static found => found is not null), static (output, found) => output.ReportDiagnostic(found!));
+                $"KalmanGen.{name}Attribute",
+                static (_, _) => true,
+                (syntax, _) => Placement.Check(syntax, name)
+            );
+            context.RegisterSourceOutput(misplaced.Where(static found => found is not null), static (output, found) =>
+                output.ReportDiagnostic(found!)
+            );
         }
     }
 }

@@ -3,5 +3,11 @@ using KalmanGen.Cli;
 using KalmanGen.Cli.Commands;
 
 Console.OutputEncoding = new UTF8Encoding(false);
-using var output = new StreamWriter(Console.OpenStandardOutput(), Console.OutputEncoding, 1 << 16) { AutoFlush = !Console.IsOutputRedirected };
-return Tool.Run(args, new Terminal(Console.OpenStandardInput(), output, Console.Error, !Console.IsOutputRedirected, !Console.IsErrorRedirected));
+using var output = new StreamWriter(Console.OpenStandardOutput(), Console.OutputEncoding, 1 << 16)
+{
+    AutoFlush = !Console.IsOutputRedirected,
+};
+return Tool.Run(
+    args,
+    new Terminal(Console.OpenStandardInput(), output, Console.Error, !Console.IsOutputRedirected, !Console.IsErrorRedirected)
+);

@@ -9,14 +9,16 @@ internal sealed record Terminal(Stream In, TextWriter Out, TextWriter Error, boo
     public IAnsiConsole Console(TextWriter writer)
     {
         bool screen = writer == Out ? OutIsScreen : ErrorIsScreen;
-        var console = AnsiConsole.Create(new()
-        {
-            Out = new AnsiConsoleOutput(writer),
-            Ansi = screen ? AnsiSupport.Detect : AnsiSupport.No,
-            ColorSystem = screen ? ColorSystemSupport.Detect : ColorSystemSupport.NoColors,
-            Interactive = screen ? InteractionSupport.Yes : InteractionSupport.No,
-            Enrichment = new() { UseDefaultEnrichers = false },
-        });
+        var console = AnsiConsole.Create(
+            new()
+            {
+                Out = new AnsiConsoleOutput(writer),
+                Ansi = screen ? AnsiSupport.Detect : AnsiSupport.No,
+                ColorSystem = screen ? ColorSystemSupport.Detect : ColorSystemSupport.NoColors,
+                Interactive = screen ? InteractionSupport.Yes : InteractionSupport.No,
+                Enrichment = new() { UseDefaultEnrichers = false },
+            }
+        );
         console.Profile.Width = screen && System.Console.WindowWidth > 0 ? System.Console.WindowWidth : 10_000;
         console.Profile.Capabilities.Unicode = true;
         return console;

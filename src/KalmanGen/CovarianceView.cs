@@ -29,7 +29,12 @@ public readonly struct CovarianceView
     {
         int n = Size;
         if (destination.Length < n * n)
-            throw new ArgumentException($"The covariance has {n * n} entries, but the destination holds {destination.Length}.", nameof(destination));
+        {
+            throw new ArgumentException(
+                $"The covariance has {n * n} entries, but the destination holds {destination.Length}.",
+                nameof(destination)
+            );
+        }
 
         for (int i = 0; i < n * n; i++)
             destination[i] = _belief.CovarianceAt(i / n, i % n);

@@ -41,13 +41,22 @@ public abstract class KalmanFilter
         where TReading : struct => Information.Of(this, PutReading(z));
 
     /// <summary>Takes in contributions that were computed elsewhere. No gate applies, and the result's NIS covers only what bears on the state.</summary>
-    public UpdateResult Fuse(Information information) => (information ?? throw new ArgumentNullException(nameof(information))).ApplyTo(this);
+    public UpdateResult Fuse(Information information) =>
+        (information ?? throw new ArgumentNullException(nameof(information))).ApplyTo(this);
 
     /// <summary>Copies an input or a reading into the buffers, and gives the number of its sensor, or −1 for the input.</summary>
     internal int Put<TSample>(in TSample sample) =>
-        this is ISample<TSample> typed ? typed.Put(sample) : throw new ArgumentException($"{typeof(TSample).Name} is neither the input nor a measurement of {Layout.Name}.", nameof(sample));
+        this is ISample<TSample> typed
+            ? typed.Put(sample)
+            : throw new ArgumentException(
+                $"{typeof(TSample).Name} is neither the input nor a measurement of {Layout.Name}.",
+                nameof(sample)
+            );
 
-    internal int PutReading<TReading>(in TReading z) => Put(z) is >= 0 and var sensor ? sensor : throw new ArgumentException($"{typeof(TReading).Name} is the input of {Layout.Name}, not a measurement.", nameof(z));
+    internal int PutReading<TReading>(in TReading z) =>
+        Put(z) is >= 0 and var sensor
+            ? sensor
+            : throw new ArgumentException($"{typeof(TReading).Name} is the input of {Layout.Name}, not a measurement.", nameof(z));
 
     internal void PutInput<TInput>(in TInput u)
     {
@@ -80,7 +89,9 @@ public abstract class KalmanFilter
         var covariance = new double[Belief.Size * Belief.Size];
         Covariance.CopyTo(covariance);
         return Scalar.IndexOfNonFinite(covariance) is >= 0 and var i
-            ? throw new InvalidOperationException($"{purpose} needs a finite covariance, but nothing is known yet about {Layout.State.Names[i / Belief.Size]}.")
+            ? throw new InvalidOperationException(
+                $"{purpose} needs a finite covariance, but nothing is known yet about {Layout.State.Names[i / Belief.Size]}."
+            )
             : covariance;
     }
 }
@@ -92,9 +103,7 @@ public abstract class KalmanFilter<TState> : KalmanFilter
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected KalmanFilter(Equations equations, Belief belief)
-        : base(equations, belief)
-    {
-    }
+        : base(equations, belief) { }
 
     /// <summary>The estimate of the state.</summary>
     public abstract TState State { get; }
@@ -133,7 +142,11 @@ public abstract class KalmanFilter<TState> : KalmanFilter
 
     private List<Estimate<TState>> Look(double dt, int steps)
     {
-        var (saved, epoch, forecast) = (new double[Belief.ExportLength], Belief.Epoch, new List<Estimate<TState>>(Guard.AtLeast(0, steps, nameof(steps))));
+        var (saved, epoch, forecast) = (
+            new double[Belief.ExportLength],
+            Belief.Epoch,
+            new List<Estimate<TState>>(Guard.AtLeast(0, steps, nameof(steps)))
+        );
         var listener = Belief.Listener;
         Belief.Export(saved);
         try

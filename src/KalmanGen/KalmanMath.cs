@@ -11,14 +11,17 @@ public static class KalmanMath
 {
     /// <summary>sin(x)/x, which is 1 at 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Sinc(double x) => Math.Abs(x) < Series.ShortRadius ? Series.Short(x * x, 1, 1.0 / 6, 1.0 / 120, 1.0 / 5040) : FarSinc(x);
+    public static double Sinc(double x) =>
+        Math.Abs(x) < Series.ShortRadius ? Series.Short(x * x, 1, 1.0 / 6, 1.0 / 120, 1.0 / 5040) : FarSinc(x);
 
     /// <summary>(1 − cos x)/x, which is 0 at 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Cosc(double x) => Math.Abs(x) < Series.ShortRadius ? x * Series.Short(x * x, 1.0 / 2, 1.0 / 24, 1.0 / 720, 1.0 / 40320) : FarCosc(x);
+    public static double Cosc(double x) =>
+        Math.Abs(x) < Series.ShortRadius ? x * Series.Short(x * x, 1.0 / 2, 1.0 / 24, 1.0 / 720, 1.0 / 40320) : FarCosc(x);
 
     /// <summary>(eˣ − 1)/x, which is 1 at 0.</summary>
-    public static double Exprel(double x) => Math.Abs(x) < Series.Radius ? Series.Odd1(-x * x) + x * Series.Even2(-x * x) : (Math.Exp(x) - 1) / x;
+    public static double Exprel(double x) =>
+        Math.Abs(x) < Series.Radius ? Series.Odd1(-x * x) + x * Series.Even2(-x * x) : (Math.Exp(x) - 1) / x;
 
     /// <summary>An angle in radians, wrapped to (−π, π]. Its derivative is 1.</summary>
     public static double WrapAngle(double radians) => Scalar.Wrap(radians, Math.PI);

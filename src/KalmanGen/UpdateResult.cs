@@ -19,9 +19,7 @@ public readonly record struct UpdateResult
     private readonly Meaning _meaning;
 
     internal UpdateResult(UpdateStatus status, int dimension, double nis, double determinant, bool isLogarithm)
-        : this(status, dimension, nis, determinant, isLogarithm ? Meaning.LogDeterminant : Meaning.Determinant)
-    {
-    }
+        : this(status, dimension, nis, determinant, isLogarithm ? Meaning.LogDeterminant : Meaning.Determinant) { }
 
     private UpdateResult(UpdateStatus status, int dimension, double nis, double number, Meaning meaning)
     {
@@ -72,7 +70,6 @@ public readonly record struct UpdateResult
                 return _number;
             return Dimension == 0 && Nis == 0 ? 0 : -0.5 * (Nis + Dimension * LogTwoPi + LogDeterminant);
         }
-
         [Obsolete(Serialization.SetterIsForSerializers, error: true)]
         init
         {
@@ -82,12 +79,13 @@ public readonly record struct UpdateResult
     }
 
     /// <summary>ln det S.</summary>
-    internal double LogDeterminant => _meaning switch
-    {
-        Meaning.Determinant => Math.Log(_number),
-        Meaning.LogDeterminant => _number,
-        _ => -2 * _number - Nis - Dimension * LogTwoPi,
-    };
+    internal double LogDeterminant =>
+        _meaning switch
+        {
+            Meaning.Determinant => Math.Log(_number),
+            Meaning.LogDeterminant => _number,
+            _ => -2 * _number - Nis - Dimension * LogTwoPi,
+        };
 
     internal static UpdateResult Missing => new(UpdateStatus.Missing, 0, 0, 1, false);
 

@@ -9,7 +9,9 @@ internal static class Repository
 
     /// <summary>Why a test of the public data cannot run. In CI there is no excuse, and such a test fails.</summary>
     public static string? WhyNoSharedData =>
-        Directory.Exists(Shared("data")) || Environment.GetEnvironmentVariable("CI") == "true" ? null : "The public data sets are not in ../shared.";
+        Directory.Exists(Shared("data")) || Environment.GetEnvironmentVariable("CI") == "true"
+            ? null
+            : "The public data sets are not in ../shared.";
 
     private static string FindRoot()
     {

@@ -26,7 +26,12 @@ internal static class Clock
 
     public static void Check(double[] actual, double[] expected, double tolerance = 1e-7)
     {
-        if (actual.Length != expected.Length || !actual.Zip(expected).All(pair => Math.Abs(pair.First - pair.Second) <= tolerance * (1 + Math.Abs(pair.Second))))
+        if (
+            actual.Length != expected.Length
+            || !actual.Zip(expected).All(pair => Math.Abs(pair.First - pair.Second) <= tolerance * (1 + Math.Abs(pair.Second)))
+        )
+        {
             throw new InvalidOperationException($"The answers differ: {string.Join(", ", actual)} against {string.Join(", ", expected)}.");
+        }
     }
 }

@@ -12,73 +12,207 @@ internal static class Contenders
 {
     public static Pass VelocityFilter()
     {
-        var (filter, z, dt) = (new ConstantVelocityFilter(new(), Start<ConstantVelocity.State>(Velocity), Ones<ConstantVelocity.State>()), As<ConstantVelocity.Fix>(Velocity.Readings), Velocity.Dt);
-        return new(() => { for (int k = 0; k < z.Length; k++) { filter.Predict(dt[k]); filter.Update(z[k]); } }, () => Values(filter.State));
+        var (filter, z, dt) = (
+            new ConstantVelocityFilter(new(), Start<ConstantVelocity.State>(Velocity), Ones<ConstantVelocity.State>()),
+            As<ConstantVelocity.Fix>(Velocity.Readings),
+            Velocity.Dt
+        );
+        return new(
+            () =>
+            {
+                for (int k = 0; k < z.Length; k++)
+                {
+                    filter.Predict(dt[k]);
+                    filter.Update(z[k]);
+                }
+            },
+            () => Values(filter.State)
+        );
     }
 
     public static Pass SingleFilter()
     {
         var (filter, z, dt) = (new SingleVelocityFilter(new(), new(1, 1, 1, 1), new(1, 1, 1, 1)), SingleReadings(), Velocity.Dt);
-        return new(() => { for (int k = 0; k < z.Length; k++) { filter.Predict(dt[k]); filter.Update(z[k]); } }, () => Widen(filter.State));
+        return new(
+            () =>
+            {
+                for (int k = 0; k < z.Length; k++)
+                {
+                    filter.Predict(dt[k]);
+                    filter.Update(z[k]);
+                }
+            },
+            () => Widen(filter.State)
+        );
     }
 
     public static Pass AccelerationFilter()
     {
         var (z, dt) = (As<ConstantAcceleration.Fix>(Acceleration.Readings), Acceleration.Dt);
-        var filter = new ConstantAccelerationFilter(new(), Start<ConstantAcceleration.State>(Acceleration), Ones<ConstantAcceleration.State>());
-        return new(() => { for (int k = 0; k < z.Length; k++) { filter.Predict(dt[k]); filter.Update(z[k]); } }, () => Values(filter.State));
+        var filter = new ConstantAccelerationFilter(
+            new(),
+            Start<ConstantAcceleration.State>(Acceleration),
+            Ones<ConstantAcceleration.State>()
+        );
+        return new(
+            () =>
+            {
+                for (int k = 0; k < z.Length; k++)
+                {
+                    filter.Predict(dt[k]);
+                    filter.Update(z[k]);
+                }
+            },
+            () => Values(filter.State)
+        );
     }
 
     public static Pass TurnFilter()
     {
-        var (filter, z, dt) = (new TurnRateFilter(new(), Start<TurnRate.State>(Turn), Ones<TurnRate.State>()), As<TurnRate.Radar>(Turn.Readings), Turn.Dt);
-        return new(() => { for (int k = 0; k < z.Length; k++) { filter.Predict(dt[k]); filter.Update(z[k]); } }, () => Values(filter.State));
+        var (filter, z, dt) = (
+            new TurnRateFilter(new(), Start<TurnRate.State>(Turn), Ones<TurnRate.State>()),
+            As<TurnRate.Radar>(Turn.Readings),
+            Turn.Dt
+        );
+        return new(
+            () =>
+            {
+                for (int k = 0; k < z.Length; k++)
+                {
+                    filter.Predict(dt[k]);
+                    filter.Update(z[k]);
+                }
+            },
+            () => Values(filter.State)
+        );
     }
 
     public static Pass InertialFilter()
     {
-        var (filter, z, dt) = (new InertialFilter(new(), Start<Inertial.State>(Sparse15), Ones<Inertial.State>()), As<Inertial.Reading>(Sparse15.Readings), Sparse15.Dt);
-        return new(() => { for (int k = 0; k < z.Length; k++) { filter.Predict(dt[k]); filter.Update(z[k]); } }, () => Values(filter.State));
+        var (filter, z, dt) = (
+            new InertialFilter(new(), Start<Inertial.State>(Sparse15), Ones<Inertial.State>()),
+            As<Inertial.Reading>(Sparse15.Readings),
+            Sparse15.Dt
+        );
+        return new(
+            () =>
+            {
+                for (int k = 0; k < z.Length; k++)
+                {
+                    filter.Predict(dt[k]);
+                    filter.Update(z[k]);
+                }
+            },
+            () => Values(filter.State)
+        );
     }
 
     public static Pass Dense12Filter()
     {
-        var (filter, z, dt) = (new Dense12Filter(new(), Start<Dense12.State>(Full12), Ones<Dense12.State>()), As<Dense12.Reading>(Full12.Readings), Full12.Dt);
-        return new(() => { for (int k = 0; k < z.Length; k++) { filter.Predict(dt[k]); filter.Update(z[k]); } }, () => Values(filter.State));
+        var (filter, z, dt) = (
+            new Dense12Filter(new(), Start<Dense12.State>(Full12), Ones<Dense12.State>()),
+            As<Dense12.Reading>(Full12.Readings),
+            Full12.Dt
+        );
+        return new(
+            () =>
+            {
+                for (int k = 0; k < z.Length; k++)
+                {
+                    filter.Predict(dt[k]);
+                    filter.Update(z[k]);
+                }
+            },
+            () => Values(filter.State)
+        );
     }
 
     public static Pass Dense24Filter()
     {
-        var (filter, z, dt) = (new Dense24Filter(new(), Start<Dense24.State>(Full24), Ones<Dense24.State>()), As<Dense24.Reading>(Full24.Readings), Full24.Dt);
-        return new(() => { for (int k = 0; k < z.Length; k++) { filter.Predict(dt[k]); filter.Update(z[k]); } }, () => Values(filter.State));
+        var (filter, z, dt) = (
+            new Dense24Filter(new(), Start<Dense24.State>(Full24), Ones<Dense24.State>()),
+            As<Dense24.Reading>(Full24.Readings),
+            Full24.Dt
+        );
+        return new(
+            () =>
+            {
+                for (int k = 0; k < z.Length; k++)
+                {
+                    filter.Predict(dt[k]);
+                    filter.Update(z[k]);
+                }
+            },
+            () => Values(filter.State)
+        );
     }
 
     public static Pass VelocityBank(int tracks, int steps, int threads = 1)
     {
         var bank = new ConstantVelocityBank(new(), tracks, threads);
         var z = ForEachTrack(As<ConstantVelocity.Fix>(Velocity.Readings), tracks, steps, () => bank.Add(new(1, 1, 1, 1), new(1, 1, 1, 1)));
-        return new(() => { for (int k = 0; k < steps; k++) { bank.Predict(Velocity.Dt[k]); bank.Update(z[k]); } }, () => Values(bank.GetState(tracks - 1)));
+        return new(
+            () =>
+            {
+                for (int k = 0; k < steps; k++)
+                {
+                    bank.Predict(Velocity.Dt[k]);
+                    bank.Update(z[k]);
+                }
+            },
+            () => Values(bank.GetState(tracks - 1))
+        );
     }
 
     public static Pass SingleBank(int tracks, int steps)
     {
         var bank = new SingleVelocityBank(new(), tracks);
         var z = ForEachTrack(SingleReadings(), tracks, steps, () => bank.Add(new(1, 1, 1, 1), new(1, 1, 1, 1)));
-        return new(() => { for (int k = 0; k < steps; k++) { bank.Predict(Velocity.Dt[k]); bank.Update(z[k]); } }, () => Widen(bank.GetState(tracks - 1)));
+        return new(
+            () =>
+            {
+                for (int k = 0; k < steps; k++)
+                {
+                    bank.Predict(Velocity.Dt[k]);
+                    bank.Update(z[k]);
+                }
+            },
+            () => Widen(bank.GetState(tracks - 1))
+        );
     }
 
     public static Pass AccelerationBank(int tracks, int steps)
     {
         var (bank, ones) = (new ConstantAccelerationBank(new(), tracks), Ones<ConstantAcceleration.State>());
         var z = ForEachTrack(As<ConstantAcceleration.Fix>(Acceleration.Readings), tracks, steps, () => bank.Add(ones, ones));
-        return new(() => { for (int k = 0; k < steps; k++) { bank.Predict(Acceleration.Dt[k]); bank.Update(z[k]); } }, () => Values(bank.GetState(tracks - 1)));
+        return new(
+            () =>
+            {
+                for (int k = 0; k < steps; k++)
+                {
+                    bank.Predict(Acceleration.Dt[k]);
+                    bank.Update(z[k]);
+                }
+            },
+            () => Values(bank.GetState(tracks - 1))
+        );
     }
 
     public static Pass TurnBank(int tracks, int steps)
     {
         var (bank, start, ones) = (new TurnRateBank(new(), tracks), Start<TurnRate.State>(Turn), Ones<TurnRate.State>());
         var z = ForEachTrack(As<TurnRate.Radar>(Turn.Readings), tracks, steps, () => bank.Add(start, ones));
-        return new(() => { for (int k = 0; k < steps; k++) { bank.Predict(Turn.Dt[k]); bank.Update(z[k]); } }, () => Values(bank.GetState(tracks - 1)));
+        return new(
+            () =>
+            {
+                for (int k = 0; k < steps; k++)
+                {
+                    bank.Predict(Turn.Dt[k]);
+                    bank.Update(z[k]);
+                }
+            },
+            () => Values(bank.GetState(tracks - 1))
+        );
     }
 
     public static TState Start<TState>(Problem problem)
@@ -87,7 +221,8 @@ internal static class Contenders
     public static TState Ones<TState>()
         where TState : struct => As<TState>([.. Enumerable.Repeat(1.0, 32)])[0];
 
-    private static SingleVelocity.Fix[] SingleReadings() => [.. Velocity.Readings.Chunk(2).Select(z => new SingleVelocity.Fix((float)z[0], (float)z[1]))];
+    private static SingleVelocity.Fix[] SingleReadings() =>
+        [.. Velocity.Readings.Chunk(2).Select(z => new SingleVelocity.Fix((float)z[0], (float)z[1]))];
 
     private static double[] Widen(SingleVelocity.State x) => [x.East, x.North, x.VEast, x.VNorth];
 

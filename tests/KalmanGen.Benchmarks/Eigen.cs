@@ -14,22 +14,44 @@ internal static class Eigen
     public static double Time(Problem problem, double[] expected)
     {
         if (File.GetLastWriteTimeUtc(Program) < File.GetLastWriteTimeUtc(Source))
-            Run("g++", [], "-std=c++17", "-O3", "-march=native", "-DNDEBUG", "-I", Environment.GetEnvironmentVariable("EIGEN_INCLUDE") ?? "/usr/include/eigen3", Source, "-o", Program);
+        {
+            Run(
+                "g++",
+                [],
+                "-std=c++17",
+                "-O3",
+                "-march=native",
+                "-DNDEBUG",
+                "-I",
+                Environment.GetEnvironmentVariable("EIGEN_INCLUDE") ?? "/usr/include/eigen3",
+                Source,
+                "-o",
+                Program
+            );
+        }
 
         byte[] data = MemoryMarshal.AsBytes<double>([.. problem.Start, .. problem.Constants, .. problem.Dt, .. problem.Readings]).ToArray();
-        var variants = Run(Program, data, problem.Key, Problem.Steps.ToString(CultureInfo.InvariantCulture)).Split('\n', StringSplitOptions.RemoveEmptyEntries)
-            .Select(line => line.Split(' ').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray()).ToList();
+        var variants = Run(Program, data, problem.Key, Problem.Steps.ToString(CultureInfo.InvariantCulture))
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries)
+            .Select(line => line.Split(' ').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())
+            .ToList();
         variants.ForEach(variant => Clock.Check(variant[1..], expected));
         return variants.Min(variant => variant[0]);
     }
 
     private static string Run(string program, byte[] input, params string[] arguments)
     {
-        using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true })!;
+        using var process = Process.Start(
+            new ProcessStartInfo(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true }
+        )!;
         process.StandardInput.BaseStream.Write(input);
         process.StandardInput.Close();
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
-        return process.ExitCode == 0 ? output : throw new InvalidOperationException($"{program} failed. The comparison needs g++ and Eigen 3; set EIGEN_INCLUDE if its headers are elsewhere.");
+        return process.ExitCode == 0
+            ? output
+            : throw new InvalidOperationException(
+                $"{program} failed. The comparison needs g++ and Eigen 3; set EIGEN_INCLUDE if its headers are elsewhere."
+            );
     }
 }

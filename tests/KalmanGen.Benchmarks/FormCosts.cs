@@ -10,31 +10,132 @@ internal static class FormCosts
     {
         (string Name, Func<Pass> Small, Func<Pass> Dense)[] rows =
         [
-            ("Joseph",
-                () => Run<ConstantVelocityFilter, ConstantVelocity.State, ConstantVelocity.Fix>(Problem.Velocity, (x, p) => new(new(), x, p), (f, dt, z) => { f.Predict(dt); f.Update(z); }),
-                () => Run<Dense12Filter, Dense12.State, Dense12.Reading>(Problem.Full12, (x, p) => new(new(), x, p), (f, dt, z) => { f.Predict(dt); f.Update(z); })),
-            ("Standard",
-                () => Run<Standard4Filter, Standard4.State, Standard4.Reading>(Problem.Velocity, (x, p) => new(new(), x, p), (f, dt, z) => { f.Predict(dt); f.Update(z); }),
-                () => Run<Standard12Filter, Standard12.State, Standard12.Reading>(Problem.Full12, (x, p) => new(new(), x, p), (f, dt, z) => { f.Predict(dt); f.Update(z); })),
-            ("SquareRoot",
-                () => Run<SquareRoot4Filter, SquareRoot4.State, SquareRoot4.Reading>(Problem.Velocity, (x, p) => new(new(), x, p), (f, dt, z) => { f.Predict(dt); f.Update(z); }),
-                () => Run<SquareRoot12Filter, SquareRoot12.State, SquareRoot12.Reading>(Problem.Full12, (x, p) => new(new(), x, p), (f, dt, z) => { f.Predict(dt); f.Update(z); })),
-            ("Information",
-                () => Run<Information4Filter, Information4.State, Information4.Reading>(Problem.Velocity, (x, p) => new(new(), x, p), (f, dt, z) => { f.Predict(dt); f.Update(z); }),
-                () => Run<Information12Filter, Information12.State, Information12.Reading>(Problem.Full12, (x, p) => new(new(), x, p), (f, dt, z) => { f.Predict(dt); f.Update(z); })),
+            (
+                "Joseph",
+                () =>
+                    Run<ConstantVelocityFilter, ConstantVelocity.State, ConstantVelocity.Fix>(
+                        Problem.Velocity,
+                        (x, p) => new(new(), x, p),
+                        (f, dt, z) =>
+                        {
+                            f.Predict(dt);
+                            f.Update(z);
+                        }
+                    ),
+                () =>
+                    Run<Dense12Filter, Dense12.State, Dense12.Reading>(
+                        Problem.Full12,
+                        (x, p) => new(new(), x, p),
+                        (f, dt, z) =>
+                        {
+                            f.Predict(dt);
+                            f.Update(z);
+                        }
+                    )
+            ),
+            (
+                "Standard",
+                () =>
+                    Run<Standard4Filter, Standard4.State, Standard4.Reading>(
+                        Problem.Velocity,
+                        (x, p) => new(new(), x, p),
+                        (f, dt, z) =>
+                        {
+                            f.Predict(dt);
+                            f.Update(z);
+                        }
+                    ),
+                () =>
+                    Run<Standard12Filter, Standard12.State, Standard12.Reading>(
+                        Problem.Full12,
+                        (x, p) => new(new(), x, p),
+                        (f, dt, z) =>
+                        {
+                            f.Predict(dt);
+                            f.Update(z);
+                        }
+                    )
+            ),
+            (
+                "SquareRoot",
+                () =>
+                    Run<SquareRoot4Filter, SquareRoot4.State, SquareRoot4.Reading>(
+                        Problem.Velocity,
+                        (x, p) => new(new(), x, p),
+                        (f, dt, z) =>
+                        {
+                            f.Predict(dt);
+                            f.Update(z);
+                        }
+                    ),
+                () =>
+                    Run<SquareRoot12Filter, SquareRoot12.State, SquareRoot12.Reading>(
+                        Problem.Full12,
+                        (x, p) => new(new(), x, p),
+                        (f, dt, z) =>
+                        {
+                            f.Predict(dt);
+                            f.Update(z);
+                        }
+                    )
+            ),
+            (
+                "Information",
+                () =>
+                    Run<Information4Filter, Information4.State, Information4.Reading>(
+                        Problem.Velocity,
+                        (x, p) => new(new(), x, p),
+                        (f, dt, z) =>
+                        {
+                            f.Predict(dt);
+                            f.Update(z);
+                        }
+                    ),
+                () =>
+                    Run<Information12Filter, Information12.State, Information12.Reading>(
+                        Problem.Full12,
+                        (x, p) => new(new(), x, p),
+                        (f, dt, z) =>
+                        {
+                            f.Predict(dt);
+                            f.Update(z);
+                        }
+                    )
+            ),
         ];
-        var times = Array.ConvertAll(rows, row => (row.Name, Small: Clock.Time(row.Small, Problem.Steps, Problem.Velocity.Solve()), Dense: Clock.Time(row.Dense, Problem.Steps, Problem.Full12.Solve())));
+        var times = Array.ConvertAll(rows, row =>
+            (
+                row.Name,
+                Small: Clock.Time(row.Small, Problem.Steps, Problem.Velocity.Solve()),
+                Dense: Clock.Time(row.Dense, Problem.Steps, Problem.Full12.Solve())
+            )
+        );
         Console.WriteLine("| Form | Constant velocity 4×2, ns | Times Joseph | Dense 12×6, ns | Times Joseph |\n|---|--:|--:|--:|--:|");
         foreach (var (name, small, dense) in times)
             Console.WriteLine($"| {name} | {small:N0} | {small / times[0].Small:F1} | {dense:N0} | {dense / times[0].Dense:F1} |");
     }
 
-    private static Pass Run<TFilter, TState, TReading>(Problem problem, Func<TState, TState, TFilter> create, Action<TFilter, double, TReading> step)
+    private static Pass Run<TFilter, TState, TReading>(
+        Problem problem,
+        Func<TState, TState, TFilter> create,
+        Action<TFilter, double, TReading> step
+    )
         where TFilter : KalmanFilter<TState>
         where TState : struct
         where TReading : struct
     {
-        var (filter, z, dt) = (create(Contenders.Start<TState>(problem), Contenders.Ones<TState>()), Problem.As<TReading>(problem.Readings), problem.Dt);
-        return new(() => { for (int k = 0; k < z.Length; k++) step(filter, dt[k], z[k]); }, () => Problem.Values(filter.State));
+        var (filter, z, dt) = (
+            create(Contenders.Start<TState>(problem), Contenders.Ones<TState>()),
+            Problem.As<TReading>(problem.Readings),
+            problem.Dt
+        );
+        return new(
+            () =>
+            {
+                for (int k = 0; k < z.Length; k++)
+                    step(filter, dt[k], z[k]);
+            },
+            () => Problem.Values(filter.State)
+        );
     }
 }

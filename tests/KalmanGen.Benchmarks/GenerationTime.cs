@@ -11,25 +11,33 @@ internal static class GenerationTime
     public static void Print()
     {
         var random = new Random(1);
-        string dense = string.Join("; ", Enumerable.Range(0, 64).Select(_ => string.Join(", ", Enumerable.Range(0, 64).Select(_ => $"{random.NextDouble() - 0.5:F4}"))));
+        string dense = string.Join(
+            "; ",
+            Enumerable.Range(0, 64).Select(_ => string.Join(", ", Enumerable.Range(0, 64).Select(_ => $"{random.NextDouble() - 0.5:F4}")))
+        );
         string Inertial(int i) => Model(i, 15, $"""[Continuous(A = @"{Cases.Inertial.A}")] [ProcessNoise(Density = "eye(15)")]""");
 
         Console.WriteLine("| Models | Milliseconds |\n|---|--:|");
         Console.WriteLine($"| One of 15 states, in closed form | {Time([Inertial(0)]):F0} |");
         Console.WriteLine($"| Fifty of those | {Time([.. Enumerable.Range(0, 50).Select(Inertial)]):F0} |");
-        Console.WriteLine($"| One of 64 dense states, continuous | {Time([Model(0, 64, $"""[Continuous(A = "{dense}")] [ProcessNoise(Density = "eye(64)")]""")]):F0} |");
-        Console.WriteLine($"| One of 64 dense states, with dt in every entry of F | {Time([Model(0, 64, $"""[Discrete(F = "eye(64) + [{dense}]*dt")] [ProcessNoise(Covariance = "eye(64)")]""")]):F0} |");
+        Console.WriteLine(
+            $"| One of 64 dense states, continuous | {Time([Model(0, 64, $"""[Continuous(A = "{dense}")] [ProcessNoise(Density = "eye(64)")]""")]):F0} |"
+        );
+        Console.WriteLine(
+            $"| One of 64 dense states, with dt in every entry of F | {Time([Model(0, 64, $"""[Discrete(F = "eye(64) + [{dense}]*dt")] [ProcessNoise(Covariance = "eye(64)")]""")]):F0} |"
+        );
     }
 
-    private static string Model(int index, int states, string attributes) => $$"""
-        using KalmanGen;
-        [KalmanModel] {{attributes}}
-        public partial class M{{index}}
-        {
-            [State] public record struct State({{string.Join(", ", Enumerable.Range(0, states).Select(i => $"double X{i}"))}});
-            [Measurement(C = "eye(3, {{states}})", StdDev = "1")] public record struct Fix(double X, double Y, double Z);
-        }
-        """;
+    private static string Model(int index, int states, string attributes) =>
+        $$"""
+            using KalmanGen;
+            [KalmanModel] {{attributes}}
+            public partial class M{{index}}
+            {
+                [State] public record struct State({{string.Join(", ", Enumerable.Range(0, states).Select(i => $"double X{i}"))}});
+                [Measurement(C = "eye(3, {{states}})", StdDev = "1")] public record struct Fix(double X, double Y, double Z);
+            }
+            """;
 
     // The median of the later runs, each with a new driver, so that nothing is cached.
     private static double Time(string[] sources)
@@ -37,9 +45,10 @@ internal static class GenerationTime
         var compilation = CSharpCompilation.Create(
             "Timed",
             sources.Select(source => CSharpSyntaxTree.ParseText(source)),
-            [.. Basic.Reference.Assemblies.Net100.References.All, MetadataReference.CreateFromFile(typeof(UpdateResult).Assembly.Location)]);
+            [.. Basic.Reference.Assemblies.Net100.References.All, MetadataReference.CreateFromFile(typeof(UpdateResult).Assembly.Location)]
+        );
         var times = new List<double>();
-        for (var total = Stopwatch.StartNew(); times.Count < 6 || total.Elapsed.TotalSeconds < 5;)
+        for (var total = Stopwatch.StartNew(); times.Count < 6 || total.Elapsed.TotalSeconds < 5; )
         {
             long start = Stopwatch.GetTimestamp();
             var result = CSharpGeneratorDriver.Create(new KalmanGenerator()).RunGenerators(compilation).GetRunResult();

@@ -23,7 +23,17 @@ internal static class Navigation
         Pass Prepare()
         {
             var filter = new NavigatorFilter(new());
-            return new(() => { foreach (var fix in fixes) { filter.Predict(Dt, Imu); filter.Update(fix); } }, () => Problem.Values(filter.State.Position - truth.State.Position));
+            return new(
+                () =>
+                {
+                    foreach (var fix in fixes)
+                    {
+                        filter.Predict(Dt, Imu);
+                        filter.Update(fix);
+                    }
+                },
+                () => Problem.Values(filter.State.Position - truth.State.Position)
+            );
         }
 
         // It has no peer here, so its answer is held to the truth: within half a metre, where one fix is off by one or two.

@@ -20,7 +20,15 @@ internal sealed class Problem
     private readonly Func<Vec, Linearized> _observe;
     private readonly Mat _r;
 
-    private Problem(string key, double[] start, Func<Vec, double, Linearized> move, Func<double, Mat> q, Func<Vec, Linearized> observe, double[] deviations, Mat? a = null)
+    private Problem(
+        string key,
+        double[] start,
+        Func<Vec, double, Linearized> move,
+        Func<double, Mat> q,
+        Func<Vec, Linearized> observe,
+        double[] deviations,
+        Mat? a = null
+    )
     {
         (Key, Start, _move, _q, _observe) = (key, start, move, q, observe);
         _r = Build.DenseOfDiagonalArray([.. deviations.Select(deviation => deviation * deviation)]);
@@ -38,15 +46,53 @@ internal sealed class Problem
         Readings = [.. readings];
     }
 
-    public static Problem Velocity { get; } = Chain("velocity", 2, dt => Build.DenseOfArray(new[,] { { 1, dt }, { 0, 1 } }), dt => Build.DenseOfArray(new[,] { { dt * dt * dt / 3, dt * dt / 2 }, { dt * dt / 2, dt } }));
+    public static Problem Velocity { get; } =
+        Chain(
+            "velocity",
+            2,
+            dt =>
+                Build.DenseOfArray(
+                    new[,]
+                    {
+                        { 1, dt },
+                        { 0, 1 },
+                    }
+                ),
+            dt =>
+                Build.DenseOfArray(
+                    new[,]
+                    {
+                        { dt * dt * dt / 3, dt * dt / 2 },
+                        { dt * dt / 2, dt },
+                    }
+                )
+        );
 
-    public static Problem Acceleration { get; } = Chain(
-        "acceleration",
-        3,
-        dt => Build.DenseOfArray(new[,] { { 1, dt, dt * dt / 2 }, { 0, 1, dt }, { 0, 0, 1 } }),
-        dt => Build.Dense(3, 3, (i, j) => 0.2 * Math.Pow(dt, 5 - i - j) / ((5 - i - j) * (i == 0 ? 2 : 1) * (j == 0 ? 2 : 1))));
+    public static Problem Acceleration { get; } =
+        Chain(
+            "acceleration",
+            3,
+            dt =>
+                Build.DenseOfArray(
+                    new[,]
+                    {
+                        { 1, dt, dt * dt / 2 },
+                        { 0, 1, dt },
+                        { 0, 0, 1 },
+                    }
+                ),
+            dt => Build.Dense(3, 3, (i, j) => 0.2 * Math.Pow(dt, 5 - i - j) / ((5 - i - j) * (i == 0 ? 2 : 1) * (j == 0 ? 2 : 1)))
+        );
 
-    public static Problem Turn { get; } = new("turn", [100, 50, 10, 1, 0.1], MoveOnArc, dt => Build.DenseOfDiagonalArray([0, 0, 0.5 * dt, 0, 1e-3 * dt]), Radar, [0.3, 0.01, 0.3]);
+    public static Problem Turn { get; } =
+        new(
+            "turn",
+            [100, 50, 10, 1, 0.1],
+            MoveOnArc,
+            dt => Build.DenseOfDiagonalArray([0, 0, 0.5 * dt, 0, 1e-3 * dt]),
+            Radar,
+            [0.3, 0.01, 0.3]
+        );
 
     public static Problem Sparse15 { get; } = Euler("inertial", Parse(Inertial.A), Build.DenseIdentity(3, 15));
 
@@ -91,16 +137,30 @@ internal sealed class Problem
     }
 
     private static Mat Parse(string text) =>
-        Build.DenseOfRows(text.Split('\n').Select(row => row.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))));
+        Build.DenseOfRows(
+            text.Split('\n')
+                .Select(row =>
+                    row.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))
+                )
+        );
 
-    private static Problem Linear(string key, Func<double, Mat> f, Func<double, Mat> q, Mat h, Mat? a = null) => new(
-        key, [.. Enumerable.Repeat(1.0, h.ColumnCount)], (x, dt) => Apply(f(dt), x), q, x => Apply(h, x), [.. Enumerable.Repeat(0.5, h.RowCount)], a);
+    private static Problem Linear(string key, Func<double, Mat> f, Func<double, Mat> q, Mat h, Mat? a = null) =>
+        new(
+            key,
+            [.. Enumerable.Repeat(1.0, h.ColumnCount)],
+            (x, dt) => Apply(f(dt), x),
+            q,
+            x => Apply(h, x),
+            [.. Enumerable.Repeat(0.5, h.RowCount)],
+            a
+        );
 
     private static Linearized Apply(Mat matrix, Vec x) => new(matrix * x, matrix);
 
     private static Problem Chain(string key, int axes, Func<double, Mat> f, Func<double, Mat> q)
     {
-        Mat PerAxis(Mat block) => Build.Dense(axes * block.RowCount, axes * block.RowCount, (i, j) => i % axes == j % axes ? block.At(i / axes, j / axes) : 0);
+        Mat PerAxis(Mat block) =>
+            Build.Dense(axes * block.RowCount, axes * block.RowCount, (i, j) => i % axes == j % axes ? block.At(i / axes, j / axes) : 0);
         return Linear(key, dt => PerAxis(f(dt)), dt => PerAxis(q(dt)), Build.DenseIdentity(axes, axes * f(0).RowCount));
     }
 
@@ -113,32 +173,44 @@ internal sealed class Problem
     // The chord of the arc points along the mean heading, and its length is v·dt·sin(a)/a for half the turn a.
     private static Linearized MoveOnArc(Vec x, double dt)
     {
-        double half = x[4] * dt / 2, ratio = 1 - half * half / 6 + Math.Pow(half, 4) / 120, slope = (Math.Pow(half, 3) / 30 - half / 3) * dt / 2;
+        double half = x[4] * dt / 2,
+            ratio = 1 - half * half / 6 + Math.Pow(half, 4) / 120,
+            slope = (Math.Pow(half, 3) / 30 - half / 3) * dt / 2;
         var (sin, cos) = Math.SinCos(x[3] + half);
         double chord = x[2] * dt * ratio;
         return new(
             Vec.Build.Dense([x[0] + chord * cos, x[1] + chord * sin, x[2], Math.IEEERemainder(x[3] + 2 * half, 2 * Math.PI), x[4]]),
-            Build.DenseOfArray(new[,]
-            {
-                { 1, 0, dt * ratio * cos, -chord * sin, x[2] * dt * slope * cos - chord * sin * dt / 2 },
-                { 0, 1, dt * ratio * sin, chord * cos, x[2] * dt * slope * sin + chord * cos * dt / 2 },
-                { 0, 0, 1, 0, 0 },
-                { 0, 0, 0, 1, dt },
-                { 0, 0, 0, 0, 1 },
-            }));
+            Build.DenseOfArray(
+                new[,]
+                {
+                    { 1, 0, dt * ratio * cos, -chord * sin, x[2] * dt * slope * cos - chord * sin * dt / 2 },
+                    { 0, 1, dt * ratio * sin, chord * cos, x[2] * dt * slope * sin + chord * cos * dt / 2 },
+                    { 0, 0, 1, 0, 0 },
+                    { 0, 0, 0, 1, dt },
+                    { 0, 0, 0, 0, 1 },
+                }
+            )
+        );
     }
 
     private static Linearized Radar(Vec x)
     {
         var (sin, cos) = Math.SinCos(x[3]);
-        double range = double.Hypot(x[0], x[1]), ux = x[0] / range, uy = x[1] / range, along = ux * cos + uy * sin, across = uy * cos - ux * sin;
+        double range = double.Hypot(x[0], x[1]),
+            ux = x[0] / range,
+            uy = x[1] / range,
+            along = ux * cos + uy * sin,
+            across = uy * cos - ux * sin;
         return new(
             Vec.Build.Dense([range, Math.Atan2(x[1], x[0]), x[2] * along]),
-            Build.DenseOfArray(new[,]
-            {
-                { ux, uy, 0, 0, 0 },
-                { -uy / range, ux / range, 0, 0, 0 },
-                { x[2] * uy * across / range, -x[2] * ux * across / range, along, x[2] * across, 0 },
-            }));
+            Build.DenseOfArray(
+                new[,]
+                {
+                    { ux, uy, 0, 0, 0 },
+                    { -uy / range, ux / range, 0, 0, 0 },
+                    { x[2] * uy * across / range, -x[2] * ux * across / range, along, x[2] * across, 0 },
+                }
+            )
+        );
     }
 }

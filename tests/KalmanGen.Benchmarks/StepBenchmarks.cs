@@ -20,6 +20,10 @@ public class StepBenchmarks
     public void Generated() => _generated.Steps();
 
     [Benchmark(OperationsPerInvoke = Problem.Steps)]
-    [System.Diagnostics.CodeAnalysis.SuppressMessage("Performance", "CA1822", Justification = "BenchmarkDotNet runs only instance methods.")]
+    [System.Diagnostics.CodeAnalysis.SuppressMessage(
+        "Performance",
+        "CA1822",
+        Justification = "BenchmarkDotNet runs only instance methods."
+    )]
     public double[] MathNet() => Problem.Velocity.Solve();
 }

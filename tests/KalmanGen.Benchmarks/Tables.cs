@@ -10,19 +10,26 @@ internal static class Tables
     {
         (string Name, Problem Problem, Func<Pass> Filter, Func<int, int, Pass>? Bank)[] rows =
         [
-            ("Constant velocity 4×2", Problem.Velocity, Contenders.VelocityFilter, (tracks, steps) => Contenders.VelocityBank(tracks, steps)),
+            ("Constant velocity 4×2", Problem.Velocity, Contenders.VelocityFilter, (tracks, steps) =>
+                Contenders.VelocityBank(tracks, steps)
+            ),
             ("Constant acceleration 9×3", Problem.Acceleration, Contenders.AccelerationFilter, Contenders.AccelerationBank),
             ("Turn-rate EKF with radar 5×3", Problem.Turn, Contenders.TurnFilter, Contenders.TurnBank),
             ("Sparse inertial 15×3", Problem.Sparse15, Contenders.InertialFilter, null),
             ("Dense 12×6", Problem.Full12, Contenders.Dense12Filter, null),
             ("Dense 24×6", Problem.Full24, Contenders.Dense24Filter, null),
         ];
-        Console.WriteLine("| Model | Math.NET, ns | Eigen, ns | Filter, ns | Times Eigen | Bank, ns per track | Times Eigen |\n|---|--:|--:|--:|--:|--:|--:|");
+        Console.WriteLine(
+            "| Model | Math.NET, ns | Eigen, ns | Filter, ns | Times Eigen | Bank, ns per track | Times Eigen |\n|---|--:|--:|--:|--:|--:|--:|"
+        );
         foreach (var (name, problem, filter, bank) in rows.Where(row => keys.Length == 0 || keys.Contains(row.Problem.Key)))
         {
-            double[] expected = problem.Solve(), solved = [];
-            double plain = keys.Length > 0 ? double.NaN : Clock.Time(() => new(() => solved = problem.Solve(), () => solved), Problem.Steps, expected);
-            double eigen = Eigen.Time(problem, expected), ours = Clock.Time(filter, Problem.Steps, expected);
+            double[] expected = problem.Solve(),
+                solved = [];
+            double plain =
+                keys.Length > 0 ? double.NaN : Clock.Time(() => new(() => solved = problem.Solve(), () => solved), Problem.Steps, expected);
+            double eigen = Eigen.Time(problem, expected),
+                ours = Clock.Time(filter, Problem.Steps, expected);
             double? lanes = bank is null ? null : Clock.Time(() => bank(Tracks, BankSteps), Tracks * BankSteps, problem.Solve(BankSteps));
             Console.WriteLine($"| {name} | {plain:N0} | {eigen:N1} | {ours:N1} | {eigen / ours:F2} | {lanes:F2} | {eigen / lanes:F1} |");
         }
@@ -35,7 +42,9 @@ internal static class Tables
     {
         const int Steps = 8;
         double[] expected = Problem.Velocity.Solve(Steps);
-        Console.WriteLine("| Tracks | Bytes per track | One thread, ns per track | Two threads, ns per track | Speed-up | Float, one thread, ns per track |\n|--:|--:|--:|--:|--:|--:|");
+        Console.WriteLine(
+            "| Tracks | Bytes per track | One thread, ns per track | Two threads, ns per track | Speed-up | Float, one thread, ns per track |\n|--:|--:|--:|--:|--:|--:|"
+        );
         foreach (int tracks in new[] { 1_000, 10_000, 100_000, 1_000_000 })
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
@@ -48,7 +57,8 @@ internal static class Tables
         }
 
         expected = Problem.Velocity.Solve();
-        double narrow = Clock.Time(Contenders.SingleFilter, Problem.Steps, expected, 1e-3), wide = Clock.Time(Contenders.VelocityFilter, Problem.Steps, expected);
+        double narrow = Clock.Time(Contenders.SingleFilter, Problem.Steps, expected, 1e-3),
+            wide = Clock.Time(Contenders.VelocityFilter, Problem.Steps, expected);
         Console.WriteLine($"\nOne filter: {narrow:F1} ns in float, {wide:F1} ns in double.");
     }
 }

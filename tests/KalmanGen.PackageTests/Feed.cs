@@ -37,9 +37,12 @@ public sealed class Feed : IDisposable
     {
         // Packages go to a folder of their own, so that no earlier build of the same version is picked up.
         string directory = Directory.CreateDirectory(Path.Combine(_root, name)).FullName;
-        string cache = Environment.GetEnvironmentVariable("NUGET_PACKAGES") ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".nuget", "packages");
+        string cache = Environment.GetEnvironmentVariable("NUGET_PACKAGES")
+            ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".nuget", "packages");
         File.WriteAllText(Path.Combine(directory, "Program.cs"), source);
-        File.WriteAllText(Path.Combine(directory, name + ".csproj"), $"""
+        File.WriteAllText(
+            Path.Combine(directory, name + ".csproj"),
+            $"""
             <Project Sdk="Microsoft.NET.Sdk">
               <PropertyGroup>
                 <TreatWarningsAsErrors>true</TreatWarningsAsErrors>
@@ -48,7 +51,11 @@ public sealed class Feed : IDisposable
                 <UseSharedCompilation>false</UseSharedCompilation>
                 <RestoreAdditionalProjectSources>{Packages}</RestoreAdditionalProjectSources>
                 <RestorePackagesPath>{Path.Combine(_root, "packages")}</RestorePackagesPath>
-                {(Directory.Exists(Path.Combine(cache, "kalmangen")) ? "" : $"<RestoreAdditionalProjectFallbackFolders>{cache}</RestoreAdditionalProjectFallbackFolders>")}
+                {(
+                Directory.Exists(Path.Combine(cache, "kalmangen"))
+                    ? ""
+                    : $"<RestoreAdditionalProjectFallbackFolders>{cache}</RestoreAdditionalProjectFallbackFolders>"
+            )}
                 {properties}
               </PropertyGroup>
               <ItemGroup>
@@ -56,7 +63,8 @@ public sealed class Feed : IDisposable
                 {items}
               </ItemGroup>
             </Project>
-            """);
+            """
+        );
         return directory;
     }
 
@@ -73,7 +81,11 @@ public sealed class Feed : IDisposable
     {
         string clone = Path.Combine(_root, "clone");
         Shell.Succeed(_root, "git", "clone", "--quiet", new Uri(Repository.Root).AbsoluteUri, clone);
-        foreach (string entry in Shell.Succeed(Repository.Root, "git", "status", "--porcelain", "-z", "--no-renames", "--untracked-files=all").Split('\0', StringSplitOptions.RemoveEmptyEntries))
+        foreach (
+            string entry in Shell
+                .Succeed(Repository.Root, "git", "status", "--porcelain", "-z", "--no-renames", "--untracked-files=all")
+                .Split('\0', StringSplitOptions.RemoveEmptyEntries)
+        )
         {
             var (changed, copy) = (Path.Combine(Repository.Root, entry[3..]), Path.Combine(clone, entry[3..]));
             Directory.CreateDirectory(Path.GetDirectoryName(copy)!);

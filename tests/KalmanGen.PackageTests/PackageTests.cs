@@ -7,7 +7,8 @@ namespace KalmanGen.PackageTests;
 
 public class PackageTests(Feed feed) : IClassFixture<Feed>
 {
-    private const string Program = "<OutputType>Exe</OutputType><ImplicitUsings>enable</ImplicitUsings><InvariantGlobalization>true</InvariantGlobalization>";
+    private const string Program =
+        "<OutputType>Exe</OutputType><ImplicitUsings>enable</ImplicitUsings><InvariantGlobalization>true</InvariantGlobalization>";
     private const string Generator = "analyzers/dotnet/cs/KalmanGen.Generator.dll";
     private const string Net10 = "<TargetFramework>net10.0</TargetFramework>";
     private const string Documented = "<GenerateDocumentationFile>true</GenerateDocumentationFile>";
@@ -51,7 +52,10 @@ public class PackageTests(Feed feed) : IClassFixture<Feed>
         """;
 
     private static string ReadmeProgram =>
-        Regex.Match(File.ReadAllText(Path.Combine(Repository.Root, "README.md")), "```csharp\n(.*?)```", RegexOptions.Singleline).Groups[1].Value;
+        Regex
+            .Match(File.ReadAllText(Path.Combine(Repository.Root, "README.md")), "```csharp\n(.*?)```", RegexOptions.Singleline)
+            .Groups[1]
+            .Value;
 
     private static string Models => $"""<Compile Include="{Model("*")}" />""";
 
@@ -64,20 +68,34 @@ public class PackageTests(Feed feed) : IClassFixture<Feed>
     }
 
     private static List<string> Generated(string project) =>
-        [.. Directory.GetFiles(Path.Combine(project, "obj"), "*Filter.*.g.cs", SearchOption.AllDirectories).Order(StringComparer.Ordinal).Select(File.ReadAllText)];
+        [
+            .. Directory
+                .GetFiles(Path.Combine(project, "obj"), "*Filter.*.g.cs", SearchOption.AllDirectories)
+                .Order(StringComparer.Ordinal)
+                .Select(File.ReadAllText),
+        ];
 
     private ZipArchive OpenPackage() => ZipFile.OpenRead(Path.Combine(feed.Packages, $"KalmanGen.{Feed.Version}.nupkg"));
 
     [Fact]
-    public void The_README_program_runs_outside_the_repository() => IsReadmeOutput(Feed.Dotnet(feed.Project("Readme", Program + Net10, ReadmeProgram), "run"));
+    public void The_README_program_runs_outside_the_repository() =>
+        IsReadmeOutput(Feed.Dotnet(feed.Project("Readme", Program + Net10, ReadmeProgram), "run"));
 
     [Fact]
     public void The_package_has_its_README_documentation_and_generator()
     {
         using var package = OpenPackage();
         Assert.Superset(
-            new HashSet<string> { "README.md", Generator, "lib/netstandard2.1/KalmanGen.xml", "lib/net8.0/KalmanGen.xml", "lib/net10.0/KalmanGen.xml" },
-            package.Entries.Select(entry => entry.FullName).ToHashSet());
+            new HashSet<string>
+            {
+                "README.md",
+                Generator,
+                "lib/netstandard2.1/KalmanGen.xml",
+                "lib/net8.0/KalmanGen.xml",
+                "lib/net10.0/KalmanGen.xml",
+            },
+            package.Entries.Select(entry => entry.FullName).ToHashSet()
+        );
     }
 
     [Theory]
@@ -103,10 +121,11 @@ public class PackageTests(Feed feed) : IClassFixture<Feed>
         {
             string project = feed.Project(
                 locale,
-                $"<TargetFramework>net8.0</TargetFramework><ImplicitUsings>enable</ImplicitUsings><EmitCompilerGeneratedFiles>true</EmitCompilerGeneratedFiles>{Documented}<NoWarn>CS1591</NoWarn>" +
-                    $"<CscEnvironment>LC_ALL={locale}.UTF-8;LANG={locale}.UTF-8</CscEnvironment>",
+                $"<TargetFramework>net8.0</TargetFramework><ImplicitUsings>enable</ImplicitUsings><EmitCompilerGeneratedFiles>true</EmitCompilerGeneratedFiles>{Documented}<NoWarn>CS1591</NoWarn>"
+                    + $"<CscEnvironment>LC_ALL={locale}.UTF-8;LANG={locale}.UTF-8</CscEnvironment>",
                 "",
-                Models);
+                Models
+            );
             Feed.Dotnet(project, "build");
             return Generated(project);
         }
@@ -121,7 +140,12 @@ public class PackageTests(Feed feed) : IClassFixture<Feed>
     public void A_documented_CSharp_9_library_for_netstandard_builds_and_runs()
     {
         feed.Project("Old", "<TargetFramework>netstandard2.1</TargetFramework><LangVersion>9</LangVersion>" + Documented, PlainStructs);
-        string user = feed.Project("User", Program + Net10, "Console.Write($\"{Swing.Estimate(1):F4}\");", """<ProjectReference Include="../Old/Old.csproj" />""");
+        string user = feed.Project(
+            "User",
+            Program + Net10,
+            "Console.Write($\"{Swing.Estimate(1):F4}\");",
+            """<ProjectReference Include="../Old/Old.csproj" />"""
+        );
         Assert.Equal("0.8000", Feed.Dotnet(user, "run"));
     }
 
@@ -143,7 +167,12 @@ public class PackageTests(Feed feed) : IClassFixture<Feed>
             object? estimate = Assembly.Load(image.ToArray()).GetType("Swing")!.GetMethod("Estimate")!.Invoke(null, [1f]);
             Console.Write($"{typeof(CSharpCompilation).Assembly.GetName().Version!.ToString(2)}: {estimate:F4}");
             """;
-        string project = feed.Project("Roslyn", Program + Net10, Host, """<PackageReference Include="Microsoft.CodeAnalysis.CSharp" Version="4.3.1" />""");
+        string project = feed.Project(
+            "Roslyn",
+            Program + Net10,
+            Host,
+            """<PackageReference Include="Microsoft.CodeAnalysis.CSharp" Version="4.3.1" />"""
+        );
         File.WriteAllText(Path.Combine(project, "Model.txt"), PlainStructs);
         using (var package = OpenPackage())
             package.GetEntry(Generator)!.ExtractToFile(Path.Combine(project, "Generator.bin"));
@@ -154,27 +183,44 @@ public class PackageTests(Feed feed) : IClassFixture<Feed>
     [NativeFact]
     public void The_README_program_runs_under_Native_AOT()
     {
-        string project = feed.Project("Native", Program + Net10 + "<PublishAot>true</PublishAot><StripSymbols>false</StripSymbols>", ReadmeProgram);
+        string project = feed.Project(
+            "Native",
+            Program + Net10 + "<PublishAot>true</PublishAot><StripSymbols>false</StripSymbols>",
+            ReadmeProgram
+        );
         Feed.Dotnet(project, "publish", "-o", "out");
         IsReadmeOutput(Shell.Succeed(project, Path.Combine(project, "out", "Native")));
     }
 
     [Fact]
     public void The_installed_tool_runs_the_embedded_log() =>
-        Assert.Contains("Fix agrees with the model.", feed.Tool("run", Model("ConstantVelocity"), Path.Combine(Repository.Root, "models", "logs", "track.csv")), StringComparison.Ordinal);
+        Assert.Contains(
+            "Fix agrees with the model.",
+            feed.Tool("run", Model("ConstantVelocity"), Path.Combine(Repository.Root, "models", "logs", "track.csv")),
+            StringComparison.Ordinal
+        );
 
     [SharedFact]
     public void The_installed_tool_handles_the_Nile_and_the_drive()
     {
-        Assert.Contains("798.37", feed.Tool("run", Model("LocalLevel"), Repository.Shared("data/series/nile.csv")), StringComparison.Ordinal);
+        Assert.Contains(
+            "798.37",
+            feed.Tool("run", Model("LocalLevel"), Repository.Shared("data/series/nile.csv")),
+            StringComparison.Ordinal
+        );
 
         // The reference ends 1,010.6 m north.
-        string summary = feed.Tool(["run", Model("Car"), .. new[] { "gnss", "gyro", "wheels" }.Select(name => Repository.Shared($"data/drive/{name}.csv"))]);
+        string summary = feed.Tool([
+            "run",
+            Model("Car"),
+            .. new[] { "gnss", "gyro", "wheels" }.Select(name => Repository.Shared($"data/drive/{name}.csv")),
+        ]);
         Assert.Matches(@"North\W+1010\.", summary);
     }
 
     private sealed class NativeFactAttribute : FactAttribute
     {
-        public NativeFactAttribute() => Skip = File.Exists("/usr/bin/clang") || File.Exists("/usr/bin/gcc") ? null : "Native AOT needs clang or gcc to link.";
+        public NativeFactAttribute() =>
+            Skip = File.Exists("/usr/bin/clang") || File.Exists("/usr/bin/gcc") ? null : "Native AOT needs clang or gcc to link.";
     }
 }

@@ -17,23 +17,31 @@ internal sealed class Differentiator
     public static Matrix<Expr> Jacobian(IReadOnlyList<Expr> functions, IReadOnlyList<Expr> variables)
     {
         var differentiator = new Differentiator(functions[0].Pool, variables);
-        return new(functions.Count, variables.Count, (i, j) => differentiator._gradient(functions[i]).Slopes.TryGetValue(j, out var slope) ? slope.Masked : functions[i].Pool.Zero);
+        return new(functions.Count, variables.Count, (i, j) =>
+            differentiator._gradient(functions[i]).Slopes.TryGetValue(j, out var slope) ? slope.Masked : functions[i].Pool.Zero
+        );
     }
 
     /// <summary>Whether functions are affine in the variables by their form. A step function is not, though its slope is constant.</summary>
     public static bool AreAffine(IEnumerable<Expr> functions, IReadOnlyList<Expr> variables)
     {
         var set = new HashSet<Expr>(variables);
-        var degree = Traversal.Fold<int>((node, x) => Math.Min(2, node.Op switch
-        {
-            Op.Symbol => set.Contains(node) ? 1 : 0,
-            Op.Add or Op.Subtract or Op.Negate or Op.Narrow => x.Max(),
-            Op.Call when node.Function == Function.Widen => x[0],
-            Op.Multiply => x[0] + x[1],
-            Op.Divide => x[0] + 2 * x[1],
-            Op.Select => x[0] + Math.Max(x[1], x[2]),
-            _ => 2 * x.Sum(),
-        }));
+        var degree = Traversal.Fold<int>(
+            (node, x) =>
+                Math.Min(
+                    2,
+                    node.Op switch
+                    {
+                        Op.Symbol => set.Contains(node) ? 1 : 0,
+                        Op.Add or Op.Subtract or Op.Negate or Op.Narrow => x.Max(),
+                        Op.Call when node.Function == Function.Widen => x[0],
+                        Op.Multiply => x[0] + x[1],
+                        Op.Divide => x[0] + 2 * x[1],
+                        Op.Select => x[0] + Math.Max(x[1], x[2]),
+                        _ => 2 * x.Sum(),
+                    }
+                )
+        );
         return functions.All(function => degree(function) <= 1);
     }
 
@@ -71,15 +79,25 @@ internal sealed class Differentiator
             return Choose(x[0].IsZero ? low < high : low <= high, x[0], x[1]);
         }
 
-        Func<Gradient, Expr, Gradient> chain = function == Function.Exp || function == Function.Tanh || function == Function.Atan || function == Function.Pow ? Damp : Scale;
+        Func<Gradient, Expr, Gradient> chain =
+            function == Function.Exp || function == Function.Tanh || function == Function.Atan || function == Function.Pow ? Damp : Scale;
         var terms = x.Select((operand, i) => operand.IsZero ? operand : chain(operand, Slopes.Partial(node, i))).Aggregate(Sum);
-        bool grows = function == Function.Exp || function == Function.Sinh || function == Function.Cosh || (function == Function.Pow && !x[1].IsZero);
-        bool isRoot = function == Function.Sqrt || function == Function.Cbrt || function == Function.Hypot || (function == Function.Pow && node[1].Value is not >= 1);
+        bool grows =
+            function == Function.Exp
+            || function == Function.Sinh
+            || function == Function.Cosh
+            || (function == Function.Pow && !x[1].IsZero);
+        bool isRoot =
+            function == Function.Sqrt
+            || function == Function.Cbrt
+            || function == Function.Hypot
+            || (function == Function.Pow && node[1].Value is not >= 1);
         return terms with { IsSteep = terms.IsSteep || isRoot, CanOverflow = terms.CanOverflow || grows };
     }
 
     // The chain rule for a function that levels off. Far out on a sigmoid, the inner slope has overflowed and the outer one is 0.
-    private static Gradient Damp(Gradient inner, Expr outer) => Scale(inner.CanOverflow ? Only(!outer.EqualTo(outer.Pool.Zero), inner) : inner, outer);
+    private static Gradient Damp(Gradient inner, Expr outer) =>
+        Scale(inner.CanOverflow ? Only(!outer.EqualTo(outer.Pool.Zero), inner) : inner, outer);
 
     // One term of the product rule. Where a smooth factor is zero, the slope of a continuous one does not matter, even an infinite one:
     // v·√(v·v) has slope 0 at rest.
@@ -89,10 +107,13 @@ internal sealed class Differentiator
     private static Gradient Scale(Gradient gradient, Expr factor) =>
         factor.IsZero ? Gradient.Zero : gradient.Map(slope => slope with { Value = factor * slope.Value });
 
-    private static Gradient Only(Expr condition, Gradient gradient) => gradient.Map(slope => slope with { Applies = condition & slope.Applies });
+    private static Gradient Only(Expr condition, Gradient gradient) =>
+        gradient.Map(slope => slope with { Applies = condition & slope.Applies });
 
     private static Gradient Sum(Gradient a, Gradient b) =>
-        Gradient.Join(a, b, (x, y) => x.Applies == y.Applies ? new(x.Value + y.Value, x.Applies) : new(x.Masked + y.Masked, x.Applies | y.Applies));
+        Gradient.Join(a, b, (x, y) =>
+            x.Applies == y.Applies ? new(x.Value + y.Value, x.Applies) : new(x.Masked + y.Masked, x.Applies | y.Applies)
+        );
 
     private static Gradient Choose(Expr condition, Gradient a, Gradient b) =>
         Gradient.Join(Only(condition, a), Only(!condition, b), (x, y) => new(condition.Select(x.Value, y.Value), x.Applies | y.Applies));
@@ -122,6 +143,10 @@ internal sealed class Differentiator
             return new(slopes, a.IsSteep || b.IsSteep, a.CanOverflow || b.CanOverflow);
         }
 
-        public Gradient Map(Func<Slope, Slope> map) => this with { Slopes = new(Slopes.ToDictionary(pair => pair.Key, pair => map(pair.Value))) };
+        public Gradient Map(Func<Slope, Slope> map) =>
+            this with
+            {
+                Slopes = new(Slopes.ToDictionary(pair => pair.Key, pair => map(pair.Value))),
+            };
     }
 }

@@ -96,7 +96,9 @@ internal sealed class ExprPool
             return node;
 
         var variability = Variability.Constant;
-        bool known = true, single = op != Op.Call, anySingle = false;
+        bool known = true,
+            single = op != Op.Call,
+            anySingle = false;
         foreach (var operand in operands)
         {
             variability = operand.Variability > variability ? operand.Variability : variability;
@@ -105,8 +107,16 @@ internal sealed class ExprPool
             single &= operand.Kind != ValueKind.Double || operand.Op == Op.Number;
         }
 
-        var kind = op >= Op.Less ? ValueKind.Boolean : op == Op.Narrow || (single && anySingle) ? ValueKind.Single : ValueKind.Double;
-        return Add(key, variability, kind, known ? Evaluation.Apply(op, function, Array.ConvertAll(operands, operand => operand.Value!.Value)) : null);
+        var kind =
+            op >= Op.Less ? ValueKind.Boolean
+            : op == Op.Narrow || (single && anySingle) ? ValueKind.Single
+            : ValueKind.Double;
+        return Add(
+            key,
+            variability,
+            kind,
+            known ? Evaluation.Apply(op, function, Array.ConvertAll(operands, operand => operand.Value!.Value)) : null
+        );
     }
 
     /// <summary>Runs optional work on a budget of its own, and gives null when that runs out.</summary>
@@ -138,7 +148,8 @@ internal sealed class ExprPool
 
     private readonly record struct Key(Op Op, object? Payload, Expr[] Operands)
     {
-        public bool Equals(Key other) => Op == other.Op && Equals(Payload, other.Payload) && Operands.Length == other.Operands.Length && SameOperands(other);
+        public bool Equals(Key other) =>
+            Op == other.Op && Equals(Payload, other.Payload) && Operands.Length == other.Operands.Length && SameOperands(other);
 
         public override int GetHashCode()
         {

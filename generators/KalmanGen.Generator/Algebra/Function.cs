@@ -38,8 +38,18 @@ internal sealed class Function(string name, int arity, string code, Func<double[
 
     public static readonly Function Truncate = Unary("trunc", "Sys::Math.Truncate", Math.Truncate, isCostly: false);
     public static readonly Function RoundEven = Unary("roundeven", "Sys::Math.Round", Math.Round, isCostly: false);
-    public static readonly Function RoundAway = Unary("round", "Rt::Elementary.RoundAway", x => Math.Round(x, MidpointRounding.AwayFromZero), isCostly: false);
-    public static readonly Function SignBit = Unary("signbit", "Rt::Elementary.SignBit", x => BitConverter.DoubleToInt64Bits(x) < 0 ? -1 : 1, isCostly: false);
+    public static readonly Function RoundAway = Unary(
+        "round",
+        "Rt::Elementary.RoundAway",
+        x => Math.Round(x, MidpointRounding.AwayFromZero),
+        isCostly: false
+    );
+    public static readonly Function SignBit = Unary(
+        "signbit",
+        "Rt::Elementary.SignBit",
+        x => BitConverter.DoubleToInt64Bits(x) < 0 ? -1 : 1,
+        isCostly: false
+    );
     public static readonly Function Remainder = new("rem", 2, "Rt::Elementary.Remainder", x => x[0] % x[1]);
     public static readonly Function NearestRemainder = new("ieeerem", 2, "Sys::Math.IEEERemainder", x => Math.IEEERemainder(x[0], x[1]));
 
@@ -54,8 +64,12 @@ internal sealed class Function(string name, int arity, string code, Func<double[
 
     // Functions of the square of an angle, of which rotations are made.
     public static readonly Function CosRoot = Unary("cosroot", "Rt::Elementary.CosRoot", s => Math.Cos(Math.Sqrt(s)));
-    public static readonly Function SincRoot = Unary("sincroot", "Rt::Elementary.SincRoot", s => s == 0 ? 1 : Math.Sin(Math.Sqrt(s)) / Math.Sqrt(s));
-    public static readonly Function AtanRoot = Unary("atanroot", "Rt::Elementary.AtanRoot", s => s == 0 ? 1 : Math.Atan(Math.Sqrt(s)) / Math.Sqrt(s));
+    public static readonly Function SincRoot = Unary("sincroot", "Rt::Elementary.SincRoot", s =>
+        s == 0 ? 1 : Math.Sin(Math.Sqrt(s)) / Math.Sqrt(s)
+    );
+    public static readonly Function AtanRoot = Unary("atanroot", "Rt::Elementary.AtanRoot", s =>
+        s == 0 ? 1 : Math.Atan(Math.Sqrt(s)) / Math.Sqrt(s)
+    );
     public static readonly Function SincRootSlope = new("dsincroot", 1, "Rt::Elementary.SincRootSlope", null);
     public static readonly Function AtanRootSlope = new("datanroot", 1, "Rt::Elementary.AtanRootSlope", null);
 
@@ -80,8 +94,10 @@ internal sealed class Function(string name, int arity, string code, Func<double[
     public static readonly Function Frequency = new("frequency", 4, "Rt::BlockRates.Frequency", null);
     public static readonly Function AboveLowerRate = new("abovelower", 4, "Rt::BlockRates.AboveLower", null);
 
-    private static readonly Dictionary<string, Function> ByName =
-        typeof(Function).GetFields().Select(field => (Function)field.GetValue(null)).ToDictionary(function => function.Name);
+    private static readonly Dictionary<string, Function> ByName = typeof(Function)
+        .GetFields()
+        .Select(field => (Function)field.GetValue(null))
+        .ToDictionary(function => function.Name);
 
     public string Name { get; } = name;
 
@@ -100,7 +116,10 @@ internal sealed class Function(string name, int arity, string code, Func<double[
     private static Function Unary(string name, string code, Func<double, double> evaluate, bool isCostly = true) =>
         new(name, 1, code, x => evaluate(x[0]), isCostly);
 
-    private static double Signum(double x) => x > 0 ? 1 : x < 0 ? -1 : x;
+    private static double Signum(double x) =>
+        x > 0 ? 1
+        : x < 0 ? -1
+        : x;
 
     private static double Hypotenuse(double x, double y) => System.Numerics.Complex.Abs(new(x, y));
 }

@@ -26,9 +26,13 @@ internal static class Graph
     {
         var reach = Reach(edges);
         var nodes = Enumerable.Range(0, edges.Rows);
-        return [.. nodes.GroupBy(i => nodes.First(j => reach[i, j] && reach[j, i]))
-            .Select(component => component.ToArray())
-            .OrderBy(component => nodes.Count(j => reach[component[0], j]))];
+        return
+        [
+            .. nodes
+                .GroupBy(i => nodes.First(j => reach[i, j] && reach[j, i]))
+                .Select(component => component.ToArray())
+                .OrderBy(component => nodes.Count(j => reach[component[0], j])),
+        ];
     }
 
     /// <summary>The groups that are connected when direction is ignored, in order of their first members.</summary>
@@ -37,10 +41,10 @@ internal static class Graph
 
     /// <summary>The pattern of a product.</summary>
     public static Matrix<bool> Compose(Matrix<bool> a, Matrix<bool> b) => new(a.Rows, b.Columns, (i, j) =>
-    {
-        int k = 0;
-        while (k < a.Columns && !(a[i, k] && b[k, j]))
-            k++;
-        return k < a.Columns;
-    });
+        {
+            int k = 0;
+            while (k < a.Columns && !(a[i, k] && b[k, j]))
+                k++;
+            return k < a.Columns;
+        });
 }

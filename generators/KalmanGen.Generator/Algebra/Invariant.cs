@@ -25,7 +25,8 @@ internal static class Invariant
     public static string Text(int value) => value.ToString(CultureInfo.InvariantCulture);
 
     /// <summary>A count with its noun, such as "1 state" or "3 states".</summary>
-    public static string Count(int count, string noun, string? plural = null) => $"{Text(count)} {(count == 1 ? noun : plural ?? noun + "s")}";
+    public static string Count(int count, string noun, string? plural = null) =>
+        $"{Text(count)} {(count == 1 ? noun : plural ?? noun + "s")}";
 
     private static bool ReadsAs(string text, double value) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double read) && read == value;

@@ -39,7 +39,8 @@ internal sealed class Matrix<T>
     public T[] Diagonal() => [.. Enumerable.Range(0, Math.Min(Rows, Columns)).Select(i => this[i, i])];
 
     /// <summary>This matrix with the columns of another to its right.</summary>
-    public Matrix<T> Beside(Matrix<T> right) => new(Rows, Columns + right.Columns, (i, j) => j < Columns ? this[i, j] : right[i, j - Columns]);
+    public Matrix<T> Beside(Matrix<T> right) =>
+        new(Rows, Columns + right.Columns, (i, j) => j < Columns ? this[i, j] : right[i, j - Columns]);
 
     public Matrix<T> Slice(int firstColumn, int columns) => new(Rows, columns, (i, j) => this[i, firstColumn + j]);
 }
@@ -60,11 +61,13 @@ internal static class Matrix
 
     public static Matrix<Expr> Identity(this ExprPool pool, int size) => new(size, size, (i, j) => i == j ? pool.One : pool.Zero);
 
-    public static Matrix<Expr> Diagonal(this ExprPool pool, IReadOnlyList<Expr> entries) => new(entries.Count, entries.Count, (i, j) => i == j ? entries[i] : pool.Zero);
+    public static Matrix<Expr> Diagonal(this ExprPool pool, IReadOnlyList<Expr> entries) =>
+        new(entries.Count, entries.Count, (i, j) => i == j ? entries[i] : pool.Zero);
 
     public static Matrix<Expr> BlockDiagonal(this ExprPool pool, Matrix<Expr> a, Matrix<Expr> b) =>
-        new(a.Rows + b.Rows, a.Columns + b.Columns, (i, j) =>
-            i < a.Rows && j < a.Columns ? a[i, j] : i >= a.Rows && j >= a.Columns ? b[i - a.Rows, j - a.Columns] : pool.Zero);
+        new(a.Rows + b.Rows, a.Columns + b.Columns, (i, j) => i < a.Rows && j < a.Columns ? a[i, j]
+            : i >= a.Rows && j >= a.Columns ? b[i - a.Rows, j - a.Columns]
+            : pool.Zero);
 
     public static Expr Dot(this ExprPool pool, int length, Func<int, Expr> a, Func<int, Expr> b)
     {
@@ -91,7 +94,8 @@ internal static class Matrix
 
     public static bool IsZero(this Matrix<Expr> a) => a.Entries.All(entry => entry.IsZero);
 
-    public static bool IsDiagonal(this Matrix<Expr> a) => a.Entries.Select((entry, i) => entry.IsZero || i / a.Columns == i % a.Columns).All(ok => ok);
+    public static bool IsDiagonal(this Matrix<Expr> a) =>
+        a.Entries.Select((entry, i) => entry.IsZero || i / a.Columns == i % a.Columns).All(ok => ok);
 
     public static Matrix<bool> Pattern(this Matrix<Expr> a) => a.Map(entry => !entry.IsZero);
 }

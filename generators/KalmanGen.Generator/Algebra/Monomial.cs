@@ -17,7 +17,9 @@ internal sealed class Monomial : IEquatable<Monomial>
     public (Expr Atom, int Power)[] Factors { get; }
 
     public static Monomial operator *(Monomial a, Monomial b) =>
-        a.Factors.Length == 0 ? b : b.Factors.Length == 0 ? a : Of(a.Factors.Concat(b.Factors));
+        a.Factors.Length == 0 ? b
+        : b.Factors.Length == 0 ? a
+        : Of(a.Factors.Concat(b.Factors));
 
     public static Monomial Of(IEnumerable<(Expr Atom, int Power)> factors)
     {

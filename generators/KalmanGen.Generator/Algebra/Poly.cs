@@ -25,21 +25,30 @@ internal sealed class Poly : IEquatable<Poly>
 
     public bool IsZero => Terms.Length == 0;
 
-    public Rational? AsNumber => IsZero ? Rational.Zero : Terms is [(var number, { Factors: [] })] ? number : null;
+    public Rational? AsNumber =>
+        IsZero ? Rational.Zero
+        : Terms is [(var number, { Factors: [] })] ? number
+        : null;
 
     /// <summary>Whether the first term in a fixed order of monomials is negative, so that exactly one of p and −p is.</summary>
     public bool LooksNegative => !IsZero && Sorted().First().Coefficient.Sign < 0;
 
-    public static Poly operator +(Poly a, Poly b) => a.IsZero ? b : b.IsZero ? a : Of(a.Pool, a.Terms.Concat(b.Terms));
+    public static Poly operator +(Poly a, Poly b) =>
+        a.IsZero ? b
+        : b.IsZero ? a
+        : Of(a.Pool, a.Terms.Concat(b.Terms));
 
     public static Poly operator -(Poly a, Poly b) => a + -b;
 
     public static Poly operator -(Poly a) => a * -1;
 
-    public static Poly operator *(Poly a, Rational b) => b.IsOne || a.IsZero ? a : Of(a.Pool, a.Terms.Select(term => (term.Coefficient * b, term.Monomial)));
+    public static Poly operator *(Poly a, Rational b) =>
+        b.IsOne || a.IsZero ? a : Of(a.Pool, a.Terms.Select(term => (term.Coefficient * b, term.Monomial)));
 
     public static Poly operator *(Poly a, Poly b) =>
-        a.IsZero ? a : b.IsZero ? b : Of(a.Pool, a.Terms.SelectMany(x => b.Terms, (x, y) => (x.Coefficient * y.Coefficient, x.Monomial * y.Monomial)));
+        a.IsZero ? a
+        : b.IsZero ? b
+        : Of(a.Pool, a.Terms.SelectMany(x => b.Terms, (x, y) => (x.Coefficient * y.Coefficient, x.Monomial * y.Monomial)));
 
     public static Poly Constant(ExprPool pool, Rational value) => new(pool, value.IsZero ? [] : [(value, Monomial.One)]);
 
@@ -96,15 +105,17 @@ internal sealed class Poly : IEquatable<Poly>
 
     /// <summary>The square root of a single term that is visibly a square.</summary>
     public Poly? SquareRoot() =>
-        Terms is [var (coefficient, monomial)] && coefficient.SquareRoot() is { } root && monomial.Factors.All(factor => factor.Power % 2 == 0)
+        Terms is [var (coefficient, monomial)]
+        && coefficient.SquareRoot() is { } root
+        && monomial.Factors.All(factor => factor.Power % 2 == 0)
             ? Of(Pool, [(root, Monomial.Of(monomial.Factors.Select(factor => (factor.Atom, factor.Power / 2))))])
             : null;
 
     /// <summary>What a textbook would write outside the bracket: the powers that all terms share, and a simple fraction.</summary>
     public (Rational Number, Monomial Monomial) CommonFactor()
     {
-        var shared = Terms[0].Monomial.Factors
-            .Select(factor => (factor.Atom, Powers: Array.ConvertAll(Terms, term => term.Monomial.PowerOf(factor.Atom))))
+        var shared = Terms[0]
+            .Monomial.Factors.Select(factor => (factor.Atom, Powers: Array.ConvertAll(Terms, term => term.Monomial.PowerOf(factor.Atom))))
             .Where(factor => factor.Powers.All(power => power > 0) || factor.Powers.All(power => power < 0))
             .Select(factor => (factor.Atom, factor.Powers.Min()));
         var number = Terms.Select(term => term.Coefficient.Abs()).Aggregate((a, b) => a * Rational.Of(1, (b / a).Denominator));
@@ -115,7 +126,9 @@ internal sealed class Poly : IEquatable<Poly>
     public Expr ToExpr()
     {
         int first = Math.Max(0, Array.FindIndex(Terms, term => term.Coefficient.Sign > 0));
-        return Pool.Sum(Terms.Select((term, i) => (term, i)).OrderBy(x => x.i != first).Select(x => Quotient(x.term.Coefficient, x.term.Monomial)));
+        return Pool.Sum(
+            Terms.Select((term, i) => (term, i)).OrderBy(x => x.i != first).Select(x => Quotient(x.term.Coefficient, x.term.Monomial))
+        );
     }
 
     /// <summary>The sum with its common factor outside a bracket.</summary>
@@ -130,9 +143,15 @@ internal sealed class Poly : IEquatable<Poly>
     }
 
     /// <summary>The sum for evaluation: in each term, the factors that change least often are multiplied first.</summary>
-    public Expr ToStagedExpr() => Pool.Sum(Terms.Select(term => term.Monomial.Factors
-        .OrderBy(factor => factor.Atom.Variability)
-        .Aggregate(Pool.Number(term.Coefficient), (product, f) => f.Power > 0 ? product * f.Atom.Pow(f.Power) : product / f.Atom.Pow(-f.Power))));
+    public Expr ToStagedExpr() =>
+        Pool.Sum(
+            Terms.Select(term =>
+                term.Monomial.Factors.OrderBy(factor => factor.Atom.Variability)
+                    .Aggregate(Pool.Number(term.Coefficient), (product, f) =>
+                        f.Power > 0 ? product * f.Atom.Pow(f.Power) : product / f.Atom.Pow(-f.Power)
+                    )
+            )
+        );
 
     public bool Equals(Poly? other) =>
         other is not null && _hash == other._hash && Terms.Length == other.Terms.Length && Terms.All(other.Terms.Contains);
@@ -153,33 +172,48 @@ internal sealed class Poly : IEquatable<Poly>
         return startsNegative ? -Atom(subtracted.Aggregate(-first, (total, term) => total + term)) : Atom(sum);
     }
 
-    private static Poly Read(Expr node, Poly[] x) => node switch
-    {
-        { Number: { } number } => Constant(node.Pool, number),
-        { Op: Op.Add or Op.Subtract } when x[0].Terms.Length + x[1].Terms.Length <= MaxTerms => node.Op == Op.Add ? x[0] + x[1] : x[0] - x[1],
-        { Op: Op.Negate } => -x[0],
-        { Op: Op.Multiply } when x[0].AsNumber is not null || x[1].AsNumber is not null => x[0] * x[1],
-        { Op: Op.Multiply } => Bounded(x[0].Factored() * x[1].Factored(), node),
-        { Op: Op.Divide } when x[1].AsNumber is { IsZero: false } divisor => x[0] * (1 / divisor),
-        { Op: Op.Divide } when !x[1].IsZero => Bounded(x[0].Factored() * x[1].Pow(-1), node),
-        { Op: Op.Call } when node.Function == Function.Pow && !x[0].IsZero && node[1].Number?.AsInteger is { } power and >= -MaxPower and <= MaxPower =>
-            Bounded(x[0].Pow(power), node),
-        _ => Atom(node),
-    };
+    private static Poly Read(Expr node, Poly[] x) =>
+        node switch
+        {
+            { Number: { } number } => Constant(node.Pool, number),
+            { Op: Op.Add or Op.Subtract } when x[0].Terms.Length + x[1].Terms.Length <= MaxTerms => node.Op == Op.Add
+                ? x[0] + x[1]
+                : x[0] - x[1],
+            { Op: Op.Negate } => -x[0],
+            { Op: Op.Multiply } when x[0].AsNumber is not null || x[1].AsNumber is not null => x[0] * x[1],
+            { Op: Op.Multiply } => Bounded(x[0].Factored() * x[1].Factored(), node),
+            { Op: Op.Divide } when x[1].AsNumber is { IsZero: false } divisor => x[0] * (1 / divisor),
+            { Op: Op.Divide } when !x[1].IsZero => Bounded(x[0].Factored() * x[1].Pow(-1), node),
+            { Op: Op.Call }
+                when node.Function == Function.Pow
+                    && !x[0].IsZero
+                    && node[1].Number?.AsInteger is { } power and >= -MaxPower and <= MaxPower => Bounded(x[0].Pow(power), node),
+            _ => Atom(node),
+        };
 
     // Keeps powers and coefficients from growing without bound when an expression squares itself over and over.
     private static Poly Bounded(Poly term, Expr node) =>
-        term.Terms.All(t => t.Coefficient.Size < 4096 && t.Monomial.Factors.All(f => Math.Abs(f.Power) <= 4 * MaxPower)) ? term : Atom(node);
+        term.Terms.All(t => t.Coefficient.Size < 4096 && t.Monomial.Factors.All(f => Math.Abs(f.Power) <= 4 * MaxPower))
+            ? term
+            : Atom(node);
 
-    private IEnumerable<(Rational Coefficient, Monomial Monomial)> Sorted() => Terms.OrderBy(
-        term => string.Concat(term.Monomial.Factors.Select(f => Invariant.Text(f.Atom.Id + 100_000_000) + Invariant.Text(f.Power + 5000))),
-        StringComparer.Ordinal);
+    private IEnumerable<(Rational Coefficient, Monomial Monomial)> Sorted() =>
+        Terms.OrderBy(
+            term =>
+                string.Concat(term.Monomial.Factors.Select(f => Invariant.Text(f.Atom.Id + 100_000_000) + Invariant.Text(f.Power + 5000))),
+            StringComparer.Ordinal
+        );
 
     private Expr Quotient(Rational coefficient, Monomial monomial)
     {
         // Symbols come first, and bracketed sums and functions last. A number such as 0.37 is not split into 37/100.
-        var factors = monomial.Factors.OrderBy(f => f.Atom.Op != Op.Symbol ? 2 : f.Atom.Variability == Variability.Step ? 1 : 0);
-        bool split = coefficient.Denominator <= 9 || (1 / coefficient.Abs()).AsInteger is > 10 and < 100 || Printing.Numbers.IsFraction(coefficient);
+        var factors = monomial.Factors.OrderBy(f =>
+            f.Atom.Op != Op.Symbol ? 2
+            : f.Atom.Variability == Variability.Step ? 1
+            : 0
+        );
+        bool split =
+            coefficient.Denominator <= 9 || (1 / coefficient.Abs()).AsInteger is > 10 and < 100 || Printing.Numbers.IsFraction(coefficient);
         var above = Pool.Number(split ? Rational.Of(coefficient.Numerator, 1) : coefficient);
         var below = Pool.Number(split ? Rational.Of(coefficient.Denominator, 1) : 1);
         foreach (var (atom, power) in factors)

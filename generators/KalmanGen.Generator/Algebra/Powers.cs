@@ -5,10 +5,16 @@ internal static class Powers
 {
     private const int MaxExpanded = 32;
 
-    public static Func<Expr, Expr> Expander() => Traversal.Rewriter(node =>
-        node.Op == Op.Call && node.Function == Function.Pow && node[1].Number?.AsInteger is { } power and >= -MaxExpanded and <= MaxExpanded
-            ? power > 0 ? Product(node[0], power) : node.Pool.One / Product(node[0], -power)
-            : node);
+    public static Func<Expr, Expr> Expander() =>
+        Traversal.Rewriter(node =>
+            node.Op == Op.Call
+            && node.Function == Function.Pow
+            && node[1].Number?.AsInteger is { } power and >= -MaxExpanded and <= MaxExpanded
+                ? power > 0
+                    ? Product(node[0], power)
+                    : node.Pool.One / Product(node[0], -power)
+                : node
+        );
 
     private static Expr Product(Expr x, int power) => power == 1 ? x : Product(x, (power + 1) / 2) * Product(x, power / 2);
 }

@@ -36,11 +36,15 @@ internal sealed record Rational
 
     public static Rational operator -(Rational a) => new(-a.Numerator, a.Denominator);
 
-    public static Rational operator +(Rational a, Rational b) => Of(a.Numerator * b.Denominator + b.Numerator * a.Denominator, a.Denominator * b.Denominator);
+    public static Rational operator +(Rational a, Rational b) =>
+        Of(a.Numerator * b.Denominator + b.Numerator * a.Denominator, a.Denominator * b.Denominator);
 
     public static Rational operator -(Rational a, Rational b) => a + -b;
 
-    public static Rational operator *(Rational a, Rational b) => a.IsOne ? b : b.IsOne ? a : Of(a.Numerator * b.Numerator, a.Denominator * b.Denominator);
+    public static Rational operator *(Rational a, Rational b) =>
+        a.IsOne ? b
+        : b.IsOne ? a
+        : Of(a.Numerator * b.Numerator, a.Denominator * b.Denominator);
 
     public static Rational operator /(Rational a, Rational b) => Of(a.Numerator * b.Denominator, a.Denominator * b.Numerator);
 
@@ -101,12 +105,17 @@ internal sealed record Rational
 
         // Take a quotient of 56 to 58 bits and note any remainder in its last bit, so that it is rounded only once.
         int shift = 57 - Bits(magnitude) + Bits(Denominator);
-        var quotient = BigInteger.DivRem(shift > 0 ? magnitude << shift : magnitude, shift > 0 ? Denominator : Denominator << -shift, out var rest);
+        var quotient = BigInteger.DivRem(
+            shift > 0 ? magnitude << shift : magnitude,
+            shift > 0 ? Denominator : Denominator << -shift,
+            out var rest
+        );
         double mantissa = (long)quotient | (rest.IsZero ? 0L : 1L);
         return Sign * mantissa * Math.Pow(2, -shift / 2) * Math.Pow(2, -shift + shift / 2);
     }
 
-    public override string ToString() => Denominator.IsOne ? Invariant.Text(Numerator) : $"{Invariant.Text(Numerator)}/{Invariant.Text(Denominator)}";
+    public override string ToString() =>
+        Denominator.IsOne ? Invariant.Text(Numerator) : $"{Invariant.Text(Numerator)}/{Invariant.Text(Denominator)}";
 
     // A subnormal double is a whole multiple of the smallest one. A tie goes to the even multiple.
     private double Subnormal(BigInteger magnitude)

@@ -8,53 +8,59 @@ internal static class Simplifier
 {
     private const int MaxFoldedPower = 64;
 
-    public static Expr Add(Expr a, Expr b) => (a, b) switch
-    {
-        ({ IsZero: true }, _) => b,
-        (_, { IsZero: true }) => a,
-        ({ Number: { } x }, { Number: { } y }) => a.Pool.Number(x + y),
-        _ when IsNegative(b) => a - -b,
-        _ when IsNegative(a) && -a == b => a.Pool.Zero,
-        _ => a.Pool.Node(Op.Add, null, a, b),
-    };
+    public static Expr Add(Expr a, Expr b) =>
+        (a, b) switch
+        {
+            ({ IsZero: true }, _) => b,
+            (_, { IsZero: true }) => a,
+            ({ Number: { } x }, { Number: { } y }) => a.Pool.Number(x + y),
+            _ when IsNegative(b) => a - -b,
+            _ when IsNegative(a) && -a == b => a.Pool.Zero,
+            _ => a.Pool.Node(Op.Add, null, a, b),
+        };
 
-    public static Expr Subtract(Expr a, Expr b) => (a, b) switch
-    {
-        (_, { IsZero: true }) => a,
-        ({ IsZero: true }, _) => -b,
-        ({ Number: { } x }, { Number: { } y }) => a.Pool.Number(x - y),
-        _ when IsNegative(b) => a + -b,
-        _ when a == b && a.Value is null => a.Pool.Zero,
-        _ => a.Pool.Node(Op.Subtract, null, a, b),
-    };
+    public static Expr Subtract(Expr a, Expr b) =>
+        (a, b) switch
+        {
+            (_, { IsZero: true }) => a,
+            ({ IsZero: true }, _) => -b,
+            ({ Number: { } x }, { Number: { } y }) => a.Pool.Number(x - y),
+            _ when IsNegative(b) => a + -b,
+            _ when a == b && a.Value is null => a.Pool.Zero,
+            _ => a.Pool.Node(Op.Subtract, null, a, b),
+        };
 
-    public static Expr Multiply(Expr a, Expr b) => (a, b) switch
-    {
-        ({ IsZero: true }, _) or (_, { IsOne: true }) => a,
-        (_, { IsZero: true }) or ({ IsOne: true }, _) => b,
-        ({ Number: { } x }, { Number: { } y }) => a.Pool.Number(x * y),
-        ({ Op: Op.Multiply, Operands: [{ Number: { } x }, var p] }, { Op: Op.Multiply, Operands: [{ Number: { } y }, var q] }) when (x * y).IsOne && x.Size == 3 => p * q,
-        _ when IsNegative(a) => -(-a * b),
-        _ when IsNegative(b) => -(a * -b),
-        _ => a.Pool.Node(Op.Multiply, null, a, b),
-    };
+    public static Expr Multiply(Expr a, Expr b) =>
+        (a, b) switch
+        {
+            ({ IsZero: true }, _) or (_, { IsOne: true }) => a,
+            (_, { IsZero: true }) or ({ IsOne: true }, _) => b,
+            ({ Number: { } x }, { Number: { } y }) => a.Pool.Number(x * y),
+            ({ Op: Op.Multiply, Operands: [{ Number: { } x }, var p] }, { Op: Op.Multiply, Operands: [{ Number: { } y }, var q] })
+                when (x * y).IsOne && x.Size == 3 => p * q,
+            _ when IsNegative(a) => -(-a * b),
+            _ when IsNegative(b) => -(a * -b),
+            _ => a.Pool.Node(Op.Multiply, null, a, b),
+        };
 
-    public static Expr Divide(Expr a, Expr b) => (a, b) switch
-    {
-        (_, { IsZero: true }) => a.Pool.Node(Op.Divide, null, a, b),
-        ({ IsZero: true }, _) or (_, { IsOne: true }) => a,
-        ({ Number: { } x }, { Number: { } y }) => a.Pool.Number(x / y),
-        _ when IsNegative(a) => -(-a / b),
-        _ when IsNegative(b) => -(a / -b),
-        _ => a.Pool.Node(Op.Divide, null, a, b),
-    };
+    public static Expr Divide(Expr a, Expr b) =>
+        (a, b) switch
+        {
+            (_, { IsZero: true }) => a.Pool.Node(Op.Divide, null, a, b),
+            ({ IsZero: true }, _) or (_, { IsOne: true }) => a,
+            ({ Number: { } x }, { Number: { } y }) => a.Pool.Number(x / y),
+            _ when IsNegative(a) => -(-a / b),
+            _ when IsNegative(b) => -(a / -b),
+            _ => a.Pool.Node(Op.Divide, null, a, b),
+        };
 
-    public static Expr Negate(Expr a) => a switch
-    {
-        { Number: { } x } => x.IsZero ? a : a.Pool.Number(-x),
-        { Op: Op.Negate } => a[0],
-        _ => a.Pool.Node(Op.Negate, null, a),
-    };
+    public static Expr Negate(Expr a) =>
+        a switch
+        {
+            { Number: { } x } => x.IsZero ? a : a.Pool.Number(-x),
+            { Op: Op.Negate } => a[0],
+            _ => a.Pool.Node(Op.Negate, null, a),
+        };
 
     public static Expr Call(Function function, Expr[] arguments)
     {
@@ -77,47 +83,58 @@ internal static class Simplifier
         return arguments.Length == 1 && (x.IsZero || x.IsOne) && node.Value is 0 or 1 ? pool.Number((int)node.Value.Value) : node;
     }
 
-    public static Expr Select(Expr condition, Expr a, Expr b) => condition switch
-    {
-        { Value: { } known } => known != 0 ? a : b,
-        _ when a == b => a,
-        _ when a.Op == Op.Select && a[0] == condition => Select(condition, a[1], b),
-        _ when a.Kind == ValueKind.Boolean => condition & a | !condition & b,
-        { Op: Op.Not } => Select(condition[0], b, a),
-        _ => condition.Pool.Node(Op.Select, null, condition, a, b),
-    };
+    public static Expr Select(Expr condition, Expr a, Expr b) =>
+        condition switch
+        {
+            { Value: { } known } => known != 0 ? a : b,
+            _ when a == b => a,
+            _ when a.Op == Op.Select && a[0] == condition => Select(condition, a[1], b),
+            _ when a.Kind == ValueKind.Boolean => condition & a | !condition & b,
+            { Op: Op.Not } => Select(condition[0], b, a),
+            _ => condition.Pool.Node(Op.Select, null, condition, a, b),
+        };
 
     public static Expr Compare(Op op, Expr a, Expr b) => Decided(a.Pool.Node(op, null, a, b));
 
     public static Expr And(Expr a, Expr b) =>
-        a.Value is { } x ? (x != 0 ? b : a) : b.Value is not null ? And(b, a) : a == b ? a : AreOpposite(a, b) ? a.Pool.False : a.Pool.Node(Op.And, null, a, b);
+        a.Value is { } x ? (x != 0 ? b : a)
+        : b.Value is not null ? And(b, a)
+        : a == b ? a
+        : AreOpposite(a, b) ? a.Pool.False
+        : a.Pool.Node(Op.And, null, a, b);
 
     public static Expr Or(Expr a, Expr b) =>
-        a.Value is { } x ? (x != 0 ? a : b) : b.Value is not null ? Or(b, a) : a == b ? a : AreOpposite(a, b) ? a.Pool.True : a.Pool.Node(Op.Or, null, a, b);
+        a.Value is { } x ? (x != 0 ? a : b)
+        : b.Value is not null ? Or(b, a)
+        : a == b ? a
+        : AreOpposite(a, b) ? a.Pool.True
+        : a.Pool.Node(Op.Or, null, a, b);
 
     public static Expr Not(Expr a) => a.Op == Op.Not ? a[0] : Decided(a.Pool.Node(Op.Not, null, a));
 
     /// <summary>The same operation on other operands.</summary>
-    public static Expr With(this Expr node, Expr[] x) => node.Op switch
-    {
-        Op.Number or Op.Symbol => node,
-        Op.Add => x[0] + x[1],
-        Op.Subtract => x[0] - x[1],
-        Op.Multiply => x[0] * x[1],
-        Op.Divide => x[0] / x[1],
-        Op.Negate => -x[0],
-        Op.Call => Call(node.Function, x),
-        Op.Narrow => x[0].Narrow(),
-        Op.Select => Select(x[0], x[1], x[2]),
-        Op.And => x[0] & x[1],
-        Op.Or => x[0] | x[1],
-        Op.Not => !x[0],
-        _ => Compare(node.Op, x[0], x[1]),
-    };
+    public static Expr With(this Expr node, Expr[] x) =>
+        node.Op switch
+        {
+            Op.Number or Op.Symbol => node,
+            Op.Add => x[0] + x[1],
+            Op.Subtract => x[0] - x[1],
+            Op.Multiply => x[0] * x[1],
+            Op.Divide => x[0] / x[1],
+            Op.Negate => -x[0],
+            Op.Call => Call(node.Function, x),
+            Op.Narrow => x[0].Narrow(),
+            Op.Select => Select(x[0], x[1], x[2]),
+            Op.And => x[0] & x[1],
+            Op.Or => x[0] | x[1],
+            Op.Not => !x[0],
+            _ => Compare(node.Op, x[0], x[1]),
+        };
 
     private static bool IsNegative(Expr a) => a is { Op: Op.Negate } or { Number.Sign: < 0 };
 
     private static bool AreOpposite(Expr a, Expr b) => (a.Op == Op.Not && a[0] == b) || (b.Op == Op.Not && b[0] == a);
 
-    private static Expr Decided(Expr condition) => condition.Value is { } known ? (known != 0 ? condition.Pool.True : condition.Pool.False) : condition;
+    private static Expr Decided(Expr condition) =>
+        condition.Value is { } known ? (known != 0 ? condition.Pool.True : condition.Pool.False) : condition;
 }

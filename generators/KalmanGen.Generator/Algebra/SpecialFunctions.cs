@@ -21,33 +21,35 @@ internal static class SpecialFunctions
         return Math.Abs(x) < SeriesRadius ? NearZero(function.Name, x) : ClosedForm(function.Name, x);
     }
 
-    private static double ClosedForm(string name, double x) => name switch
-    {
-        "log1p" => Math.Log(1 + x),
-        "sinc" => Math.Sin(x) / x,
-        "cosc" => (1 - Math.Cos(x)) / x,
-        "exprel" => (Math.Exp(x) - 1) / x,
-        "dsinc" => (Math.Cos(x) - Math.Sin(x) / x) / x,
-        "dcosc" => (Math.Sin(x) - (1 - Math.Cos(x)) / x) / x,
-        "dexprel" => (Math.Exp(x) - (Math.Exp(x) - 1) / x) / x,
-        "dsincroot" => (Math.Cos(Math.Sqrt(x)) - Math.Sin(Math.Sqrt(x)) / Math.Sqrt(x)) / (2 * x),
-        "datanroot" => (1 / (1 + x) - Math.Atan(Math.Sqrt(x)) / Math.Sqrt(x)) / (2 * x),
-        _ => double.NaN,
-    };
+    private static double ClosedForm(string name, double x) =>
+        name switch
+        {
+            "log1p" => Math.Log(1 + x),
+            "sinc" => Math.Sin(x) / x,
+            "cosc" => (1 - Math.Cos(x)) / x,
+            "exprel" => (Math.Exp(x) - 1) / x,
+            "dsinc" => (Math.Cos(x) - Math.Sin(x) / x) / x,
+            "dcosc" => (Math.Sin(x) - (1 - Math.Cos(x)) / x) / x,
+            "dexprel" => (Math.Exp(x) - (Math.Exp(x) - 1) / x) / x,
+            "dsincroot" => (Math.Cos(Math.Sqrt(x)) - Math.Sin(Math.Sqrt(x)) / Math.Sqrt(x)) / (2 * x),
+            "datanroot" => (1 / (1 + x) - Math.Atan(Math.Sqrt(x)) / Math.Sqrt(x)) / (2 * x),
+            _ => double.NaN,
+        };
 
-    private static double NearZero(string name, double x) => name switch
-    {
-        "log1p" => x * Series(-x, k => 1.0 / (k + 1)),
-        "sinc" => Series(-x * x, k => 1 / Factorial(2 * k + 1)),
-        "cosc" => x * Series(-x * x, k => 1 / Factorial(2 * k + 2)),
-        "exprel" => Series(x, k => 1 / Factorial(k + 1)),
-        "dsinc" => -x * Series(-x * x, k => (2 * k + 2) / Factorial(2 * k + 3)),
-        "dcosc" => Series(-x * x, k => (2 * k + 1) / Factorial(2 * k + 2)),
-        "dexprel" => Series(x, k => (k + 1) / Factorial(k + 2)),
-        "dsincroot" => -Series(-x, k => (k + 1) / Factorial(2 * k + 3)),
-        "datanroot" => -Series(-x, k => (k + 1.0) / (2 * k + 3)),
-        _ => double.NaN,
-    };
+    private static double NearZero(string name, double x) =>
+        name switch
+        {
+            "log1p" => x * Series(-x, k => 1.0 / (k + 1)),
+            "sinc" => Series(-x * x, k => 1 / Factorial(2 * k + 1)),
+            "cosc" => x * Series(-x * x, k => 1 / Factorial(2 * k + 2)),
+            "exprel" => Series(x, k => 1 / Factorial(k + 1)),
+            "dsinc" => -x * Series(-x * x, k => (2 * k + 2) / Factorial(2 * k + 3)),
+            "dcosc" => Series(-x * x, k => (2 * k + 1) / Factorial(2 * k + 2)),
+            "dexprel" => Series(x, k => (k + 1) / Factorial(k + 2)),
+            "dsincroot" => -Series(-x, k => (k + 1) / Factorial(2 * k + 3)),
+            "datanroot" => -Series(-x, k => (k + 1.0) / (2 * k + 3)),
+            _ => double.NaN,
+        };
 
     // Horner's rule.
     private static double Series(double x, Func<int, double> coefficient)

@@ -18,7 +18,7 @@ internal static class Traversal
 
         foreach (var root in roots)
         {
-            for (Enter(root); stack.Count > 0;)
+            for (Enter(root); stack.Count > 0; )
             {
                 var (node, next) = stack.Pop();
                 if (next == node.Operands.Length)
@@ -59,8 +59,12 @@ internal static class Traversal
     public static Func<Expr, Expr> Substitution(IEnumerable<Expr> symbols, IEnumerable<Expr> values)
     {
         var map = symbols.Zip(values, (symbol, value) => (symbol, value)).ToDictionary(pair => pair.symbol, pair => pair.value);
-        return Fold<Expr>((node, operands) =>
-            map.TryGetValue(node, out var value) ? value : operands.SequenceEqual(node.Operands) ? node : node.With(operands));
+        return Fold<Expr>(
+            (node, operands) =>
+                map.TryGetValue(node, out var value) ? value
+                : operands.SequenceEqual(node.Operands) ? node
+                : node.With(operands)
+        );
     }
 
     /// <summary>The symbols in some expressions, in order of first appearance.</summary>

@@ -12,13 +12,23 @@ namespace KalmanGen.Generator.Arithmetic;
 /// <param name="Predict">The unrolled prediction, or null where the vector kernels cost less.</param>
 /// <param name="Updates">The same for each sensor.</param>
 internal sealed record FilterPlan(
-    BoundModel Model, StepModel Step, NoiseChecks Noise, CovarianceSymbols Covariance, UnrolledPredict? Predict, IReadOnlyList<UnrolledUpdate?> Updates)
+    BoundModel Model,
+    StepModel Step,
+    NoiseChecks Noise,
+    CovarianceSymbols Covariance,
+    UnrolledPredict? Predict,
+    IReadOnlyList<UnrolledUpdate?> Updates
+)
 {
     public bool IsUnrolled => Predict is not null || Updates.Any(update => update is not null);
 
     /// <summary>Whether the length of a step matters.</summary>
-    public bool UsesDt => Model.Dynamics.IsContinuous
-        || (Step is FormulaStep { Evaluated: var step } && Traversal.Symbols(step.Mapping.Formulas.Concat(step.Q.Entries)).Contains(Model.Variables.Dt.Symbol));
+    public bool UsesDt =>
+        Model.Dynamics.IsContinuous
+        || (
+            Step is FormulaStep { Evaluated: var step }
+            && Traversal.Symbols(step.Mapping.Formulas.Concat(step.Q.Entries)).Contains(Model.Variables.Dt.Symbol)
+        );
 }
 
 /// <summary>One equation of a step, and the values that carry it out, named for the reader. One that <paramref name="FollowsChecks"/> is needed only for storing.</summary>
@@ -38,8 +48,14 @@ internal sealed record UnrolledPredict(IReadOnlyList<Stage> Stages, Expr Holds, 
 /// <summary>x', F and Q.</summary>
 internal sealed record StepSymbols(Expr[] Mean, Matrix<Expr> F, Matrix<Expr> Q);
 
-internal sealed record UnrolledUpdate(IReadOnlyList<Stage> Stages, Expr Holds, Expr[] Mean, Matrix<Expr> Covariance, Expr Nis, Expr Determinant)
-    : Unrolled(Stages, Holds, Mean, Covariance)
+internal sealed record UnrolledUpdate(
+    IReadOnlyList<Stage> Stages,
+    Expr Holds,
+    Expr[] Mean,
+    Matrix<Expr> Covariance,
+    Expr Nis,
+    Expr Determinant
+) : Unrolled(Stages, Holds, Mean, Covariance)
 {
     public override IEnumerable<Expr> Results => base.Results.Concat([Nis, Determinant]);
 }

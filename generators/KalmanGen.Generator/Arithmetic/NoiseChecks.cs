@@ -15,25 +15,48 @@ internal sealed record NoiseChecks(IReadOnlyList<(Expr Holds, string Problem)> C
     public static NoiseChecks For(BoundModel model)
     {
         var (pool, print) = (model.Pool, FormulaPrinter.Create());
-        var conditions = model.InputDeviations.Where(deviation => deviation.Variability > Variability.Parameter).Distinct()
-            .Select(deviation => (deviation >= pool.Zero, $"the input's standard deviation {print(deviation)} is negative or NaN")).ToList();
+        var conditions = model
+            .InputDeviations.Where(deviation => deviation.Variability > Variability.Parameter)
+            .Distinct()
+            .Select(deviation => (deviation >= pool.Zero, $"the input's standard deviation {print(deviation)} is negative or NaN"))
+            .ToList();
         if (model.Noise is not { Value: var noise } || noise.Entries.MostVariable() <= Variability.Parameter)
             return new(conditions, null, "");
 
-        string uses = string.Join(", ", Traversal.Symbols(noise.Entries).Where(symbol => symbol.Variability > Variability.Constant).Select(symbol => symbol.Name));
+        string uses = string.Join(
+            ", ",
+            Traversal.Symbols(noise.Entries).Where(symbol => symbol.Variability > Variability.Constant).Select(symbol => symbol.Name)
+        );
         string problem = $"the process noise {model.Noise.Kind}, which depends on {uses}, is not symmetric and positive semidefinite";
         var islands = Graph.Islands(noise.Pattern());
-        if (islands.Any(island => island.Length > 2 || noise[island[0], island[island.Length - 1]] != noise[island[island.Length - 1], island[0]]))
+        if (
+            islands.Any(island =>
+                island.Length > 2 || noise[island[0], island[island.Length - 1]] != noise[island[island.Length - 1], island[0]]
+            )
+        )
+        {
             return new(conditions, noise, problem);
+        }
 
-        conditions.AddRange(noise.Diagonal().Where(variance => variance.Variability > Variability.Parameter).Distinct()
-            .Select(variance => (variance >= pool.Zero, $"the process noise {model.Noise.Kind} has the negative or NaN variance {print(variance)}")));
+        conditions.AddRange(
+            noise
+                .Diagonal()
+                .Where(variance => variance.Variability > Variability.Parameter)
+                .Distinct()
+                .Select(variance =>
+                    (variance >= pool.Zero, $"the process noise {model.Noise.Kind} has the negative or NaN variance {print(variance)}")
+                )
+        );
 
         // The small floor keeps a step so short that the products underflow from being refused.
         var (slack, floor) = (pool.Real(1 + CovarianceTest.Tolerance), pool.Real(1e-300));
-        conditions.AddRange(islands.Where(island => island.Length == 2)
-            .Select(pair => noise[pair[0], pair[1]].Pow(2) <= slack * noise[pair[0], pair[0]] * noise[pair[1], pair[1]] + floor).Distinct()
-            .Select(holds => (holds, problem)));
+        conditions.AddRange(
+            islands
+                .Where(island => island.Length == 2)
+                .Select(pair => noise[pair[0], pair[1]].Pow(2) <= slack * noise[pair[0], pair[0]] * noise[pair[1], pair[1]] + floor)
+                .Distinct()
+                .Select(holds => (holds, problem))
+        );
         return new(conditions, null, problem);
     }
 }

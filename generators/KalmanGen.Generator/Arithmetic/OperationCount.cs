@@ -17,17 +17,22 @@ internal readonly record struct OperationCount(int Multiplications, int Addition
             nodes.Count(node => node.Op == Op.Multiply),
             nodes.Count(node => node.Op is Op.Add or Op.Subtract),
             nodes.Count(node => node.Op == Op.Divide),
-            nodes.Count(node => node.Op == Op.Call && node.Function.IsCostly));
+            nodes.Count(node => node.Op == Op.Call && node.Function.IsCostly)
+        );
     }
 
     /// <summary>The nodes that a step evaluates for these results.</summary>
     public static List<Expr> Nodes(IEnumerable<Expr> results) =>
         [.. Traversal.PostOrder(results.Where(IsPerStep).Select(Powers.Expander()), node => !IsPerStep(node)).Where(IsPerStep)];
 
-    public override string ToString() => string.Join(", ", new[] { (Multiplications, "multiplication"), (Additions, "addition"), (Divisions, "division"), (Calls, "function call") }
-        .Where(count => count.Item1 > 0)
-        .Select(count => Invariant.Count(count.Item1, count.Item2))
-        .DefaultIfEmpty("no arithmetic"));
+    public override string ToString() =>
+        string.Join(
+            ", ",
+            new[] { (Multiplications, "multiplication"), (Additions, "addition"), (Divisions, "division"), (Calls, "function call") }
+                .Where(count => count.Item1 > 0)
+                .Select(count => Invariant.Count(count.Item1, count.Item2))
+                .DefaultIfEmpty("no arithmetic")
+        );
 
     private static bool IsPerStep(Expr node) => node.Variability >= Variability.Step;
 }

@@ -29,7 +29,12 @@ internal static class PredictArithmetic
         var holds = formulas is null
             ? symbols.IsFinite([.. mean, .. covariance.Diagonal()])
             : pool.All(noise.Conditions.Select(condition => condition.Holds))
-                & symbols.IsFinite([.. mean, .. covariance.Diagonal(), variables.Dt.Symbol, .. variables.Input.All.Select(input => input.Symbol)]);
+                & symbols.IsFinite([
+                    .. mean,
+                    .. covariance.Diagonal(),
+                    variables.Dt.Symbol,
+                    .. variables.Input.All.Select(input => input.Symbol),
+                ]);
         Stage[] stages =
         [
             new(model.Dynamics.Mapping.Nonlinear is null ? "x ← F x + G u + Offset" : "x ← f(x, u)", [.. symbols.Named("next", mean)]),
@@ -44,10 +49,12 @@ internal static class PredictArithmetic
     private static StepSymbols Buffered(BoundModel model, StepModel step, CovarianceSymbols symbols)
     {
         var (pool, n) = (model.Pool, model.Size);
-        Expr Symbol(bool present, string prefix, params int[] states) => present ? pool.Symbol(symbols.Name(prefix, states), Variability.Sample) : pool.Zero;
+        Expr Symbol(bool present, string prefix, params int[] states) =>
+            present ? pool.Symbol(symbols.Name(prefix, states), Variability.Sample) : pool.Zero;
         return new(
             [.. Enumerable.Range(0, n).Select(i => Symbol(true, "predicted", i))],
             new(n, n, (i, j) => Symbol(step.Transition[i, j], "f", i, j)),
-            Matrix.Symmetric(n, (i, j) => Symbol(step.Noise[i, j], "q", i, j)));
+            Matrix.Symmetric(n, (i, j) => Symbol(step.Noise[i, j], "q", i, j))
+        );
     }
 }

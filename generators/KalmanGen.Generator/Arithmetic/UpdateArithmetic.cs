@@ -30,9 +30,19 @@ internal sealed class UpdateArithmetic
     {
         var x = model.Variables.State.Symbols;
         string[] names = Array.ConvertAll(sensor.Variables.Names, CovarianceSymbols.Capitalized);
-        Expr[] residuals = [.. sensor.Mapping.At(x, []).Zip(sensor.Variables.Vector, (expected, z) => z.Wrap(z.Symbol - expected, _conditions))];
-        _stages.Add(new(sensor.Mapping.Nonlinear is null ? "y = z − (H x + Offset)" : "y = z − h(x)", [.. residuals.Select((y, i) => ("y" + names[i], y))]));
-        _conditions.AddRange(sensor.Deviations.Where(deviation => deviation.Variability > Variability.Parameter).Select(deviation => deviation >= _pool.Zero));
+        Expr[] residuals =
+        [
+            .. sensor.Mapping.At(x, []).Zip(sensor.Variables.Vector, (expected, z) => z.Wrap(z.Symbol - expected, _conditions)),
+        ];
+        _stages.Add(
+            new(
+                sensor.Mapping.Nonlinear is null ? "y = z − (H x + Offset)" : "y = z − h(x)",
+                [.. residuals.Select((y, i) => ("y" + names[i], y))]
+            )
+        );
+        _conditions.AddRange(
+            sensor.Deviations.Where(deviation => deviation.Variability > Variability.Parameter).Select(deviation => deviation >= _pool.Zero)
+        );
 
         _conditions.Add(_symbols.IsKept);
 
@@ -41,7 +51,16 @@ internal sealed class UpdateArithmetic
 
         // Above this floor, the product of the innovation variances cannot underflow.
         var floor = _pool.Number(Rational.Decimal(1, Math.Max(-300 / sensor.Size, model.IsSinglePrecision ? -30 : -300)));
-        var components = rows.Select((h, i) => new Component(names[i], Array.ConvertAll(h, _symbols.Rounded), _symbols.Rounded(residuals[i]), _symbols.Rounded(variances[i]))).ToList();
+        var components = rows.Select(
+                (h, i) =>
+                    new Component(
+                        names[i],
+                        Array.ConvertAll(h, _symbols.Rounded),
+                        _symbols.Rounded(residuals[i]),
+                        _symbols.Rounded(variances[i])
+                    )
+            )
+            .ToList();
         var seen = components.ConvertAll(component => component.H.Select((entry, j) => entry.IsZero ? -1 : _symbols.BlockOf[j]).Max());
         if (components.TrueForAll(component => component.Only >= 0) || seen.Distinct().Count() == seen.Count)
             components.ForEach(component => Assimilate(component, floor));
@@ -49,13 +68,16 @@ internal sealed class UpdateArithmetic
             AssimilateTogether(components, floor, model.IsSinglePrecision);
 
         var mean = _symbols.Stored(x.Zip(_correction, (value, change) => value + change), _conditions);
-        var covariance = Matrix.Symmetric(_p.Rows, (i, j) => i == j && CanRoundBelowZero(_p[i, i]) ? (_p[i, i] < _pool.Zero).Select(_pool.Zero, _p[i, i]) : _p[i, j]);
+        var covariance = Matrix.Symmetric(_p.Rows, (i, j) =>
+            i == j && CanRoundBelowZero(_p[i, i]) ? (_p[i, i] < _pool.Zero).Select(_pool.Zero, _p[i, i]) : _p[i, j]
+        );
         _stages.Add(new("NIS = Σ y²/s, det S = Π s", [("nis", _nis), ("determinant", _determinant)]));
         _stages.Add(new("x ← x + Σ k y", [.. _symbols.Named("next", mean)], FollowsChecks: true));
 
         // The mean needs no test: it moves by at most √(NIS·variance), which is less than the last digit of a number near overflow.
         // Nor does a variance that was only scaled by r/s.
-        var holds = _pool.All(_conditions.Distinct().OrderBy(condition => condition.Variability))
+        var holds =
+            _pool.All(_conditions.Distinct().OrderBy(condition => condition.Variability))
             & _symbols.IsFinite([.. _p.Diagonal().Where(CanRoundBelowZero), _nis, _determinant]);
         return holds == _pool.False ? null : new(_stages, holds, mean, covariance, _nis, _determinant);
     }
@@ -97,9 +119,20 @@ internal sealed class UpdateArithmetic
         _conditions.Add(s > floor);
         (_nis, _determinant) = (_nis + y * inverse * y, _determinant * s.Widen());
         _correction = [.. _correction.Zip(k, (change, gain) => change + gain * y)];
-        _stages.Add(new(
-            $"{name}: s = h P hᵀ + r, k = P hᵀ/s",
-            [.. _symbols.Named("h", component.H), ("r" + name, component.R), .. _symbols.Named("u", u), ("s" + name, s), ("inverse" + name, inverse), .. _symbols.Named("k", k), ("y" + name, y)]));
+        _stages.Add(
+            new(
+                $"{name}: s = h P hᵀ + r, k = P hᵀ/s",
+                [
+                    .. _symbols.Named("h", component.H),
+                    ("r" + name, component.R),
+                    .. _symbols.Named("u", u),
+                    ("s" + name, s),
+                    ("inverse" + name, inverse),
+                    .. _symbols.Named("k", k),
+                    ("y" + name, y),
+                ]
+            )
+        );
         return (inverse, k);
     }
 
@@ -120,7 +153,11 @@ internal sealed class UpdateArithmetic
             {
                 shared[i, j] = Enumerable.Range(0, j).Aggregate(Dot(components[j].H, plain), (rest, a) => rest - shared[i, a] * l[j, a]);
                 var factor = l[i, j] = shared[i, j] * inverses[j];
-                (u[i], y[i], s) = ([.. u[i].Zip(u[j], (own, other) => own - factor * other)], y[i] - factor * y[j], s - factor * shared[i, j]);
+                (u[i], y[i], s) = (
+                    [.. u[i].Zip(u[j], (own, other) => own - factor * other)],
+                    y[i] - factor * y[j],
+                    s - factor * shared[i, j]
+                );
             }
 
             _conditions.Add(whole < (_isJoseph && !single ? _pool.Real(1e4) : _symbols.LargestRatio) * component.R);
@@ -133,7 +170,9 @@ internal sealed class UpdateArithmetic
         var reduced = Matrix.Symmetric(p.Rows, (a, b) => indices.Aggregate(p[a, b], (rest, i) => rest - u[i][a] * k[i][b]));
         for (int j = m - 1; j >= 0; j--)
             k[j] = [.. k[j].Select((entry, a) => indices.Skip(j + 1).Aggregate(entry, (rest, i) => rest - k[i][a] * l[i, j]))];
-        var errors = indices.ConvertAll(i => _pool.Apply(reduced, components[i].H).Zip(k[i], (projected, gain) => projected - components[i].R * gain).ToArray());
+        var errors = indices.ConvertAll(i =>
+            _pool.Apply(reduced, components[i].H).Zip(k[i], (projected, gain) => projected - components[i].R * gain).ToArray()
+        );
         _p = Matrix.Symmetric(p.Rows, (a, b) => reduced[a, b] - _pool.Dot(corrects ? m : 0, i => errors[i][a], i => k[i][b]));
         _stages.Add(new(corrects ? "P ← (I − K H) P (I − K H)ᵀ + K R Kᵀ" : "P ← P − K H P", [.. _symbols.Named("next", _p, upper: true)]));
     }
@@ -157,7 +196,9 @@ internal sealed class UpdateArithmetic
         }
         else if (only >= 0)
         {
-            _p = Matrix.Symmetric(n, (i, j) => i == only || j == only ? r * inverse * p[i, j] : m[i, j] - k[i] * (h[only] * (p[only, j] - u[only] * k[j]) - r * k[j]));
+            _p = Matrix.Symmetric(n, (i, j) =>
+                i == only || j == only ? r * inverse * p[i, j] : m[i, j] - k[i] * (h[only] * (p[only, j] - u[only] * k[j]) - r * k[j])
+            );
         }
         else
         {

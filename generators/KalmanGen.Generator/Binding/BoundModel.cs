@@ -13,7 +13,8 @@ internal sealed record BoundModel(
     IReadOnlyList<BoundSensor> Sensors,
     BoundPrior? Prior,
     Requirements Requirements,
-    int[] Unobservable)
+    int[] Unobservable
+)
 {
     public ExprPool Pool => Variables.Pool;
 
@@ -21,10 +22,19 @@ internal sealed record BoundModel(
 
     /// <summary>Whether F, Q, H and R depend on nothing but the parameters and dt.</summary>
     public bool IsTimeInvariant =>
-        Dynamics.Mapping.Nonlinear is null && Sensors.All(sensor => sensor.Mapping.Nonlinear is null)
-        && new[] { Dynamics.Mapping.Jacobian, InputDeviations.All(deviation => deviation.IsZero) ? null : Dynamics.Mapping.InputJacobian, Noise?.L, Noise?.Value }
+        Dynamics.Mapping.Nonlinear is null
+        && Sensors.All(sensor => sensor.Mapping.Nonlinear is null)
+        && new[]
+        {
+            Dynamics.Mapping.Jacobian,
+            InputDeviations.All(deviation => deviation.IsZero) ? null : Dynamics.Mapping.InputJacobian,
+            Noise?.L,
+            Noise?.Value,
+        }
             .Concat(Sensors.SelectMany(sensor => new[] { sensor.Mapping.Jacobian, sensor.R, sensor.CrossCovariance }))
-            .SelectMany(matrix => matrix?.Entries ?? []).Concat(InputDeviations).MostVariable() <= Variability.Step;
+            .SelectMany(matrix => matrix?.Entries ?? [])
+            .Concat(InputDeviations)
+            .MostVariable() <= Variability.Step;
 
     public bool IsSinglePrecision => Spec.State.Struct.Members.All(member => member.Type == ScalarType.Single);
 }
@@ -62,7 +72,14 @@ internal sealed record BoundDynamics(bool IsContinuous, Mapping Mapping);
 internal sealed record BoundNoise(NoiseKind Kind, Matrix<Expr> L, Matrix<Expr> Value);
 
 /// <summary>A sensor. <paramref name="R"/> is as written, and can be used where all of <paramref name="Deviations"/> are at least 0.</summary>
-internal sealed record BoundSensor(SensorSpec Spec, StructVariables Variables, Mapping Mapping, Matrix<Expr> R, Expr[] Deviations, Matrix<Expr>? CrossCovariance)
+internal sealed record BoundSensor(
+    SensorSpec Spec,
+    StructVariables Variables,
+    Mapping Mapping,
+    Matrix<Expr> R,
+    Expr[] Deviations,
+    Matrix<Expr>? CrossCovariance
+)
 {
     public string Name => Spec.Struct.Name;
 

@@ -47,10 +47,10 @@ internal sealed class ClampCheck
     }
 
     private static string Message(string name) =>
-        $"This holds '{name}' at a limit, so one overshoot of the estimate wipes out its variance, " +
-        "and the filter takes the limit for certain. " +
-        $"Let '{name}' run free and clamp it where it is used, or estimate a quantity that has no limit, such as its logarithm. " +
-        "Suppress this warning if the limit is certain.";
+        $"This holds '{name}' at a limit, so one overshoot of the estimate wipes out its variance, "
+        + "and the filter takes the limit for certain. "
+        + $"Let '{name}' run free and clamp it where it is used, or estimate a quantity that has no limit, such as its logarithm. "
+        + "Suppress this warning if the limit is certain.";
 
     private static bool Uses(Expr formula, Expr state) => Traversal.Symbols([formula]).Contains(state);
 
@@ -70,15 +70,19 @@ internal sealed class ClampCheck
     // A limit on a rate keeps the variance. A rate that jumps to zero where the state passes a limit does not.
     private bool StopsAtLimit(Expr rate, Expr state)
     {
-        bool PassesZeroOn(Expr node) => node.Op is Op.Select or Op.Negate or Op.Multiply or Op.Divide or Op.Narrow
+        bool PassesZeroOn(Expr node) =>
+            node.Op is Op.Select or Op.Negate or Op.Multiply or Op.Divide or Op.Narrow
             || (node.Op == Op.Call && node.Function == Function.Widen);
 
         var choices = Traversal.PostOrder([rate], node => !PassesZeroOn(node)).Where(node => node.Op == Op.Select);
-        return choices.Any(choice => Limits(choice[0], state).Any(limit =>
-        {
-            var atLimit = Traversal.Substitution([state], [limit]);
-            return JumpsToZero(choice[1], atLimit(choice[2])) || JumpsToZero(choice[2], atLimit(choice[1]));
-        }));
+        return choices.Any(choice =>
+            Limits(choice[0], state)
+                .Any(limit =>
+                {
+                    var atLimit = Traversal.Substitution([state], [limit]);
+                    return JumpsToZero(choice[1], atLimit(choice[2])) || JumpsToZero(choice[2], atLimit(choice[1]));
+                })
+        );
     }
 
     private static bool JumpsToZero(Expr stopped, Expr moving) =>
@@ -86,7 +90,8 @@ internal sealed class ClampCheck
 
     // The values that a condition compares a state with, where they do not depend on the state.
     private IEnumerable<Expr> Limits(Expr condition, Expr state) =>
-        Traversal.PostOrder([condition])
+        Traversal
+            .PostOrder([condition])
             .Where(node => node.Op is Op.Less or Op.LessOrEqual && node.Operands.Contains(state))
             .SelectMany(comparison => comparison.Operands)
             .Where(operand => _dependence(operand) == Dependence.Never);

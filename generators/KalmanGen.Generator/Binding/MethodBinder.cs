@@ -31,13 +31,18 @@ internal sealed class MethodBinder(Variables variables, UnitSolver units, Requir
                 throw new FindingException(
                     Rule.UnsupportedCode,
                     instruction.Place,
-                    $"The prediction depends on the measured member '{instruction.Name}' of the reading itself. Compute each measured member from the state, or mark it [Known].");
+                    $"The prediction depends on the measured member '{instruction.Name}' of the reading itself. Compute each measured member from the state, or mark it [Known]."
+                );
             }
 
             bool isDivisor = instruction.Code == Code.Divide;
-            Quantity Operand(int index, int position) => SignedZeros.Matter(instruction, position)
-                ? values[index] with { Value = _zeros.Keep(method, index, i => values[i].Value, isDivisor) }
-                : values[index];
+            Quantity Operand(int index, int position) =>
+                SignedZeros.Matter(instruction, position)
+                    ? values[index] with
+                    {
+                        Value = _zeros.Keep(method, index, i => values[i].Value, isDivisor),
+                    }
+                    : values[index];
 
             values.Add(AsInCSharp(Evaluate(instruction, [.. instruction.Operands.Select(Operand)], sample), instruction.Value));
         }
@@ -46,9 +51,17 @@ internal sealed class MethodBinder(Variables variables, UnitSolver units, Requir
         var results = method.Results.Select(result => values[result]).ToArray();
         for (int i = 0; i < results.Length; i++)
         {
-            units.Require(results[i].Unit, rows.Units[i], results[i].Place, (found, expected) => $"This is in {found}, but {describe(names[i])} must be in {expected}.");
+            units.Require(results[i].Unit, rows.Units[i], results[i].Place, (found, expected) =>
+                $"This is in {found}, but {describe(names[i])} must be in {expected}."
+            );
             if (results[i].Value.Value is { } constant && !Evaluation.IsFinite(constant))
-                throw new FindingException(Rule.NotFinite, results[i].Place, $"This makes {describe(names[i])} always {Invariant.Text(constant)}.");
+            {
+                throw new FindingException(
+                    Rule.NotFinite,
+                    results[i].Place,
+                    $"This makes {describe(names[i])} always {Invariant.Text(constant)}."
+                );
+            }
         }
 
         // One NaN makes a prediction fail. Of a reading, any component may be the only one that is present.
@@ -81,25 +94,43 @@ internal sealed class MethodBinder(Variables variables, UnitSolver units, Requir
 
     // What a variable is differentiated by: itself, or for a rotation its error, which is then set to zero.
     private Expr Coordinate(Variable variable) =>
-        !variable.IsRotation ? variable.Symbol : _errors.TryGetValue(variable, out var error) ? error : _errors[variable] = _pool.Symbol("δ" + variable.Name, Variability.Sample);
+        !variable.IsRotation ? variable.Symbol
+        : _errors.TryGetValue(variable, out var error) ? error
+        : _errors[variable] = _pool.Symbol("δ" + variable.Name, Variability.Sample);
 
     private Mapping Differentiate(Expr[] values, Expr[] tangents, Variable[] u)
     {
         var x = variables.State.Vector;
         Expr[] both = [.. x.Concat(u).Select(Coordinate)];
         var errors = new HashSet<Expr>(_errors.Values);
-        var nominal = Traversal.Rewriter(node => errors.Contains(node) ? _pool.Zero : node.Op == Op.Call && node.Function == Function.Freeze ? node[0] : node);
+        var nominal = Traversal.Rewriter(node =>
+            errors.Contains(node) ? _pool.Zero
+            : node.Op == Op.Call && node.Function == Function.Freeze ? node[0]
+            : node
+        );
         var (f, jacobian) = (Array.ConvertAll(values, value => nominal(value)), Differentiator.Jacobian(tangents, both).Map(nominal));
-        var (zeros, byState, byInput) = (_pool.Zeros(f.Length, 1).Column(0), jacobian.Slice(0, x.Length), jacobian.Slice(x.Length, u.Length));
+        var (zeros, byState, byInput) = (
+            _pool.Zeros(f.Length, 1).Column(0),
+            jacobian.Slice(0, x.Length),
+            jacobian.Slice(x.Length, u.Length)
+        );
         return f.SequenceEqual(tangents) && Differentiator.AreAffine(f, both)
-            ? new Mapping(byState, byInput, [.. f.Select(Traversal.Substitution(both, both.Select(_ => _pool.Zero)))]).KeepingGroupingOf(f, both)
+            ? new Mapping(byState, byInput, [.. f.Select(Traversal.Substitution(both, both.Select(_ => _pool.Zero)))]).KeepingGroupingOf(
+                f,
+                both
+            )
             : new(byState, byInput, zeros, f);
     }
 
     // Constants are folded exactly here and in floating point by C#. Where that differs by more than rounding, C# is right.
     private Quantity AsInCSharp(Quantity quantity, double? known) =>
-        known is { } expected && quantity.Value.Kind != ValueKind.Boolean && !(Math.Abs(expected - (quantity.Value.Value ?? double.NaN)) <= 1e-15 * Math.Abs(expected))
-            ? quantity with { Value = _pool.Real(expected) }
+        known is { } expected
+        && quantity.Value.Kind != ValueKind.Boolean
+        && !(Math.Abs(expected - (quantity.Value.Value ?? double.NaN)) <= 1e-15 * Math.Abs(expected))
+            ? quantity with
+            {
+                Value = _pool.Real(expected),
+            }
             : quantity;
 
     private Quantity Evaluate(Instruction instruction, Quantity[] x, StructVariables sample)
@@ -112,12 +143,21 @@ internal sealed class MethodBinder(Variables variables, UnitSolver units, Requir
         {
             Code.Literal => _calculator.Literal(_pool.Real(instruction.Value!.Value), place),
             Code.Truth => Plain(instruction.Value != 0 ? _pool.True : _pool.False),
-            Code.Constant => new(_pool.Real(instruction.Value!.Value), _constants.TryGetValue(name, out var unit) ? unit : _constants[name] = units.Declared(instruction.Unit), place),
+            Code.Constant => new(
+                _pool.Real(instruction.Value!.Value),
+                _constants.TryGetValue(name, out var unit) ? unit : _constants[name] = units.Declared(instruction.Unit),
+                place
+            ),
             Code.Parameter => Named(variables.Parameters),
             Code.State => Named(variables.State.Vector),
             Code.Sample => Named(sample.All),
-            Code.StateError or Code.SampleError =>
-                new(Coordinate((instruction.Code == Code.StateError ? variables.State : sample).Vector.First(variable => variable.Name == name)), units.Exactly(Unit.One), place),
+            Code.StateError or Code.SampleError => new(
+                Coordinate(
+                    (instruction.Code == Code.StateError ? variables.State : sample).Vector.First(variable => variable.Name == name)
+                ),
+                units.Exactly(Unit.One),
+                place
+            ),
             Code.Dt => variables.Dt.At(place),
             Code.Add => _calculator.Add(x[0], x[1], place),
             Code.Subtract => _calculator.Subtract(x[0], x[1], place),
@@ -159,7 +199,9 @@ internal sealed class MethodBinder(Variables variables, UnitSolver units, Requir
     private Quantity Annotate(Quantity argument, Instruction parameter)
     {
         var unit = units.Declared(parameter.Unit);
-        units.Require(argument.Unit, unit, argument.Place, (found, expected) => $"This is in {found}, but the parameter '{parameter.Name}' is in {expected}.");
+        units.Require(argument.Unit, unit, argument.Place, (found, expected) =>
+            $"This is in {found}, but the parameter '{parameter.Name}' is in {expected}."
+        );
         return argument with { Unit = unit };
     }
 }

@@ -24,8 +24,12 @@ internal sealed class ModelBinder
     private ModelBinder(ModelSpec spec, ExprPool pool, Findings findings)
     {
         var structs = spec.Sensors.Select(sensor => sensor.Struct).Append(spec.State.Struct).Append(spec.Input?.Struct);
-        bool hasUnits = spec.Parameters.Any(parameter => parameter.Unit is not null) || structs.Any(type => type?.Members.Any(member => member.Unit is not null) == true)
-            || spec.Sensors.Select(sensor => sensor.Method).Append(spec.Dynamics.Method).Any(method => method?.Instructions.Any(step => step.Unit is not null) == true);
+        bool hasUnits =
+            spec.Parameters.Any(parameter => parameter.Unit is not null)
+            || structs.Any(type => type?.Members.Any(member => member.Unit is not null) == true)
+            || spec.Sensors.Select(sensor => sensor.Method)
+                .Append(spec.Dynamics.Method)
+                .Any(method => method?.Instructions.Any(step => step.Unit is not null) == true);
         (_spec, _pool, _findings) = (spec, pool, findings);
         _units = new UnitSolver(hasUnits, findings);
         _variables = new Variables(spec, pool, _units, findings);
@@ -47,7 +51,11 @@ internal sealed class ModelBinder
         var dynamics = BindDynamics(_spec.Dynamics);
         var noise = _spec.Noise is null ? null : _findings.Try(() => BindNoise(_spec.Noise));
         var inputs = Axis.Of(_variables.Input.Vector, "input");
-        var inputDeviations = Deviations(_spec.Input?.StdDev, new($"{_spec.Input?.Struct.Name}.StdDev", _variables.Input.Known, NotInSample, IsNoise: true), inputs);
+        var inputDeviations = Deviations(
+            _spec.Input?.StdDev,
+            new($"{_spec.Input?.Struct.Name}.StdDev", _variables.Input.Known, NotInSample, IsNoise: true),
+            inputs
+        );
         var sensors = _spec.Sensors.Select(BindSensor).ToList();
         var prior = _spec.State.StdDev is null ? null : BindPrior(_spec.State);
         if (_findings.HasErrors)
@@ -56,14 +64,18 @@ internal sealed class ModelBinder
         if (_spec.Dynamics.Method is { } method)
             ClampCheck.Run(method, dynamics, _variables.State, _findings);
 
-        int[] unobservable = sensors.Count == 0 ? [] : Observability.UnobservableStates(dynamics.Mapping.Jacobian, sensors.ConvertAll(sensor => sensor.Mapping.Jacobian));
+        int[] unobservable =
+            sensors.Count == 0
+                ? []
+                : Observability.UnobservableStates(dynamics.Mapping.Jacobian, sensors.ConvertAll(sensor => sensor.Mapping.Jacobian));
         if (unobservable is [var first, ..])
         {
             string names = string.Join(", ", unobservable.Select(i => $"'{_variables.State.Names[i]}'"));
             _findings.Add(
                 Rule.Unobservable,
                 _spec.State.Struct.Vector[first].Place,
-                $"No sensor can observe {names}, directly or through the dynamics, so the data cannot pin {(unobservable.Length > 1 ? "them" : "it")} down. Add a sensor, or suppress this warning if that is intended.");
+                $"No sensor can observe {names}, directly or through the dynamics, so the data cannot pin {(unobservable.Length > 1 ? "them" : "it")} down. Add a sensor, or suppress this warning if that is intended."
+            );
         }
 
         return new(_spec, _variables, dynamics, noise, inputDeviations, sensors, prior, _requirements, unobservable);
@@ -74,23 +86,37 @@ internal sealed class ModelBinder
         bool continuous = dynamics.IsContinuous;
         var rows = continuous ? _states.Map(unit => unit / Unit.Second) : _states;
         Slot Slot(string name) => new(name, _variables.Input.Known, continuous ? NotInContinuous : null);
-        var method = Method(dynamics.Method, _variables.Input, isSensor: false, rows, name => continuous ? $"the rate of '{name}'" : $"'{name}'");
-        return new(continuous, method ?? new(
-            Matrix(dynamics.Matrix, Slot(continuous ? "A" : "F"), rows, _states),
-            Matrix(dynamics.InputMatrix, Slot(continuous ? "B" : "G"), rows, Axis.Of(_variables.Input.Vector, "input")),
-            Vector(dynamics.Offset, Slot("Offset"), rows)));
+        var method = Method(dynamics.Method, _variables.Input, isSensor: false, rows, name =>
+            continuous ? $"the rate of '{name}'" : $"'{name}'"
+        );
+        return new(
+            continuous,
+            method
+                ?? new(
+                    Matrix(dynamics.Matrix, Slot(continuous ? "A" : "F"), rows, _states),
+                    Matrix(dynamics.InputMatrix, Slot(continuous ? "B" : "G"), rows, Axis.Of(_variables.Input.Vector, "input")),
+                    Vector(dynamics.Offset, Slot("Offset"), rows)
+                )
+        );
     }
 
     private BoundNoise BindNoise(NoiseSpec noise)
     {
         bool perStep = noise.Kind == NoiseKind.Covariance;
-        var slot = new Slot(noise.Kind.ToString(), _variables.Input.Known, perStep ? null : $"{noise.Kind} is integrated over the step for you. For noise per step, give Covariance", IsNoise: true);
+        var slot = new Slot(
+            noise.Kind.ToString(),
+            _variables.Input.Known,
+            perStep ? null : $"{noise.Kind} is integrated over the step for you. For noise per step, give Covariance",
+            IsNoise: true
+        );
         var channels = perStep ? _states : _states.Map(unit => unit / Unit.Second);
         var l = _pool.Identity(_states.Count);
         if (noise.L is { } text)
         {
             // A plain 1 passes a noise on as it is. Other numbers may stand for a quantity with a unit.
-            var entries = _text.Evaluate(text, slot with { Name = "L" }).Map(entry => entry.Value.IsOne ? entry with { IsBare = false } : entry);
+            var entries = _text
+                .Evaluate(text, slot with { Name = "L" })
+                .Map(entry => entry.Value.IsOne ? entry with { IsBare = false } : entry);
             var columns = new Axis([.. Enumerable.Range(0, Math.Max(1, entries.Columns)).Select(_ => _units.Declared(null))], "noise");
             l = Values(_text.Check(entries, text, slot with { Name = "L" }, channels, columns));
             channels = columns with { Per = "column of L" };
@@ -106,19 +132,46 @@ internal sealed class ModelBinder
         var rows = Axis.Of(variables.Vector, "measured member");
         Slot Slot(string name, bool isNoise = false) => new($"{sensor.Struct.Name}.{name}", variables.Known, NotInSample, isNoise);
 
-        var mapping = Method(sensor.Method, variables, isSensor: true, rows, name => $"'{name}'") ?? new(Matrix(sensor.C, Slot("C"), rows, _states), _pool.Zeros(rows.Count, 0), Vector(sensor.Offset, Slot("Offset"), rows));
+        var mapping = Method(sensor.Method, variables, isSensor: true, rows, name => $"'{name}'")
+            ?? new(Matrix(sensor.C, Slot("C"), rows, _states), _pool.Zeros(rows.Count, 0), Vector(sensor.Offset, Slot("Offset"), rows));
         var deviations = Deviations(sensor.StdDev, Slot("StdDev", isNoise: true), rows);
-        var r = sensor.Covariance is null ? null : _findings.Try(() => Covariance(sensor.Covariance, Slot("Covariance", isNoise: true), rows, rows));
-        var cross = sensor.CrossCovariance is null ? null : Matrix(sensor.CrossCovariance, Slot("CrossCovariance", isNoise: true), _states, rows.Map(unit => unit.Pow(-1)));
-        if (sensor.C is { } c && _variables.State.Vector.Where((state, j) => state.IsRotation && !mapping.Jacobian.Column(j).All(entry => entry.IsZero)).FirstOrDefault() is { } turned)
-            _findings.Add(Rule.Conflict, c.Place, $"C has an entry for '{turned.Name}', but a matrix cannot read a Rotation. Use an [Observation] method.");
-        return new(sensor, variables, mapping, r ?? _pool.Diagonal(Array.ConvertAll(deviations, deviation => deviation.Pow(2))), deviations, cross);
+        var r = sensor.Covariance is null
+            ? null
+            : _findings.Try(() => Covariance(sensor.Covariance, Slot("Covariance", isNoise: true), rows, rows));
+        var cross = sensor.CrossCovariance is null
+            ? null
+            : Matrix(sensor.CrossCovariance, Slot("CrossCovariance", isNoise: true), _states, rows.Map(unit => unit.Pow(-1)));
+        if (
+            sensor.C is { } c
+            && _variables
+                .State.Vector.Where((state, j) => state.IsRotation && !mapping.Jacobian.Column(j).All(entry => entry.IsZero))
+                .FirstOrDefault()
+                is { } turned
+        )
+        {
+            _findings.Add(
+                Rule.Conflict,
+                c.Place,
+                $"C has an entry for '{turned.Name}', but a matrix cannot read a Rotation. Use an [Observation] method."
+            );
+        }
+        return new(
+            sensor,
+            variables,
+            mapping,
+            r ?? _pool.Diagonal(Array.ConvertAll(deviations, deviation => deviation.Pow(2))),
+            deviations,
+            cross
+        );
     }
 
     private BoundPrior BindPrior(StateSpec state)
     {
         Slot Slot(string name) => new($"{state.Struct.Name}.{name}", [], "the prior comes before any step", IsNoise: true);
-        return new(Vector(state.Initial, Slot("Initial"), _states), Array.ConvertAll(Deviations(state.StdDev, Slot("StdDev"), _states), deviation => deviation.Pow(2)));
+        return new(
+            Vector(state.Initial, Slot("Initial"), _states),
+            Array.ConvertAll(Deviations(state.StdDev, Slot("StdDev"), _states), deviation => deviation.Pow(2))
+        );
     }
 
     private Mapping? Method(MethodSpec? method, StructVariables sample, bool isSensor, Axis rows, Func<string, string> describe) =>
@@ -126,23 +179,32 @@ internal sealed class ModelBinder
 
     // These give zeros for text that is absent or at fault.
     private Matrix<Expr> Matrix(TextSpec? text, Slot slot, Axis rows, Axis columns) =>
-        (text is null ? null : _findings.Try(() => Values(_text.Matrix(text, slot, rows, columns)))) ?? _pool.Zeros(rows.Count, columns.Count);
+        (text is null ? null : _findings.Try(() => Values(_text.Matrix(text, slot, rows, columns))))
+        ?? _pool.Zeros(rows.Count, columns.Count);
 
     private Expr[] Vector(TextSpec? text, Slot slot, Axis axis, Action<Quantity[]>? check = null) =>
-        (text is null ? null : _findings.Try(() =>
-        {
-            var entries = _text.Vector(text, slot, axis);
-            check?.Invoke(entries);
-            return Values(entries);
-        })) ?? _pool.Zeros(axis.Count, 1).Column(0);
+        (
+            text is null
+                ? null
+                : _findings.Try(() =>
+                {
+                    var entries = _text.Vector(text, slot, axis);
+                    check?.Invoke(entries);
+                    return Values(entries);
+                })
+        ) ?? _pool.Zeros(axis.Count, 1).Column(0);
 
     private Expr[] Deviations(TextSpec? text, Slot slot, Axis axis) => Vector(text, slot, axis, entries =>
-    {
-        var calculator = new Calculator(_pool, _units, NumbersAdapt: true, RequiresFinite: true);
-        var variances = Algebra.Matrix.Column(Array.ConvertAll(entries, entry => calculator.Call(Function.Pow, [entry, calculator.Literal(_pool.Number(2), entry.Place)], entry.Place).Value));
-        _requirements.NoteNonNegative(entries, i => Requirements.EntryName(slot.Name, variances, i, 0), "standard deviation");
-        _requirements.NoteFormulas($"the square of {slot.Name}", variances);
-    });
+        {
+            var calculator = new Calculator(_pool, _units, NumbersAdapt: true, RequiresFinite: true);
+            var variances = Algebra.Matrix.Column(
+                Array.ConvertAll(entries, entry =>
+                    calculator.Call(Function.Pow, [entry, calculator.Literal(_pool.Number(2), entry.Place)], entry.Place).Value
+                )
+            );
+            _requirements.NoteNonNegative(entries, i => Requirements.EntryName(slot.Name, variances, i, 0), "standard deviation");
+            _requirements.NoteFormulas($"the square of {slot.Name}", variances);
+        });
 
     private Matrix<Expr> Covariance(TextSpec text, Slot slot, Axis rows, Axis columns)
     {

@@ -17,12 +17,13 @@ internal sealed class SignedZeros(ExprPool pool)
     private Expr Zero => _zero ??= pool.Symbol("0", Variability.Constant, value: 0);
 
     /// <summary>Whether the sign of a zero in one operand of an instruction shows in its result.</summary>
-    public static bool Matter(Instruction instruction, int operand) => instruction switch
-    {
-        { Value: not null } => false,
-        { Code: Code.Call } => instruction.Name == Function.Atan2.Name || instruction.Name == Function.SignBit.Name,
-        _ => instruction.Code == Code.Divide && operand == 1,
-    };
+    public static bool Matter(Instruction instruction, int operand) =>
+        instruction switch
+        {
+            { Value: not null } => false,
+            { Code: Code.Call } => instruction.Name == Function.Atan2.Name || instruction.Name == Function.SignBit.Name,
+            _ => instruction.Code == Code.Divide && operand == 1,
+        };
 
     /// <summary>The formula of an instruction, given the simplified formulas of all up to it.</summary>
     public Expr Keep(MethodSpec method, int index, Func<int, Expr> simplified, bool isDivisor) =>

@@ -39,20 +39,25 @@ internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver
     }
 
     /// <summary>A matrix whose entry (i, j) has the unit of row i over the unit of column j.</summary>
-    public Matrix<Quantity> Matrix(TextSpec text, Slot slot, Axis rows, Axis columns) => Check(Evaluate(text, slot), text, slot, rows, columns);
+    public Matrix<Quantity> Matrix(TextSpec text, Slot slot, Axis rows, Axis columns) =>
+        Check(Evaluate(text, slot), text, slot, rows, columns);
 
     public Matrix<Quantity> Check(Matrix<Quantity> matrix, TextSpec text, Slot slot, Axis rows, Axis columns)
     {
         if ((matrix.Rows, matrix.Columns) != (rows.Count, columns.Count))
         {
-            string advice = (matrix.Columns, matrix.Rows) == (rows.Count, columns.Count) ? " ';' separates rows and ',' separates columns."
-                : rows.Per == columns.Per && matrix.IsVector && matrix.Entries.Count == rows.Count ? " For a diagonal matrix, write diag(…)."
-                : rows.Per == columns.Per && matrix.IsScalar ? $" For the same value along the diagonal, multiply by eye({Invariant.Text(rows.Count)})."
+            string advice =
+                (matrix.Columns, matrix.Rows) == (rows.Count, columns.Count) ? " ';' separates rows and ',' separates columns."
+                : rows.Per == columns.Per && matrix.IsVector && matrix.Entries.Count == rows.Count
+                    ? " For a diagonal matrix, write diag(…)."
+                : rows.Per == columns.Per && matrix.IsScalar
+                    ? $" For the same value along the diagonal, multiply by eye({Invariant.Text(rows.Count)})."
                 : "";
             throw new FindingException(
                 Rule.Shape,
                 text.Place,
-                $"{slot.Name} is {matrix.Shape}, but it must be {Invariant.Text(rows.Count)}×{Invariant.Text(columns.Count)}: a row per {rows.Per} and a column per {columns.Per}.{advice}");
+                $"{slot.Name} is {matrix.Shape}, but it must be {Invariant.Text(rows.Count)}×{Invariant.Text(columns.Count)}: a row per {rows.Per} and a column per {columns.Per}.{advice}"
+            );
         }
 
         for (int i = 0; i < matrix.Rows; i++)
@@ -60,7 +65,11 @@ internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver
             for (int j = 0; j < matrix.Columns; j++)
             {
                 if (rows.Units[i] is { } above && columns.Units[j] is { } below && !matrix[i, j].IsBare)
-                    units.Require(matrix[i, j].Unit, above / below, matrix[i, j].Place, (found, expected) => $"{Requirements.EntryName(slot.Name, matrix, i, j)} is in {found}, but it must be in {expected}.");
+                {
+                    units.Require(matrix[i, j].Unit, above / below, matrix[i, j].Place, (found, expected) =>
+                        $"{Requirements.EntryName(slot.Name, matrix, i, j)} is in {found}, but it must be in {expected}."
+                    );
+                }
             }
         }
 
@@ -75,7 +84,11 @@ internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver
         if (!matrix.IsVector || entries.Count != axis.Count)
         {
             string found = matrix.IsVector ? $"has {Invariant.Count(entries.Count, "entry", "entries")}" : $"is {matrix.Shape}";
-            throw new FindingException(Rule.Shape, text.Place, $"{slot.Name} {found}, but it must be a vector of {Invariant.Text(axis.Count)}: one per {axis.Per}.");
+            throw new FindingException(
+                Rule.Shape,
+                text.Place,
+                $"{slot.Name} {found}, but it must be a vector of {Invariant.Text(axis.Count)}: one per {axis.Per}."
+            );
         }
 
         return Check(Algebra.Matrix.Column(entries), text, slot, axis, new([Unit.One], "")).Column(0);
@@ -88,7 +101,13 @@ internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver
         if (inReach.FirstOrDefault(variable => variable.Name == name) is { } found)
         {
             if (name == "dt" && slot.WhyNoDt is null)
-                throw new FindingException(Rule.NameNotAllowed, place, "'dt' could mean the length of the step or the member of that name. Rename the member, or remove it and pass dt to Predict.");
+            {
+                throw new FindingException(
+                    Rule.NameNotAllowed,
+                    place,
+                    "'dt' could mean the length of the step or the member of that name. Rename the member, or remove it and pass dt to Predict."
+                );
+            }
             if (found.Symbol.Value is { } constant && !Evaluation.IsFinite(constant))
                 throw new FindingException(Rule.NotFinite, place, $"'{name}' is {Invariant.Text(constant)}, but it must be finite.");
             return found.At(place);
@@ -98,20 +117,30 @@ internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver
         {
             "pi" or "π" => calculator.Literal(variables.Pool.Pi, place),
             "dt" when slot.WhyNoDt is null => variables.Dt.At(place) with { IsBare = slot.IsNoise },
-            _ when WhyNot(name, slot) is { } reason => throw new FindingException(Rule.NameNotAllowed, place, $"{slot.Name} cannot use '{name}': {reason}."),
+            _ when WhyNot(name, slot) is { } reason => throw new FindingException(
+                Rule.NameNotAllowed,
+                place,
+                $"{slot.Name} cannot use '{name}': {reason}."
+            ),
             _ => throw new FindingException(
                 Rule.UnknownName,
                 place,
-                $"'{name}' is not a numeric property, field or constant of '{spec.Type.Name}'.{Spelling.Suggest(name, inReach.Select(variable => variable.Name).Concat(["dt", "pi"]))}"),
+                $"'{name}' is not a numeric property, field or constant of '{spec.Type.Name}'.{Spelling.Suggest(name, inReach.Select(variable => variable.Name).Concat(["dt", "pi"]))}"
+            ),
         };
     }
 
     private string? WhyNot(string name, Slot slot)
     {
-        var owner = spec.Sensors.Select(sensor => sensor.Struct).Prepend(spec.Input?.Struct).FirstOrDefault(type => type?.Members.Any(member => member.Name == name) == true);
+        var owner = spec
+            .Sensors.Select(sensor => sensor.Struct)
+            .Prepend(spec.Input?.Struct)
+            .FirstOrDefault(type => type?.Members.Any(member => member.Name == name) == true);
         return name == "dt" ? slot.WhyNoDt
-            : variables.State.Names.Contains(name) ? "it is a state, and a matrix that depends on the state is not linear. Write the model as a method"
-            : owner?.Known.Any(member => member.Name == name) == true ? $"it comes with '{owner.Name}', and only that struct's matrices can use it"
+            : variables.State.Names.Contains(name)
+                ? "it is a state, and a matrix that depends on the state is not linear. Write the model as a method"
+            : owner?.Known.Any(member => member.Name == name) == true
+                ? $"it comes with '{owner.Name}', and only that struct's matrices can use it"
             : owner is not null ? $"it is a member of '{owner.Name}' that is not marked [Known]"
             : Builtins.Names.Contains(name) ? $"it is a function, so write {name}(…) with no space before the parenthesis"
             : null;

@@ -31,7 +31,10 @@ internal sealed record Variable(Expr Symbol, ScalarType Type, Unit? Unit, double
 
         var (half, turn) = (value.Pool.Real(HalfTurn), value.Pool.Real(2 * HalfTurn));
         conditions.Add(Function.Abs.Of(value) < value.Pool.Real(Math.Floor(2.9 * HalfTurn)));
-        return (value > half).Select(value - turn, (value <= value.Pool.Number(Rational.FromDouble(-HalfTurn))).Select(value + turn, value));
+        return (value > half).Select(
+            value - turn,
+            (value <= value.Pool.Number(Rational.FromDouble(-HalfTurn))).Select(value + turn, value)
+        );
     }
 }
 
@@ -89,19 +92,30 @@ internal sealed class Variables
     {
         Variable[] vector = [.. type.Vector.Select(Declare)];
         Variable[] known = [.. type.Known.Select(Declare)];
-        var rests = known.Where(member => member.Rest is not null)
+        var rests = known
+            .Where(member => member.Rest is not null)
             .Select(member => new Variable(member.Rest!, member.Type, null) { IsRest = true });
         return new(vector, [.. known, .. rests]);
     }
 
     private Variable Declare(MemberSpec member)
     {
-        var unit = member is { IsAngle: true, Unit: null } or { Shape: Shape.Rotation, Unit: null } ? _units.Exactly(Unit.Named("rad")) : _units.Declared(member.Unit);
+        var unit = member is { IsAngle: true, Unit: null } or { Shape: Shape.Rotation, Unit: null }
+            ? _units.Exactly(Unit.Named("rad"))
+            : _units.Declared(member.Unit);
         bool degrees = unit is not null && UnitCatalogue.AreEqual(unit, Unit.Degree);
         if (member is { IsAngle: true, Unit: { } written } && !degrees)
-            _units.Require(unit, Unit.One, written.Place, (found, _) => $"'{member.Name}' is in {found}, but an [Angle] must be in 'rad' or 'deg'.");
+        {
+            _units.Require(unit, Unit.One, written.Place, (found, _) =>
+                $"'{member.Name}' is in {found}, but an [Angle] must be in 'rad' or 'deg'."
+            );
+        }
         if (member is { Shape: Shape.Rotation, Unit: { } onRotation })
-            _units.Require(unit, Unit.One, onRotation.Place, (found, _) => $"'{member.Owner}' is in {found}, but a Rotation is always in 'rad'.");
+        {
+            _units.Require(unit, Unit.One, onRotation.Place, (found, _) =>
+                $"'{member.Owner}' is in {found}, but a Rotation is always in 'rad'."
+            );
+        }
         if (member is { IsAngle: true, Type: not (ScalarType.Double or ScalarType.Single) })
             _findings.Add(Rule.UnsupportedMember, member.Place, $"'{member.Name}' is an [Angle], so it must be float or double.");
 

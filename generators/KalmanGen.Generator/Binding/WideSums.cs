@@ -11,20 +11,29 @@ internal static class WideSums
     /// <summary>The function that rewrites formulas in which some of these variables are 64-bit integers.</summary>
     public static Func<Expr, Expr> Rewriter(IEnumerable<Variable> variables)
     {
-        var rests = variables.Where(variable => variable.Rest is not null)
+        var rests = variables
+            .Where(variable => variable.Rest is not null)
             .ToDictionary(variable => variable.Symbol, variable => variable.Rest!);
         if (rests.Count == 0)
             return formula => formula;
 
-        var rewrite = Traversal.Fold<Sum>((node, operands) => node.Op switch
-        {
-            Op.Add => operands[0].Plus(operands[1]),
-            Op.Subtract => operands[0].Plus(operands[1].Negated()),
-            Op.Negate => operands[0].Negated(),
-            Op.Call when node.Function == Function.Min && operands.All(sum => sum.IsWhole) => operands[0].Pick(operands[1], lesser: true),
-            Op.Call when node.Function == Function.Max && operands.All(sum => sum.IsWhole) => operands[0].Pick(operands[1], lesser: false),
-            _ => Term(node.With(Array.ConvertAll(operands, operand => operand.Total)), rests),
-        } with { Written = node.With(Array.ConvertAll(operands, operand => operand.Total)) });
+        var rewrite = Traversal.Fold<Sum>(
+            (node, operands) =>
+                node.Op switch
+                {
+                    Op.Add => operands[0].Plus(operands[1]),
+                    Op.Subtract => operands[0].Plus(operands[1].Negated()),
+                    Op.Negate => operands[0].Negated(),
+                    Op.Call when node.Function == Function.Min && operands.All(sum => sum.IsWhole) => operands[0]
+                        .Pick(operands[1], lesser: true),
+                    Op.Call when node.Function == Function.Max && operands.All(sum => sum.IsWhole) => operands[0]
+                        .Pick(operands[1], lesser: false),
+                    _ => Term(node.With(Array.ConvertAll(operands, operand => operand.Total)), rests),
+                } with
+                {
+                    Written = node.With(Array.ConvertAll(operands, operand => operand.Total)),
+                }
+        );
         return formula => rewrite(formula).Total;
     }
 
@@ -51,9 +60,8 @@ internal static class WideSums
     private sealed record Sum(Expr Written, Expr High, Expr Low, Expr Others, int Variables, int Numbers)
     {
         // The floor changes nothing, but keeps later algebra from multiplying out the halves.
-        public Expr Total => Variables > 0 && Variables + Numbers > 1
-            ? Function.Floor.Of(High * High.Pool.Real(HalfWord) + Low) + Others
-            : Written;
+        public Expr Total =>
+            Variables > 0 && Variables + Numbers > 1 ? Function.Floor.Of(High * High.Pool.Real(HalfWord) + Low) + Others : Written;
 
         public bool IsWhole => Others.IsZero;
 

@@ -48,7 +48,11 @@ internal sealed class Findings
         }
         catch (BudgetExceededException)
         {
-            Add(Rule.Limit, model, $"The model needs more than {Invariant.Text(Limits.Work)} algebraic operations, which is the limit. Move long formulas of the parameters into properties.");
+            Add(
+                Rule.Limit,
+                model,
+                $"The model needs more than {Invariant.Text(Limits.Work)} algebraic operations, which is the limit. Move long formulas of the parameters into properties."
+            );
         }
         catch (InsufficientExecutionStackException)
         {
@@ -56,7 +60,11 @@ internal sealed class Findings
         }
         catch (Exception exception) when (exception is not OperationCanceledException)
         {
-            Add(Rule.Internal, model, $"No filter was generated because of a fault in KalmanGen, not in the model: {exception.ToString().Replace('\n', ' ')}");
+            Add(
+                Rule.Internal,
+                model,
+                $"No filter was generated because of a fault in KalmanGen, not in the model: {exception.ToString().Replace('\n', ' ')}"
+            );
         }
 
         return null;

@@ -14,7 +14,8 @@ internal sealed class Block
         var half = (first - last) * Rational.Of(1, 2);
         Mean = (first + last) * Rational.Of(1, 2);
         Discriminant = states.Length == 1 ? zero : half * half + A[0, 1].Factored() * A[1, 0].Factored();
-        Root = Discriminant.IsZero ? zero
+        Root =
+            Discriminant.IsZero ? zero
             : (-Discriminant).SquareRoot() is { } frequency ? new ComplexPoly(zero, frequency)
             : Discriminant.SquareRoot() is { } spread ? spread
             : Discriminant.Equals(Mean * Mean) ? Mean

@@ -9,7 +9,13 @@ internal sealed record Responses<T>(Matrix<T> F, Matrix<T> G, Matrix<T> Q);
 internal static class Responses
 {
     /// <summary>Each block must come after those that feed it.</summary>
-    public static Responses<Poly> Solve<T>(IBasis<T> basis, IReadOnlyList<Block> blocks, Matrix<Poly> a, Matrix<Poly> b, Matrix<Poly> density)
+    public static Responses<Poly> Solve<T>(
+        IBasis<T> basis,
+        IReadOnlyList<Block> blocks,
+        Matrix<Poly> a,
+        Matrix<Poly> b,
+        Matrix<Poly> density
+    )
         where T : notnull
     {
         int n = a.Rows;
@@ -21,7 +27,8 @@ internal static class Responses
         return new(
             f.Map(basis.Evaluate),
             Through(b.Map(entry => entry.Factored())).Map(Integral),
-            Matrix.Symmetric(n, (i, j) => Integral(Sum<T>(n, k => driven[i, k].Combine(f[j, k], basis.Multiply)))));
+            Matrix.Symmetric(n, (i, j) => Integral(Sum<T>(n, k => driven[i, k].Combine(f[j, k], basis.Multiply))))
+        );
     }
 
     // A block responds to its own start, and to the convolution of its exponential with whatever feeds it.
@@ -38,7 +45,10 @@ internal static class Responses
                 var drive = Array.ConvertAll(block.States, k => Sum<T>(n, m => Scale(f[m, j] ?? Signal<T>.Zero, a[k, m])));
                 int start = Array.IndexOf(block.States, j);
                 for (int i = 0; i < drive.Length; i++)
-                    f[block.States[i], j] = start >= 0 ? own[i, start] : Sum<T>(drive.Length, k => own[i, k].Combine(drive[k], basis.Convolve));
+                {
+                    f[block.States[i], j] =
+                        start >= 0 ? own[i, start] : Sum<T>(drive.Length, k => own[i, k].Combine(drive[k], basis.Convolve));
+                }
             }
         }
 

@@ -4,11 +4,16 @@ namespace KalmanGen.Generator.Discretization;
 internal sealed class Signal<TBasis>
     where TBasis : notnull
 {
-    public Signal(IEnumerable<(TBasis Basis, ComplexPoly Weight)> terms) => Terms =
-    [
-        .. terms.GroupBy(term => term.Basis, term => term.Weight, (basis, weights) => (Basis: basis, Weight: weights.Aggregate((a, b) => a + b)))
-            .Where(term => !term.Weight.IsZero),
-    ];
+    public Signal(IEnumerable<(TBasis Basis, ComplexPoly Weight)> terms) =>
+        Terms = [
+            .. terms
+                .GroupBy(
+                    term => term.Basis,
+                    term => term.Weight,
+                    (basis, weights) => (Basis: basis, Weight: weights.Aggregate((a, b) => a + b))
+                )
+                .Where(term => !term.Weight.IsZero),
+        ];
 
     public static Signal<TBasis> Zero { get; } = new([]);
 
@@ -16,17 +21,23 @@ internal sealed class Signal<TBasis>
 
     public bool IsZero => Terms.Length == 0;
 
-    public static Signal<TBasis> operator +(Signal<TBasis> a, Signal<TBasis> b) => a.IsZero ? b : b.IsZero ? a : new(a.Terms.Concat(b.Terms));
+    public static Signal<TBasis> operator +(Signal<TBasis> a, Signal<TBasis> b) =>
+        a.IsZero ? b
+        : b.IsZero ? a
+        : new(a.Terms.Concat(b.Terms));
 
-    public static Signal<TBasis> operator *(Signal<TBasis> a, ComplexPoly b) => a.IsZero || b.IsZero ? Zero : new(a.Terms.Select(term => (term.Basis, term.Weight * b)));
+    public static Signal<TBasis> operator *(Signal<TBasis> a, ComplexPoly b) =>
+        a.IsZero || b.IsZero ? Zero : new(a.Terms.Select(term => (term.Basis, term.Weight * b)));
 
     /// <summary>Extends an operation on basis functions to sums of them.</summary>
     public Signal<TBasis> Combine(Signal<TBasis> other, Func<TBasis, TBasis, IEnumerable<(TBasis Basis, ComplexPoly Weight)>> operation) =>
         IsZero || other.IsZero
             ? Zero
-            : new(from a in Terms
-                  from b in other.Terms
-                  let weight = a.Weight * b.Weight
-                  from term in operation(a.Basis, b.Basis)
-                  select (term.Basis, term.Weight * weight));
+            : new(
+                from a in Terms
+                from b in other.Terms
+                let weight = a.Weight * b.Weight
+                from term in operation(a.Basis, b.Basis)
+                select (term.Basis, term.Weight * weight)
+            );
 }

@@ -42,9 +42,11 @@ internal sealed class StableBasis : IBasis<Nodes>
         var lower = explicitRates ? new(block.Mean, block.Root!.Im) : new ComplexPoly(Part(Function.LowerRate), Part(Function.Frequency));
         var upper = explicitRates ? lower.Conjugate : new(Part(Function.UpperRate), -lower.Im);
         var own = (At(lower) + At(lower.Conjugate)) * Weight(Rational.Of(1, 2));
-        return new(2, 2, (i, j) => i != j
-            ? At(lower, upper) * block.A[i, j].Factored()
-            : own + At(lower, upper) * (explicitRates ? (block.A[i, i] - block.Mean).Factored() : Part(Function.AboveLowerRate, i)));
+        return new(2, 2, (i, j) =>
+            i != j
+                ? At(lower, upper) * block.A[i, j].Factored()
+                : own + At(lower, upper) * (explicitRates ? (block.A[i, i] - block.Mean).Factored() : Part(Function.AboveLowerRate, i))
+        );
     }
 
     public IEnumerable<(Nodes Basis, ComplexPoly Weight)> Convolve(Nodes a, Nodes b) => [(Sorted(a.Concat(b)), Weight(1))];
@@ -55,14 +57,23 @@ internal sealed class StableBasis : IBasis<Nodes>
 
         _pool.Budget.Spend(a.Count + b.Count);
         if (IsUniform(a) && IsUniform(b))
-            return [(Sorted(Enumerable.Repeat(Sum(0, 0), a.Count + b.Count - 1)), Weight(Rational.Binomial(a.Count + b.Count - 2, a.Count - 1)))];
+        {
+            return
+            [
+                (
+                    Sorted(Enumerable.Repeat(Sum(0, 0), a.Count + b.Count - 1)),
+                    Weight(Rational.Binomial(a.Count + b.Count - 2, a.Count - 1))
+                ),
+            ];
+        }
 
         var paths = new Signal<Nodes>[a.Count, b.Count];
         for (int i = 0; i < a.Count; i++)
         {
             for (int j = 0; j < b.Count; j++)
             {
-                var before = i + j == 0 ? At() : (i > 0 ? paths[i - 1, j] : Signal<Nodes>.Zero) + (j > 0 ? paths[i, j - 1] : Signal<Nodes>.Zero);
+                var before =
+                    i + j == 0 ? At() : (i > 0 ? paths[i - 1, j] : Signal<Nodes>.Zero) + (j > 0 ? paths[i, j - 1] : Signal<Nodes>.Zero);
                 int node = Sum(i, j);
                 paths[i, j] = new(before.Terms.Select(term => (Sorted(term.Basis.Append(node)), term.Weight)));
             }
@@ -71,7 +82,8 @@ internal sealed class StableBasis : IBasis<Nodes>
         return paths[a.Count - 1, b.Count - 1].Terms;
     }
 
-    public Poly Evaluate(Signal<Nodes> signal) => Poly.Of(_pool, signal.Terms.SelectMany(term => (term.Weight.Re * Evaluate(term.Basis)).Terms));
+    public Poly Evaluate(Signal<Nodes> signal) =>
+        Poly.Of(_pool, signal.Terms.SelectMany(term => (term.Weight.Re * Evaluate(term.Basis)).Terms));
 
     private static bool IsUniform(Nodes nodes) => nodes[0] == nodes[nodes.Count - 1];
 
@@ -86,13 +98,22 @@ internal sealed class StableBasis : IBasis<Nodes>
         if (IsUniform(nodes))
         {
             Poly Factor(Function function, Poly rate) => rate.IsZero ? Weight(1).Re : Poly.Atom(function.Of(rate.ToExpr() * _dt));
-            return Poly.Atom(_dt, nodes.Count - 1) * (1 / Rational.Factorial(nodes.Count - 1)) * Factor(Function.Exp, rates[0].Re) * Factor(Function.Cos, rates[0].Im);
+            return Poly.Atom(_dt, nodes.Count - 1)
+                * (1 / Rational.Factorial(nodes.Count - 1))
+                * Factor(Function.Exp, rates[0].Re)
+                * Factor(Function.Cos, rates[0].Im);
         }
 
-        _calls.Spend(nodes.Count > MaxNodes ? int.MaxValue : _evaluated.Add(nodes) ? 1 : 0);
-        return Poly.Atom(rates.TrueForAll(rate => rate.Im.IsZero)
-            ? Function.RealExpDifference.Of([_dt, .. rates.Select(rate => rate.Re.ToExpr())])
-            : Function.ComplexExpDifference.Of([_dt, .. rates.SelectMany(rate => new[] { rate.Re.ToExpr(), rate.Im.ToExpr() })]));
+        _calls.Spend(
+            nodes.Count > MaxNodes ? int.MaxValue
+            : _evaluated.Add(nodes) ? 1
+            : 0
+        );
+        return Poly.Atom(
+            rates.TrueForAll(rate => rate.Im.IsZero)
+                ? Function.RealExpDifference.Of([_dt, .. rates.Select(rate => rate.Re.ToExpr())])
+                : Function.ComplexExpDifference.Of([_dt, .. rates.SelectMany(rate => new[] { rate.Re.ToExpr(), rate.Im.ToExpr() })])
+        );
     }
 
     private Signal<Nodes> At(params ComplexPoly[] rates) => new([(Sorted(rates.Select(Number)), Weight(1))]);

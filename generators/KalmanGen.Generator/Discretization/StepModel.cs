@@ -22,7 +22,14 @@ internal sealed record FormulaStep(StepFormulas Evaluated, StepFormulas Shown, C
 /// <param name="Held">The covariance of the drives.</param>
 /// <param name="Added">The covariance added once per step.</param>
 /// <param name="Rates">dx/dt when it is not linear, and so has to be integrated.</param>
-internal sealed record ContinuousSystem(Matrix<Expr> A, Matrix<Expr> B, Matrix<Expr> Density, Matrix<Expr> Held, Matrix<Expr> Added, Expr[]? Rates);
+internal sealed record ContinuousSystem(
+    Matrix<Expr> A,
+    Matrix<Expr> B,
+    Matrix<Expr> Density,
+    Matrix<Expr> Held,
+    Matrix<Expr> Added,
+    Expr[]? Rates
+);
 
 /// <summary>A step that is computed from the continuous system at run time.</summary>
 internal sealed record NumericStep(ContinuousSystem System, IReadOnlyList<Switch> Switches, Matrix<bool> Transition, Matrix<bool> Noise)

@@ -12,8 +12,9 @@ internal sealed class SwitchFinder
     private readonly ExprPool _pool;
     private readonly List<Candidate> _candidates = [];
     private readonly Dictionary<(Expr Value, SwitchKind Kind), Candidate> _known = [];
-    private readonly Func<Expr, bool> _hasExponential =
-        Traversal.Fold<bool>((node, operands) => IsExponential(node) || operands.Contains(true));
+    private readonly Func<Expr, bool> _hasExponential = Traversal.Fold<bool>(
+        (node, operands) => IsExponential(node) || operands.Contains(true)
+    );
     private int _rate;
 
     private SwitchFinder(ExprPool pool) => _pool = pool;
@@ -38,8 +39,9 @@ internal sealed class SwitchFinder
         Expr[] variables = [.. states, .. model.Variables.Input.Symbols];
         var gradients = Differentiator.Jacobian(candidates.ConvertAll(candidate => candidate.Value), variables);
         var padding = Enumerable.Repeat(model.Pool.Zero, states.Length + drives - variables.Length).ToList();
-        var switches = candidates.Select((found, k) =>
-            new Switch(found.Kind, found.Value, [.. gradients.Row(k), .. padding], [.. found.Rates]));
+        var switches = candidates.Select(
+            (found, k) => new Switch(found.Kind, found.Value, [.. gradients.Row(k), .. padding], [.. found.Rates])
+        );
 
         // A function that is flat changes only where another switch within it is crossed.
         return [.. switches.Where(found => found.Gradient.Take(states.Length).Any(slope => !slope.IsZero))];
@@ -51,7 +53,8 @@ internal sealed class SwitchFinder
     /// </summary>
     public static Matrix<bool> Pattern(Matrix<Expr> jacobian, IReadOnlyList<Switch> switches, int firstColumn) =>
         new(jacobian.Rows, jacobian.Columns, (i, j) =>
-            !jacobian[i, j].IsZero || switches.Any(found => !found.Gradient[firstColumn + j].IsZero && found.Rates.Contains(i)));
+            !jacobian[i, j].IsZero || switches.Any(found => !found.Gradient[firstColumn + j].IsZero && found.Rates.Contains(i))
+        );
 
     private static bool IsExponential(Expr node) => node.Op == Op.Call && node.Function.Name is "exp" or "cosh" or "sinh";
 
@@ -144,14 +147,15 @@ internal sealed class SwitchFinder
         }
     }
 
-    private static Expr[] Factors(Expr node) => node.Op switch
-    {
-        Op.Multiply or Op.Negate => node.Operands,
-        Op.Divide => [node[0]],
-        Op.Call when node.Function.Name is "sqrt" or "cbrt" or "abs" => [node[0]],
-        Op.Call when node.Function == Function.Pow && node[1].Value is > 0 => [node[0]],
-        _ => [],
-    };
+    private static Expr[] Factors(Expr node) =>
+        node.Op switch
+        {
+            Op.Multiply or Op.Negate => node.Operands,
+            Op.Divide => [node[0]],
+            Op.Call when node.Function.Name is "sqrt" or "cbrt" or "abs" => [node[0]],
+            Op.Call when node.Function == Function.Pow && node[1].Value is > 0 => [node[0]],
+            _ => [],
+        };
 
     // The same surface gets the same function, whichever way round a comparison is written.
     private static Expr Difference(Expr a, Expr b)

@@ -42,10 +42,16 @@ internal sealed class TextbookBasis(Expr dt) : IBasis<Wave>
             : Residue(a, b, scale).Concat(Residue(b, a, scale));
     }
 
-    public IEnumerable<(Wave Basis, ComplexPoly Weight)> Multiply(Wave a, Wave b) => [(new(a.Power + b.Power, a.Rate + b.Rate), Constant(1))];
+    public IEnumerable<(Wave Basis, ComplexPoly Weight)> Multiply(Wave a, Wave b) =>
+        [(new(a.Power + b.Power, a.Rate + b.Rate), Constant(1))];
 
     public Poly Evaluate(Signal<Wave> signal) =>
-        Poly.Of(_pool, signal.Terms.OrderBy(term => !term.Basis.Rate.IsZero).SelectMany(term => Evaluate(term.Basis, new(Tidy(term.Weight.Re), Tidy(term.Weight.Im))).Terms));
+        Poly.Of(
+            _pool,
+            signal
+                .Terms.OrderBy(term => !term.Basis.Rate.IsZero)
+                .SelectMany(term => Evaluate(term.Basis, new(Tidy(term.Weight.Re), Tidy(term.Weight.Im))).Terms)
+        );
 
     // Uses the definition of each named root, in either direction, where that leaves fewer terms.
     private Poly Tidy(Poly weight)
@@ -53,9 +59,18 @@ internal sealed class TextbookBasis(Expr dt) : IBasis<Wave>
         foreach (var (root, square) in _squares.Select(pair => (pair.Key, pair.Value)).Where(_ => weight.Terms.Length > 1))
         {
             int lowest = weight.Terms.Min(term => term.Monomial.PowerOf(root));
-            var squaredOut = Poly.Of(_pool, weight.Terms.SelectMany(term =>
-                Enumerable.Repeat(square * Poly.Atom(root, -2), (term.Monomial.PowerOf(root) - lowest) / 2).Aggregate(Poly.Of(_pool, [term]), (a, b) => a * b).Terms));
-            var quotient = squaredOut.Terms.Select(term => Poly.Of(_pool, [term]) * Poly.Of(_pool, [square.Terms[0]]).Pow(-1)).FirstOrDefault(q => (q * square).Equals(squaredOut));
+            var squaredOut = Poly.Of(
+                _pool,
+                weight.Terms.SelectMany(term =>
+                    Enumerable
+                        .Repeat(square * Poly.Atom(root, -2), (term.Monomial.PowerOf(root) - lowest) / 2)
+                        .Aggregate(Poly.Of(_pool, [term]), (a, b) => a * b)
+                        .Terms
+                )
+            );
+            var quotient = squaredOut
+                .Terms.Select(term => Poly.Of(_pool, [term]) * Poly.Of(_pool, [square.Terms[0]]).Pow(-1))
+                .FirstOrDefault(q => (q * square).Equals(squaredOut));
             var shorter = quotient is null ? squaredOut : quotient * Poly.Atom(root, 2);
             weight = shorter.Terms.Length < weight.Terms.Length ? shorter : weight;
         }
@@ -70,7 +85,12 @@ internal sealed class TextbookBasis(Expr dt) : IBasis<Wave>
         var (decay, frequency) = wave.Rate;
         int sign = frequency.LooksNegative ? -1 : 1;
         var envelope = Poly.Atom(dt, wave.Power) * (decay.IsZero ? Constant(1).Re : Of(Function.Exp, decay));
-        return envelope * (frequency.IsZero ? weight.Re : weight.Re * Of(Function.Cos, frequency * sign) - weight.Im * sign * Of(Function.Sin, frequency * sign));
+        return envelope
+            * (
+                frequency.IsZero
+                    ? weight.Re
+                    : weight.Re * Of(Function.Cos, frequency * sign) - weight.Im * sign * Of(Function.Sin, frequency * sign)
+            );
     }
 
     // The part of a convolution that has the rate of its first factor.
@@ -79,7 +99,12 @@ internal sealed class TextbookBasis(Expr dt) : IBasis<Wave>
         var inverse = Invert(own.Rate - other.Rate);
         var power = Enumerable.Repeat(inverse, other.Power + 1).Aggregate((product, factor) => product * factor);
         for (int k = 0; k <= own.Power; k++, power *= inverse * -1)
-            yield return (new(own.Power - k, own.Rate), power * (scale * Rational.Binomial(other.Power + k, k) / Rational.Factorial(own.Power - k)));
+        {
+            yield return (
+                new(own.Power - k, own.Rate),
+                power * (scale * Rational.Binomial(other.Power + k, k) / Rational.Factorial(own.Power - k))
+            );
+        }
     }
 
     private ComplexPoly Invert(ComplexPoly z)
@@ -89,8 +114,14 @@ internal sealed class TextbookBasis(Expr dt) : IBasis<Wave>
 
         // With the named roots squared out, an oscillator's μ² + ω² is its stiffness.
         var norm = z.Re * z.Re + z.Im * z.Im;
-        var plain = Poly.Of(_pool, norm.Terms.SelectMany(term =>
-            term.Monomial.Factors is [(var root, 2)] && _squares.TryGetValue(root, out var square) ? (square * term.Coefficient).Terms : [term]));
+        var plain = Poly.Of(
+            _pool,
+            norm.Terms.SelectMany(term =>
+                term.Monomial.Factors is [(var root, 2)] && _squares.TryGetValue(root, out var square)
+                    ? (square * term.Coefficient).Terms
+                    : [term]
+            )
+        );
         return z.Conjugate * (plain.IsZero ? norm : plain).Pow(-1);
     }
 

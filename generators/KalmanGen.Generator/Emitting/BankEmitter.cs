@@ -27,9 +27,11 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
     private void Tracks()
     {
         var (model, state) = (_spec.Type.FullName, _spec.State.Struct);
-        string Values(string owner) => $"stackalloc double[] {{ {string.Join(", ", _model.Variables.State.Vector.Select(member => CSharp.Read(owner, member)))} }}";
+        string Values(string owner) =>
+            $"stackalloc double[] {{ {string.Join(", ", _model.Variables.State.Vector.Select(member => CSharp.Read(owner, member)))} }}";
 
-        code.Line($$"""
+        code.Line(
+            $$"""
             private readonly Rt::TrackBank<{{Real}}> _tracks;
             private {{model}} _model;
 
@@ -62,7 +64,10 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
 
             /// <summary>Adds a track, and gives its handle: the lowest number not in use. It stays the track's until the track is removed.</summary>
             public int Add({{state.FullName}} state, {{state.FullName}} variance) =>
-                _tracks.Add({{Values("state")}}, stackalloc double[] { {{string.Join(", ", PriorVariances.Read("variance", _model.Variables.State))}} });
+                _tracks.Add({{Values("state")}}, stackalloc double[] { {{string.Join(
+                ", ",
+                PriorVariances.Read("variance", _model.Variables.State)
+            )}} });
 
             /// <summary>Removes a track. Its entries in spans are ignored until <see cref="Add"/> gives out its handle again.</summary>
             public void Remove(int track) => _tracks.Remove(track);
@@ -89,13 +94,16 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
             /// <summary>Replaces all tracks by those of a checkpoint.</summary>
             /// <exception cref="Sys::IO.InvalidDataException">The checkpoint is damaged, is for another state or does not fit. The bank is unchanged.</exception>
             public void Load(Sys::IO.Stream stream) => _tracks.Load(stream);
-            """);
+            """
+        );
     }
 
     private void Predict()
     {
         var input = _spec.Input?.Struct;
-        var (parameter, arguments) = input is null ? ("", "default(Sys::ReadOnlySpan<byte>), null") : ($", Sys::ReadOnlySpan<{input.FullName}> u", "u, SpreadInput");
+        var (parameter, arguments) = input is null
+            ? ("", "default(Sys::ReadOnlySpan<byte>), null")
+            : ($", Sys::ReadOnlySpan<{input.FullName}> u", "u, SpreadInput");
         string inputs = input is null ? "" : ", with an input per handle";
         List<(string Parameter, string Argument, string Words)> forms =
         [
@@ -106,13 +114,17 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
         foreach (var (dt, argument, words) in forms)
         {
             string parameters = (dt + parameter).TrimStart(',', ' ');
-            code.Paragraph($"""
+            code.Paragraph(
+                $"""
                 /// <summary>Moves every track forward {words}{inputs}. A track that cannot be moved is unchanged, and this throws once the others have moved.</summary>
                 public void Predict({parameters}) => _tracks.PredictOrThrow({argument}, {arguments});
 
                 /// <summary>Like Predict, but returns false instead of throwing. <paramref name="advanced"/>, if given, tells for each handle whether it moved.</summary>
-                public bool TryPredict({parameters}{(parameters.Length > 0 ? ", " : "")}Sys::Span<bool> advanced = default) => _tracks.Predict({argument}, {arguments}, advanced) < 0;
-                """);
+                public bool TryPredict({parameters}{(
+                    parameters.Length > 0 ? ", " : ""
+                )}Sys::Span<bool> advanced = default) => _tracks.Predict({argument}, {arguments}, advanced) < 0;
+                """
+            );
         }
 
         if (input is not null)
@@ -123,7 +135,8 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
     {
         var sensor = _spec.Sensors[index].Struct;
         var (access, type, number) = (CSharp.Access(sensor), sensor.FullName, Invariant.Text(index));
-        code.Paragraph($"""
+        code.Paragraph(
+            $"""
             /// <summary>Corrects each track with the reading at its handle; NaN is missing. <paramref name="results"/>, if given, gets a result per handle.</summary>
             {access} void Update(Sys::ReadOnlySpan<{type}> z, Sys::Span<KG::UpdateResult> results = default) => _tracks.Update({number}, z, Spread{number}, results);
 
@@ -132,18 +145,28 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
 
             /// <summary>The result that each track would give for one reading, without changing any. A handle without a track is Invalid.</summary>
             {access} void Score(in {type} z, Sys::Span<KG::UpdateResult> results) => _tracks.Score({number}, z, Spread{number}, results);
-            """);
+            """
+        );
         Spread("Spread" + number, sensor, _model.Sensors[index].Variables);
     }
 
-    private void Spread(string name, StructSpec type, StructVariables members) => code.Paragraph($$"""
-        private static readonly Rt::Spread<{{type.FullName}}> {{name}} = static (samples, rows) =>
-        {
-        {{string.Concat(members.All.Select((_, i) => $"    var row{Invariant.Text(i)} = rows.Slice({Invariant.Text(i)} * Rt::BankKernels.Chunk, samples.Length);\n"))}}    for (int i = 0; i < samples.Length; i++)
+    private void Spread(string name, StructSpec type, StructVariables members) =>
+        code.Paragraph(
+            $$"""
+            private static readonly Rt::Spread<{{type.FullName}}> {{name}} = static (samples, rows) =>
             {
-        {{string.Concat(members.All.Select((member, i) => $"        row{Invariant.Text(i)}[i] = {CSharp.Read("samples[i]", member)};\n"))}}    }
-        };
-        """);
+            {{string.Concat(
+                members.All.Select(
+                    (_, i) => $"    var row{Invariant.Text(i)} = rows.Slice({Invariant.Text(i)} * Rt::BankKernels.Chunk, samples.Length);\n"
+                )
+            )}}    for (int i = 0; i < samples.Length; i++)
+                {
+            {{string.Concat(
+                members.All.Select((member, i) => $"        row{Invariant.Text(i)}[i] = {CSharp.Read("samples[i]", member)};\n")
+            )}}    }
+            };
+            """
+        );
 
     private void Kernels()
     {
@@ -157,11 +180,15 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
             code.Line("#if NET8_0_OR_GREATER");
             foreach (var printer in printers)
             {
-                var steps = plan.Updates.Select((update, i) => update is null ? null : "Update" + Invariant.Text(i)).Prepend(predict is null ? null : "Predict")
+                var steps = plan
+                    .Updates.Select((update, i) => update is null ? null : "Update" + Invariant.Text(i))
+                    .Prepend(predict is null ? null : "Predict")
                     .Select(name => name is null ? $"default(Rt::LaneKernel<{Real}>)" : name + printer.Suffix);
-                code.Line($"if ({printer.Class}.IsHardwareAccelerated)\n    return new Rt::BankKernels<{Real}>(" +
-                    $"{printer.Type}.Count, {Invariant.Text(stepValues.Count)}, {(stepValues.Count > 0 ? "StepValues" : "null")}, " +
-                    $"{string.Join(", ", steps)}){options};");
+                code.Line(
+                    $"if ({printer.Class}.IsHardwareAccelerated)\n    return new Rt::BankKernels<{Real}>("
+                        + $"{printer.Type}.Count, {Invariant.Text(stepValues.Count)}, {(stepValues.Count > 0 ? "StepValues" : "null")}, "
+                        + $"{string.Join(", ", steps)}){options};"
+                );
             }
 
             code.Line($"#endif\nreturn new Rt::BankKernels<{Real}>(1, 0, null, null);");
@@ -173,7 +200,12 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
             code.Block("private static void StepValues(Rt::Equations equations, double dt, Sys::Span<double> values)", () =>
             {
                 code.Line($"var m = ({Equations})equations;\nm.SetStep(dt);");
-                code.Lines(stepValues.Select((value, i) => $"{CSharp.Element("values", i)} = m.{hoisted.Field(value)}{(value.Kind == ValueKind.Boolean ? " ? 1.0 : 0.0" : "")};"));
+                code.Lines(
+                    stepValues.Select(
+                        (value, i) =>
+                            $"{CSharp.Element("values", i)} = m.{hoisted.Field(value)}{(value.Kind == ValueKind.Boolean ? " ? 1.0 : 0.0" : "")};"
+                    )
+                );
             });
         }
 

@@ -47,7 +47,12 @@ internal sealed class DoubleLaneEmitter(VectorPrinter floats, HoistedValues hois
     /// <param name="samples">The value in each row of the samples.</param>
     /// <param name="fields">The field of a group that holds each stored value.</param>
     public void Emit(
-        CodeWriter code, string method, string leadingParameters, Expr[] samples, IEnumerable<(Expr Value, string Name)> fields)
+        CodeWriter code,
+        string method,
+        string leadingParameters,
+        Expr[] samples,
+        IEnumerable<(Expr Value, string Name)> fields
+    )
     {
         var places = new Dictionary<Expr, string>();
         string? Source(Expr node)

@@ -41,7 +41,9 @@ internal sealed class EquationsEmitter
     private void Emit(CodeWriter code)
     {
         // Each of these can ask for fields that the one after it has to set.
-        CodeWriter evaluation = new(), setStep = new(), constructor = new();
+        CodeWriter evaluation = new(),
+            setStep = new(),
+            constructor = new();
         EvaluateStep(evaluation);
         EvaluateAtState(evaluation, "EvaluateRates", _rateFills);
         EvaluateAtState(evaluation, "EvaluateSwitches", _switchFills);
@@ -51,15 +53,18 @@ internal sealed class EquationsEmitter
         SetStep(setStep);
         Constructor(constructor);
 
-        code.Block($"[Sys::ComponentModel.EditorBrowsable(Sys::ComponentModel.EditorBrowsableState.Never)]\ninternal sealed class {ClassName} : Rt::Equations", () =>
-        {
-            LayoutEmitter.Emit(code, _plan, _parameters.Select(i => _model.Spec.Parameters[i].Name));
-            Fields(code);
-            code.Append(constructor);
-            Conversions(code);
-            code.Append(setStep);
-            code.Append(evaluation);
-        });
+        code.Block(
+            $"[Sys::ComponentModel.EditorBrowsable(Sys::ComponentModel.EditorBrowsableState.Never)]\ninternal sealed class {ClassName} : Rt::Equations",
+            () =>
+            {
+                LayoutEmitter.Emit(code, _plan, _parameters.Select(i => _model.Spec.Parameters[i].Name));
+                Fields(code);
+                code.Append(constructor);
+                Conversions(code);
+                code.Append(setStep);
+                code.Append(evaluation);
+            }
+        );
     }
 
     private void Fields(CodeWriter code)
@@ -67,21 +72,38 @@ internal sealed class EquationsEmitter
         var print = FormulaPrinter.Create();
         code.Gap();
         foreach (var (value, field) in _hoisted.All)
-            code.Line($"internal {ScalarPrinter.Instance.TypeOf(value)} {field};{(print(value) is { Length: < 120 } formula && formula != field ? " // " + formula : "")}");
+        {
+            code.Line(
+                $"internal {ScalarPrinter.Instance.TypeOf(value)} {field};{(print(value) is { Length: < 120 } formula && formula != field ? " // " + formula : "")}"
+            );
+        }
 
         string size = Invariant.Text(_model.Size);
-        string system = $"{size}, {Invariant.Text((_plan.Step as NumericStep)?.System.B.Columns ?? 0)}, linear: {CSharp.Literal(_rateFills.Count == 0)}, steps: {Invariant.Text(_model.Spec.Dynamics.Steps)}";
+        string system =
+            $"{size}, {Invariant.Text((_plan.Step as NumericStep)?.System.B.Columns ?? 0)}, linear: {CSharp.Literal(_rateFills.Count == 0)}, steps: {Invariant.Text(_model.Spec.Dynamics.Steps)}";
         (bool Needed, string Declaration)[] others =
         [
             (_model.Prior is not null, $"internal readonly double[] PriorMean = new double[{size}], PriorVariance = new double[{size}];"),
-            (_plan.Step is NumericStep, $"private readonly Rt::ContinuousSystem _system = new Rt::ContinuousSystem({system}{SwitchCode.Arguments(_plan)});"),
+            (
+                _plan.Step is NumericStep,
+                $"private readonly Rt::ContinuousSystem _system = new Rt::ContinuousSystem({system}{SwitchCode.Arguments(_plan)});"
+            ),
             (_hoisted.All.Exists(field => field.Value.Variability == Variability.Step), "private double _dt = double.NaN;"),
             (_model.Requirements.Covariances.Count > 0, "private double[] _tested = null!;"),
             (_methods.SpilledNumbers > 0, $"private readonly double[] _numbers = new double[{Invariant.Text(_methods.SpilledNumbers)}];"),
-            (_methods.SpilledConditions > 0, $"private readonly bool[] _conditions = new bool[{Invariant.Text(_methods.SpilledConditions)}];"),
+            (
+                _methods.SpilledConditions > 0,
+                $"private readonly bool[] _conditions = new bool[{Invariant.Text(_methods.SpilledConditions)}];"
+            ),
         ];
         code.Lines(others.Where(field => field.Needed).Select(field => field.Declaration));
-        code.Lines(_stepFills.Concat(_rateFills).Concat(_switchFills).Concat(_sensorFills.SelectMany(sensor => sensor)).SelectMany(fill => fill.Fields()));
+        code.Lines(
+            _stepFills
+                .Concat(_rateFills)
+                .Concat(_switchFills)
+                .Concat(_sensorFills.SelectMany(sensor => sensor))
+                .SelectMany(fill => fill.Fields())
+        );
     }
 
     private void Constructor(CodeWriter code)
@@ -94,18 +116,23 @@ internal sealed class EquationsEmitter
             .. _rateFills,
             .. _switchFills,
             .. _sensorFills.SelectMany(sensor => sensor),
-            .. _model.Prior is { } prior ? [new("", "PriorMean", prior.Mean), new Fill("", "PriorVariance", prior.Variances)] : Array.Empty<Fill>(),
+            .. _model.Prior is { } prior
+                ? [new("", "PriorMean", prior.Mean), new Fill("", "PriorVariance", prior.Variances)]
+                : Array.Empty<Fill>(),
         ];
-        var used = new HashSet<Expr>(Traversal.Symbols(
-        [
-            .. fields.Select(field => field.Value),
-            .. fills.SelectMany(fill => fill.Entries),
-            .. requirements.Faults.Select(fault => fault.Condition),
-            .. requirements.OnParameters.Select(requirement => requirement.Value),
-            .. requirements.Covariances.SelectMany(covariance => covariance.Matrix.Entries),
-        ]));
+        var used = new HashSet<Expr>(
+            Traversal.Symbols([
+                .. fields.Select(field => field.Value),
+                .. fills.SelectMany(fill => fill.Entries),
+                .. requirements.Faults.Select(fault => fault.Condition),
+                .. requirements.OnParameters.Select(requirement => requirement.Value),
+                .. requirements.Covariances.SelectMany(covariance => covariance.Matrix.Entries),
+            ])
+        );
         _parameters.AddRange(Enumerable.Range(0, spec.Parameters.Count).Where(i => used.Contains(_model.Variables.Parameters[i].Symbol)));
-        var places = _parameters.Select((parameter, i) => (_model.Variables.Parameters[parameter].Symbol, Code: CSharp.Element("Parameters", i))).ToDictionary(p => p.Symbol, p => p.Code);
+        var places = _parameters
+            .Select((parameter, i) => (_model.Variables.Parameters[parameter].Symbol, Code: CSharp.Element("Parameters", i)))
+            .ToDictionary(p => p.Symbol, p => p.Code);
 
         var body = new Statements(node => places.TryGetValue(node, out string? place) ? place : null, ScalarPrinter.Instance);
         body.Add("if (model is null)\n    throw new Sys::ArgumentNullException(nameof(model));");
@@ -124,13 +151,26 @@ internal sealed class EquationsEmitter
         if (_plan.Noise.Whole is { } noise)
             body.Add($"Step.ReserveNoise({Invariant.Text(noise.Rows)});");
         fills.ForEach(fill => fill.WriteFixed(body));
-        _methods.Write(code, $"public {ClassName}({spec.Type.FullName} model)\n    : base(Shape)", [(spec.Type.FullName, "model")], [], body);
+        _methods.Write(
+            code,
+            $"public {ClassName}({spec.Type.FullName} model)\n    : base(Shape)",
+            [(spec.Type.FullName, "model")],
+            [],
+            body
+        );
     }
 
     private static void CheckParameters(Statements body, Requirements requirements)
     {
-        foreach (var (demand, value, text) in requirements.OnParameters.GroupBy(requirement => (requirement.Demand, requirement.Value), (_, same) => same.First()))
+        foreach (
+            var (demand, value, text) in requirements.OnParameters.GroupBy(
+                requirement => (requirement.Demand, requirement.Value),
+                (_, same) => same.First()
+            )
+        )
+        {
             body.Add(x => $"Require{demand}({x[0]}, {CSharp.Literal(text)});", value);
+        }
 
         foreach (var (name, matrix) in requirements.Covariances)
         {
@@ -142,7 +182,11 @@ internal sealed class EquationsEmitter
     }
 
     private static void SetField(Statements body, (Expr Value, string Field) field) =>
-        body.Add(x => $"this.{field.Field} = {(field.Value is { Kind: ValueKind.Single } && x[0].Contains("_numbers") ? $"(float)({x[0]})" : x[0])};", field.Value);
+        body.Add(
+            x =>
+                $"this.{field.Field} = {(field.Value is { Kind: ValueKind.Single } && x[0].Contains("_numbers") ? $"(float)({x[0]})" : x[0])};",
+            field.Value
+        );
 
     private void SetStep(CodeWriter code)
     {
@@ -150,10 +194,15 @@ internal sealed class EquationsEmitter
         if (fields.Count == 0)
             return;
 
-        var body = new Statements(node => node.Variability == Variability.Step ? (node.Op == Op.Symbol ? "dt" : null) : Field(node), ScalarPrinter.Instance);
+        var body = new Statements(
+            node => node.Variability == Variability.Step ? (node.Op == Op.Symbol ? "dt" : null) : Field(node),
+            ScalarPrinter.Instance
+        );
         body.Add("_dt = dt;");
         fields.ForEach(field => SetField(body, field));
-        code.Block("// What is costly and depends on dt alone is kept while dt repeats.\npublic void SetStep(double dt)", () => code.Line("if (dt != _dt)\n    ComputeStep(dt);"));
+        code.Block("// What is costly and depends on dt alone is kept while dt repeats.\npublic void SetStep(double dt)", () =>
+            code.Line("if (dt != _dt)\n    ComputeStep(dt);")
+        );
         _methods.Write(code, "private void ComputeStep(double dt)", [Dt], [], body);
     }
 
@@ -164,16 +213,23 @@ internal sealed class EquationsEmitter
         code.Paragraph($"public static double[] ToArray(in {spec.State.Struct.FullName} x) => {state};");
 
         void Copy(string header, string buffer, string argument, StructVariables members) => code.Block(header, () =>
-        {
-            code.Line($"double[] values = {buffer};");
-            code.Lines(members.All.Select((member, i) => $"{CSharp.Element("values", i)} = {CSharp.Read(argument, member)};"));
-            code.Line("return this;");
-        });
+            {
+                code.Line($"double[] values = {buffer};");
+                code.Lines(members.All.Select((member, i) => $"{CSharp.Element("values", i)} = {CSharp.Read(argument, member)};"));
+                code.Line("return this;");
+            });
 
         if (spec.Input is { } input)
             Copy($"public {ClassName} SetInput(in {input.Struct.FullName} u)", "Step.Input", "u", variables.Input);
         for (int i = 0; i < spec.Sensors.Count; i++)
-            Copy($"public {ClassName} SetReading(in {spec.Sensors[i].Struct.FullName} z)", CSharp.Element("Sensors", i) + ".Reading", "z", _model.Sensors[i].Variables);
+        {
+            Copy(
+                $"public {ClassName} SetReading(in {spec.Sensors[i].Struct.FullName} z)",
+                CSharp.Element("Sensors", i) + ".Reading",
+                "z",
+                _model.Sensors[i].Variables
+            );
+        }
     }
 
     private void EvaluateStep(CodeWriter code)
@@ -191,11 +247,17 @@ internal sealed class EquationsEmitter
             body.Add("_system.Discretize(dt, Step);");
 
         // Where steps are unrolled, this path is rare and is kept short.
-        var mean = _plan is { IsUnrolled: false, Step: FormulaStep step } ? Fill.ForValue(step.Evaluated.Mapping, _model.Variables.State, _model.Variables.Input.Symbols, "mean", "Step.Mean") : null;
+        var mean = _plan is { IsUnrolled: false, Step: FormulaStep step }
+            ? Fill.ForValue(step.Evaluated.Mapping, _model.Variables.State, _model.Variables.Input.Symbols, "mean", "Step.Mean")
+            : null;
         mean = GroupedValues.OfStep(_plan.Step) ?? mean;
         code.Block("protected override void EvaluateStep(double dt, double[] x, Rt::Belief? prior)", () =>
         {
-            code.Line(formulas.MostVariable() <= Variability.Step && _rateFills.Count == 0 ? "if (Step.Begin(dt))\n    FillStep(dt, x);" : "Step.Begin();\nFillStep(dt, x);");
+            code.Line(
+                formulas.MostVariable() <= Variability.Step && _rateFills.Count == 0
+                    ? "if (Step.Begin(dt))\n    FillStep(dt, x);"
+                    : "Step.Begin();\nFillStep(dt, x);"
+            );
             if (_model.Dynamics.Mapping.Nonlinear is null)
                 code.Line(mean is null ? "Step.Advance(x);" : "FillMean(dt, x);");
             if (_rateFills.Count > 0)
@@ -226,18 +288,27 @@ internal sealed class EquationsEmitter
     {
         var indices = Enumerable.Range(0, _sensorFills.Count).ToList();
         code.Block("protected override void EvaluateSensor(int sensor, double[] x)", () =>
-            code.Lines(indices.Select(i => $"if (sensor == {Invariant.Text(i)})\n    FillSensor{Invariant.Text(i)}(x);")));
+            code.Lines(indices.Select(i => $"if (sensor == {Invariant.Text(i)})\n    FillSensor{Invariant.Text(i)}(x);"))
+        );
         foreach (int i in indices)
         {
             var (sensor, buffers) = (_model.Sensors[i], CSharp.Element("Sensors", i));
             var body = Body(sensor.Variables);
             _sensorFills[i].ForEach(fill => fill.WriteVarying(body));
-            var expected = _plan.IsUnrolled ? null : Fill.ForValue(sensor.Mapping, _model.Variables.State, [], "expected", buffers + ".Expected");
+            var expected = _plan.IsUnrolled
+                ? null
+                : Fill.ForValue(sensor.Mapping, _model.Variables.State, [], "expected", buffers + ".Expected");
             expected = GroupedValues.OfSensor(sensor, buffers) ?? expected;
             expected?.WriteAll(body);
             if (sensor.Mapping.Nonlinear is null && expected is null)
                 body.Add($"{buffers}.Expect(x);");
-            _methods.Write(code, $"// {sensor.Name}\nprivate void FillSensor{Invariant.Text(i)}(double[] x)", [State], Aliases(_sensorFills[i].Append(expected).OfType<Fill>(), buffers + ".Reading"), body);
+            _methods.Write(
+                code,
+                $"// {sensor.Name}\nprivate void FillSensor{Invariant.Text(i)}(double[] x)",
+                [State],
+                Aliases(_sensorFills[i].Append(expected).OfType<Fill>(), buffers + ".Reading"),
+                body
+            );
         }
     }
 
@@ -251,8 +322,16 @@ internal sealed class EquationsEmitter
             body.Add("_system.A.CopyTo(a, 0);\n_system.Density.CopyTo(density, 0);");
         else
             fills.ForEach(fill => fill.WriteFixed(body));
-        code.Block("protected override bool EvaluateContinuous(double[] a, double[] density)", () => code.Line("FillContinuous(a, density);\nreturn true;"));
-        _methods.Write(code, "private void FillContinuous(double[] a, double[] density)", [("double[]", "a"), ("double[]", "density")], [], body);
+        code.Block("protected override bool EvaluateContinuous(double[] a, double[] density)", () =>
+            code.Line("FillContinuous(a, density);\nreturn true;")
+        );
+        _methods.Write(
+            code,
+            "private void FillContinuous(double[] a, double[] density)",
+            [("double[]", "a"), ("double[]", "density")],
+            [],
+            body
+        );
     }
 
     private void EvaluateLastingNoise(CodeWriter code)
@@ -279,7 +358,8 @@ internal sealed class EquationsEmitter
         _methods.Write(code, header, parameters, Aliases([], "Step.Input"), body);
     }
 
-    private static (string, string)[] Aliases(IEnumerable<Fill> fills, string sample) => [("sample", sample), .. fills.Select(fill => (fill.Alias, fill.Buffer))];
+    private static (string, string)[] Aliases(IEnumerable<Fill> fills, string sample) =>
+        [("sample", sample), .. fills.Select(fill => (fill.Alias, fill.Buffer))];
 
     // Statements that read the state from x, and the members of an input or a reading from its buffer.
     private Statements Body(StructVariables sample, Dictionary<Expr, string>? otherPlaces = null)

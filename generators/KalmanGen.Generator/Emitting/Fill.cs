@@ -41,17 +41,26 @@ internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Ent
 
     /// <summary>The value of a linear mapping as formulas, when it has so few terms that this beats a loop over its matrices.</summary>
     public static Fill? ForValue(Mapping mapping, StructVariables state, Expr[] inputs, string alias, string buffer) =>
-        mapping.Nonlinear is null && mapping.Formulas.Count(entry => !entry.IsZero) <= 100 ? new(alias, buffer, mapping.At(state.Symbols, inputs)) : null;
+        mapping.Nonlinear is null && mapping.Formulas.Count(entry => !entry.IsZero) <= 100
+            ? new(alias, buffer, mapping.At(state.Symbols, inputs))
+            : null;
 
     /// <summary>A and the noise density of a model that has a Kalman–Bucy filter, written into the caller's arrays.</summary>
     public static List<Fill> ForContinuous(BoundModel model) =>
-        model is { IsTimeInvariant: true, Dynamics.IsContinuous: true, Noise: null or { Kind: Specs.NoiseKind.Density } } && model.InputDeviations.All(deviation => deviation.IsZero)
-            ? [new("", "a", model.Dynamics.Mapping.Jacobian.Entries), new("", "density", Discretizer.Spread(model, Specs.NoiseKind.Density).Entries)]
+        model is { IsTimeInvariant: true, Dynamics.IsContinuous: true, Noise: null or { Kind: Specs.NoiseKind.Density } }
+        && model.InputDeviations.All(deviation => deviation.IsZero)
+            ?
+            [
+                new("", "a", model.Dynamics.Mapping.Jacobian.Entries),
+                new("", "density", Discretizer.Spread(model, Specs.NoiseKind.Density).Entries),
+            ]
             : [];
 
     /// <summary>What an integrator asks for at each of its stages.</summary>
     public static List<Fill> ForRates(FilterPlan plan) =>
-        plan.Step is NumericStep { System: { Rates: { } rates } system } ? [new("rates", "_system.Rates", rates), .. Jacobians(system)] : [];
+        plan.Step is NumericStep { System: { Rates: { } rates } system }
+            ? [new("rates", "_system.Rates", rates), .. Jacobians(system)]
+            : [];
 
     public static List<Fill> ForSensor(BoundSensor sensor, int index)
     {
@@ -59,10 +68,15 @@ internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Ent
 
         // A standard deviation that turns out negative must not pass as its square.
         var r = new Matrix<Expr>(sensor.Size, sensor.Size, (i, j) =>
-            i == j && sensor.Deviations[i].Variability > Variability.Parameter ? (sensor.Deviations[i] >= pool.Zero).Select(sensor.R[i, i], pool.NaN) : sensor.R[i, j]);
+            i == j && sensor.Deviations[i].Variability > Variability.Parameter
+                ? (sensor.Deviations[i] >= pool.Zero).Select(sensor.R[i, i], pool.NaN)
+                : sensor.R[i, j]
+        );
         return
         [
-            mapping.Nonlinear is null ? new("offset", buffers + ".Offset", mapping.Offset) : new("expected", buffers + ".Expected", mapping.Nonlinear),
+            mapping.Nonlinear is null
+                ? new("offset", buffers + ".Offset", mapping.Offset)
+                : new("expected", buffers + ".Expected", mapping.Nonlinear),
             new("h", buffers + ".H", mapping.Jacobian.Entries),
             new("r", buffers + ".R", r.Entries),
             new("cross", buffers + ".CrossCovariance", sensor.CrossCovariance?.Transpose().Entries ?? []),
@@ -78,19 +92,31 @@ internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Ent
 
         var scale = Traversal.Symbols([varying[0]]).First(symbol => symbol.Variability > Variability.Parameter);
         var atZero = Traversal.Substitution([scale], [scale.Pool.Zero]);
-        if (Traversal.Symbols(varying).Any(symbol => symbol.Variability > Variability.Parameter && symbol != scale) || !Differentiator.AreAffine(varying, [scale]))
+        if (
+            Traversal.Symbols(varying).Any(symbol => symbol.Variability > Variability.Parameter && symbol != scale)
+            || !Differentiator.AreAffine(varying, [scale])
+        )
+        {
             return null;
+        }
         if (new Grouping([scale]).SumsUnscaledVariable(varying))
             return null;
 
         string field = $"_{Regex.Replace(buffer, @"\W", "")}";
-        return (new("", field + "Start", [.. entries.Select(atZero)]), scale, new("", field + "Slope", Differentiator.Jacobian(entries, [scale]).Entries));
+        return (
+            new("", field + "Start", [.. entries.Select(atZero)]),
+            scale,
+            new("", field + "Slope", Differentiator.Jacobian(entries, [scale]).Entries)
+        );
     }
 
     /// <summary>The declarations of the arrays that it needs.</summary>
-    public IEnumerable<string> Fields() => Affine is var (start, _, slope)
-        ? new[] { start, slope }.Select(part => $"private readonly double[] {part.Buffer} = new double[{Invariant.Text(Entries.Count)}];")
-        : [];
+    public IEnumerable<string> Fields() =>
+        Affine is var (start, _, slope)
+            ? new[] { start, slope }.Select(part =>
+                $"private readonly double[] {part.Buffer} = new double[{Invariant.Text(Entries.Count)}];"
+            )
+            : [];
 
     /// <summary>Writes the entries that stay as they are until the model is set again. Zeros are there already.</summary>
     public void WriteFixed(Statements body)
@@ -101,7 +127,9 @@ internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Ent
         if (entries.FindAll(entry => entry.Value.Op == Op.Number) is { Count: >= TableFrom } table)
         {
             string indices = CSharp.Array("int", table.Select(entry => Invariant.Text(entry.Index)));
-            body.Add($"Rt::Scalar.Scatter({Buffer}, {indices}, {CSharp.Array("double", table.Select(entry => CSharp.Literal(entry.Value.Value!.Value)))});");
+            body.Add(
+                $"Rt::Scalar.Scatter({Buffer}, {indices}, {CSharp.Array("double", table.Select(entry => CSharp.Literal(entry.Value.Value!.Value)))});"
+            );
             entries.RemoveAll(entry => entry.Value.Op == Op.Number);
         }
 
@@ -134,7 +162,8 @@ internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Ent
             body.Assign(CSharp.Element(Alias, index), value);
     }
 
-    private static Fill[] Jacobians(ContinuousSystem system) => [new("a", "_system.A", system.A.Entries), new("b", "_system.B", system.B.Entries)];
+    private static Fill[] Jacobians(ContinuousSystem system) =>
+        [new("a", "_system.A", system.A.Entries), new("b", "_system.B", system.B.Entries)];
 
     private IEnumerable<(int Index, Expr Value)> Indexed() => Entries.Select((value, index) => (index, value));
 }

@@ -11,15 +11,41 @@ internal sealed class HoistedValues
 {
     private readonly Dictionary<Expr, string> _fields = [];
     private readonly Namer _namer = new(
-        "KalmanEquations", "Step", "Sensors", "Layout", "Parameters", "Propagate", "Observe", "StepFailure", "Differentiate", "Refusal", "ParameterValues", "TryGetContinuous", "Shape", "SetStep",
-        "SetInput", "SetReading", "ToArray", "PriorMean", "PriorVariance", "Equals", "GetHashCode", "GetType", "ToString", "MemberwiseClone", "Finalize", "ReferenceEquals");
+        "KalmanEquations",
+        "Step",
+        "Sensors",
+        "Layout",
+        "Parameters",
+        "Propagate",
+        "Observe",
+        "StepFailure",
+        "Differentiate",
+        "Refusal",
+        "ParameterValues",
+        "TryGetContinuous",
+        "Shape",
+        "SetStep",
+        "SetInput",
+        "SetReading",
+        "ToArray",
+        "PriorMean",
+        "PriorVariance",
+        "Equals",
+        "GetHashCode",
+        "GetType",
+        "ToString",
+        "MemberwiseClone",
+        "Finalize",
+        "ReferenceEquals"
+    );
 
     /// <summary>The fields, in the order in which they were asked for.</summary>
     public List<(Expr Value, string Field)> All { get; } = [];
 
     /// <summary>The hoisted values that depend on dt, and that evaluating these needs.</summary>
     public static List<Expr> StepValuesIn(IEnumerable<Expr> formulas) =>
-        Traversal.PostOrder(formulas.Where(formula => formula.CallVariability >= Variability.Step).Select(Powers.Expander()), IsHoisted)
+        Traversal
+            .PostOrder(formulas.Where(formula => formula.CallVariability >= Variability.Step).Select(Powers.Expander()), IsHoisted)
             .FindAll(node => IsHoisted(node) && node.Variability == Variability.Step);
 
     /// <summary>The field that holds a value, or null when it is not hoisted.</summary>
@@ -38,11 +64,12 @@ internal sealed class HoistedValues
         return field;
     }
 
-    private static bool IsHoisted(Expr node) => node.Variability switch
-    {
-        Variability.Constant => node.Operands.Length > 0,
-        Variability.Parameter => true,
-        Variability.Step => node.CallVariability == Variability.Step,
-        _ => false,
-    };
+    private static bool IsHoisted(Expr node) =>
+        node.Variability switch
+        {
+            Variability.Constant => node.Operands.Length > 0,
+            Variability.Parameter => true,
+            Variability.Step => node.CallVariability == Variability.Step,
+            _ => false,
+        };
 }

@@ -35,14 +35,22 @@ internal sealed class LaneKernelEmitter(FilterPlan plan, HoistedValues hoisted, 
         CSharp.MethodImpl(cost.Total < MaxInlinedOperations ? "AggressiveInlining" : "NoInlining");
 
     /// <summary>Declares the memory of as many tracks as a vector has lanes. Fields need neither bounds checks nor registers for their addresses.</summary>
-    public void Group(CodeWriter code) => code.Block(
-        $"[Interop::StructLayout(Interop::LayoutKind.Sequential)]\nprivate struct {GroupType}",
-        () => code.Lines(Slots(plan.Model.Variables.State.Symbols, plan.Covariance.P).Select(slot => $"public {printer.Type} {slot.Name};")));
+    public void Group(CodeWriter code) =>
+        code.Block($"[Interop::StructLayout(Interop::LayoutKind.Sequential)]\nprivate struct {GroupType}", () =>
+            code.Lines(Slots(plan.Model.Variables.State.Symbols, plan.Covariance.P).Select(slot => $"public {printer.Type} {slot.Name};"))
+        );
 
     public void Predict(CodeWriter code, UnrolledPredict predict)
     {
         var dt = _model.Variables.Dt.Symbol;
-        Emit(code, "Predict", predict, [.. _model.Variables.Input.All.Select(input => input.Symbol), dt, .. stepValues], predict.Holds & dt >= _model.Pool.Zero, null);
+        Emit(
+            code,
+            "Predict",
+            predict,
+            [.. _model.Variables.Input.All.Select(input => input.Symbol), dt, .. stepValues],
+            predict.Holds & dt >= _model.Pool.Zero,
+            null
+        );
     }
 
     public void Update(CodeWriter code, UnrolledUpdate update, int index)
@@ -50,7 +58,14 @@ internal sealed class LaneKernelEmitter(FilterPlan plan, HoistedValues hoisted, 
         // In float lanes the determinant could underflow.
         var (sensor, pool) = (_model.Sensors[index], _model.Pool);
         var holds = update.Holds & (_model.IsSinglePrecision ? update.Determinant > pool.Real(1e-30) : pool.True);
-        Emit(code, "Update" + Invariant.Text(index), update, [.. sensor.Variables.All.Select(member => member.Symbol)], holds, sensor.Spec.Gate < 1 ? $"m.{CSharp.Element("Sensors", index)}.Gate" : null);
+        Emit(
+            code,
+            "Update" + Invariant.Text(index),
+            update,
+            [.. sensor.Variables.All.Select(member => member.Symbol)],
+            holds,
+            sensor.Spec.Gate < 1 ? $"m.{CSharp.Element("Sensors", index)}.Gate" : null
+        );
     }
 
     private List<(Expr Old, Expr New, string Name)> Slots(Expr[] mean, Matrix<Expr> covariance)
@@ -59,7 +74,9 @@ internal sealed class LaneKernelEmitter(FilterPlan plan, HoistedValues hoisted, 
         return
         [
             .. _model.Variables.State.Symbols.Select((x, i) => (x, mean[i], names.Unique(symbols.Name("x", i)))),
-            .. symbols.Triangle.Select(at => (symbols.P[at.Row, at.Column], covariance[at.Row, at.Column], names.Unique(symbols.P[at.Row, at.Column].Name))),
+            .. symbols.Triangle.Select(at =>
+                (symbols.P[at.Row, at.Column], covariance[at.Row, at.Column], names.Unique(symbols.P[at.Row, at.Column].Name))
+            ),
         ];
     }
 
@@ -91,7 +108,8 @@ internal sealed class LaneKernelEmitter(FilterPlan plan, HoistedValues hoisted, 
         string method = name + printer.Suffix;
         var slots = Slots(step.Mean, step.Covariance);
 
-        code.Paragraph($$"""
+        code.Paragraph(
+            $$"""
             private static bool {{method}}(Rt::Equations equations, Sys::Span<{{real}}> tracks, Sys::ReadOnlySpan<{{real}}> samples, Sys::Span<{{real}}> outcome, bool apply)
             {
                 var groups = Interop::MemoryMarshal.Cast<{{real}}, {{GroupType}}>(tracks);
@@ -102,7 +120,8 @@ internal sealed class LaneKernelEmitter(FilterPlan plan, HoistedValues hoisted, 
                     {{method}}(m, ref groups[i], sample.Slice({{(ReadsDoubles ? "2 * i" : "i")}}), result.Slice(i), apply);
                 return Rt::Wide<{{real}}, {{vector}}>.All(result.Slice(0, groups.Length));
             }
-            """);
+            """
+        );
 
         var places = slots.ToDictionary(slot => slot.Old, slot => "track." + slot.Name);
         for (int row = 0; row < samples.Length; row++)
@@ -139,7 +158,12 @@ internal sealed class LaneKernelEmitter(FilterPlan plan, HoistedValues hoisted, 
             body.Assign(printer.Row("result", 1), update.Nis);
             body.Assign(printer.Row("result", 2), update.Determinant);
             if (gate is not null)
-                body.Add(x => $"store &= {printer.Class}.LessThanOrEqual<{real}>({x[0]}, {printer.Broadcast(gate, ValueKind.Double)});", update.Nis);
+            {
+                body.Add(
+                    x => $"store &= {printer.Class}.LessThanOrEqual<{real}>({x[0]}, {printer.Broadcast(gate, ValueKind.Double)});",
+                    update.Nis
+                );
+            }
             body.Add("if (!apply)\n    return;");
         }
 
@@ -151,8 +175,8 @@ internal sealed class LaneKernelEmitter(FilterPlan plan, HoistedValues hoisted, 
 
         string parameters = $"{leadingParameters}, Sys::ReadOnlySpan<{sampleVector}> sample, Sys::Span<{vector}> result, bool apply";
         var lines = body.Write(new Namer(["m", "a", "track", "sample", "result", "apply", "store", .. doubles.Locals]));
-        code.Block(
-            $"{Inlining(OperationCount.Of(step.Results))}private static void {method}({parameters})",
-            () => code.Lines(lines.Select(line => line.Text)));
+        code.Block($"{Inlining(OperationCount.Of(step.Results))}private static void {method}({parameters})", () =>
+            code.Lines(lines.Select(line => line.Text))
+        );
     }
 }

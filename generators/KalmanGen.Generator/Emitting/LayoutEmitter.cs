@@ -16,7 +16,8 @@ internal static class LayoutEmitter
             (model.Spec.Options.Unscented, "Unscented"),
             (model.Dynamics.Mapping.Nonlinear is null, "LinearDynamics"),
             (model.IsTimeInvariant, "TimeInvariant"),
-            (plan.IsUnrolled, "TestsFirstVariance"));
+            (plan.IsUnrolled, "TestsFirstVariance")
+        );
         string[] arguments =
         [
             CSharp.Literal(model.Spec.Type.Name),
@@ -36,20 +37,37 @@ internal static class LayoutEmitter
 
     private static string Sensor(BoundSensor sensor)
     {
-        string traits = Flags("SensorTraits", (sensor.Mapping.Nonlinear is null, "Linear"), (!sensor.R.IsDiagonal(), "Correlated"), (sensor.CrossCovariance is not null, "CrossCovariance"));
-        return $"new Rt::SensorLayout({CSharp.Literal(sensor.Name)}, {traits}, {Space(sensor.Variables)}, {Picture(sensor.Mapping.Jacobian.Pattern())}, " +
-            $"gate: {CSharp.Literal(sensor.Spec.Gate)}, memory: {Invariant.Text(sensor.Spec.Memory)})";
+        string traits = Flags(
+            "SensorTraits",
+            (sensor.Mapping.Nonlinear is null, "Linear"),
+            (!sensor.R.IsDiagonal(), "Correlated"),
+            (sensor.CrossCovariance is not null, "CrossCovariance")
+        );
+        return $"new Rt::SensorLayout({CSharp.Literal(sensor.Name)}, {traits}, {Space(sensor.Variables)}, {Picture(sensor.Mapping.Jacobian.Pattern())}, "
+            + $"gate: {CSharp.Literal(sensor.Spec.Gate)}, memory: {Invariant.Text(sensor.Spec.Memory)})";
     }
 
     private static string Flags(string type, params (bool IsSet, string Name)[] flags) =>
-        string.Join(" | ", flags.Where(flag => flag.IsSet).Select(flag => flag.Name).DefaultIfEmpty("None").Select(name => $"Rt::{type}.{name}"));
+        string.Join(
+            " | ",
+            flags.Where(flag => flag.IsSet).Select(flag => flag.Name).DefaultIfEmpty("None").Select(name => $"Rt::{type}.{name}")
+        );
 
     private static string Space(StructVariables variables)
     {
-        string kinds = string.Concat(variables.Vector.Select(variable => variable.IsRotation ? 'q' : variable.HalfTurn == 0 ? '.' : variable.HalfTurn == 180 ? 'd' : 'r'));
+        string kinds = string.Concat(
+            variables.Vector.Select(variable =>
+                variable.IsRotation ? 'q'
+                : variable.HalfTurn == 0 ? '.'
+                : variable.HalfTurn == 180 ? 'd'
+                : 'r'
+            )
+        );
         return $"new Rt::Space({CSharp.Strings(variables.Names)}, {CSharp.Literal(kinds)}, {CSharp.Strings(variables.Known.Select(known => known.Name))})";
     }
 
     private static string Picture(Matrix<bool> pattern) =>
-        CSharp.Literal(string.Join(" ", Enumerable.Range(0, pattern.Rows).Select(i => string.Concat(pattern.Row(i).Select(set => set ? 'x' : '.')))));
+        CSharp.Literal(
+            string.Join(" ", Enumerable.Range(0, pattern.Rows).Select(i => string.Concat(pattern.Row(i).Select(set => set ? 'x' : '.'))))
+        );
 }

@@ -22,18 +22,25 @@ internal static class SourceEmitter
     public static string Emit(FilterPlan plan, Explanation explanation)
     {
         var (type, code, hoisted, text) = (plan.Model.Spec.Type, new CodeWriter(), new HoistedValues(), new TextRenderer());
-        void Within(IEnumerable<string> scopes, Action body) => scopes.Reverse().Aggregate(body, (inner, scope) => () => code.Block(scope, inner))();
+        void Within(IEnumerable<string> scopes, Action body) =>
+            scopes.Reverse().Aggregate(body, (inner, scope) => () => code.Block(scope, inner))();
 
         code.Line(Preamble);
         if (plan.Model.Spec.Options.Bank)
-            code.Line("#if NET8_0_OR_GREATER\nusing Interop = global::System.Runtime.InteropServices;\nusing Num = global::System.Numerics;\nusing Simd = global::System.Runtime.Intrinsics;\n#endif");
+        {
+            code.Line(
+                "#if NET8_0_OR_GREATER\nusing Interop = global::System.Runtime.InteropServices;\nusing Num = global::System.Numerics;\nusing Simd = global::System.Runtime.Intrinsics;\n#endif"
+            );
+        }
         Within(type.Namespace is null ? type.Containers : type.Containers.Prepend("namespace " + type.Namespace), () =>
         {
-            string header = $"{Documentation(plan, explanation, text)}\n{type.Access} sealed partial class {type.Name}Filter : {FilterEmitter.BaseList(plan.Model.Spec)}";
+            string header =
+                $"{Documentation(plan, explanation, text)}\n{type.Access} sealed partial class {type.Name}Filter : {FilterEmitter.BaseList(plan.Model.Spec)}";
             code.Block(header, new FilterEmitter(code, plan, hoisted).Emit);
             if (plan.Model.Spec.Options.Bank)
             {
-                string summary = $"/// <summary>Many filters of <see cref=\"{type.FullName}\"/>, stepped together. One thread at a time may use it.</summary>";
+                string summary =
+                    $"/// <summary>Many filters of <see cref=\"{type.FullName}\"/>, stepped together. One thread at a time may use it.</summary>";
                 code.Block($"{summary}\n{type.Access} sealed partial class {type.Name}Bank", new BankEmitter(code, plan, hoisted).Emit);
             }
 
@@ -49,8 +56,10 @@ internal static class SourceEmitter
     private static string Documentation(FilterPlan plan, Explanation explanation, TextRenderer text)
     {
         var type = plan.Model.Spec.Type;
-        var matrices = explanation.Sections
-            .Select(section => (section.Title, Items: section.Items.Where(item => item is Equation { IsResult: true } or Abbreviation).ToList()))
+        var matrices = explanation
+            .Sections.Select(section =>
+                (section.Title, Items: section.Items.Where(item => item is Equation { IsResult: true } or Abbreviation).ToList())
+            )
             .Where(section => section.Items.Exists(item => item is Equation))
             .SelectMany(section => section.Items.SelectMany(text.Lines).Prepend($"{section.Title}:"))
             .Take(MaxDocumentedLines + 1)

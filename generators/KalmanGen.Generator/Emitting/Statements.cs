@@ -26,7 +26,8 @@ internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printe
 
     public void Add(string text) => Add(_ => text);
 
-    public void Add(Func<string[], string> format, params Expr[] values) => _items.Add((format, Array.ConvertAll(values, value => _expand(value)), false));
+    public void Add(Func<string[], string> format, params Expr[] values) =>
+        _items.Add((format, Array.ConvertAll(values, value => _expand(value)), false));
 
     public void Assign(string target, Expr value) => Add(x => $"{target} = {x[0]};", value);
 
@@ -67,8 +68,12 @@ internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printe
 
         var roots = _items.Where(item => item.Format is not null).SelectMany(item => item.Values).ToList();
         var uses = new Dictionary<Expr, int>();
-        foreach (var used in Traversal.PostOrder(roots, IsLeaf).Where(node => !IsLeaf(node)).SelectMany(node => node.Operands).Concat(roots))
+        foreach (
+            var used in Traversal.PostOrder(roots, IsLeaf).Where(node => !IsLeaf(node)).SelectMany(node => node.Operands).Concat(roots)
+        )
+        {
             uses[used] = uses.TryGetValue(used, out int count) ? count + 1 : 1;
+        }
 
         var (lines, printed, seen) = (new List<CodeLine>(), new Dictionary<Expr, (Printed Code, int Cost)>(), new HashSet<Expr>());
         string? comment = null;
@@ -84,14 +89,22 @@ internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printe
 
         Printed? Fused(Expr node)
         {
-            bool IsInlineProduct(Expr term) => term.Op == Op.Multiply && term.Kind == node.Kind && printed[term].Code.Precedence == Precedence.Product;
+            bool IsInlineProduct(Expr term) =>
+                term.Op == Op.Multiply && term.Kind == node.Kind && printed[term].Code.Precedence == Precedence.Product;
 
-            if (node.Op is not (Op.Add or Op.Subtract) || mayFuse?.Invoke(node) != true || Array.FindLastIndex(node.Operands, IsInlineProduct) is not (>= 0 and var at))
+            if (
+                node.Op is not (Op.Add or Op.Subtract)
+                || mayFuse?.Invoke(node) != true
+                || Array.FindLastIndex(node.Operands, IsInlineProduct) is not (>= 0 and var at)
+            )
+            {
                 return null;
+            }
 
             string Signed(Printed term, bool negated) => negated ? "-" + term.At(Precedence.Atom) : term.Text;
             var (product, subtracts) = (node[at], node.Op == Op.Subtract);
-            string a = Signed(Operand(product[0], product), subtracts && at == 1), c = Signed(Operand(node[1 - at], node), subtracts && at == 0);
+            string a = Signed(Operand(product[0], product), subtracts && at == 1),
+                c = Signed(Operand(node[1 - at], node), subtracts && at == 0);
             return new($"{printer.MultiplyAdd(node)}({a}, {Operand(product[1], product).Text}, {c})", Precedence.Atom);
         }
 
@@ -105,8 +118,14 @@ internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printe
             if (!uses.ContainsKey(sin) || !uses.ContainsKey(cos) || IsLeaf(sin) || IsLeaf(cos))
                 return false;
 
-            (printed[sin], printed[cos]) = ((new(locals.Unique("sin"), Precedence.Atom), 1), (new(locals.Unique("cos"), Precedence.Atom), 1));
-            Emit($"{printer.TypeOf(sin)} {printed[sin].Code.Text} = {printer.SinCos}({Operand(node[0], node).Text}, out {printer.TypeOf(cos)} {printed[cos].Code.Text});", 40);
+            (printed[sin], printed[cos]) = (
+                (new(locals.Unique("sin"), Precedence.Atom), 1),
+                (new(locals.Unique("cos"), Precedence.Atom), 1)
+            );
+            Emit(
+                $"{printer.TypeOf(sin)} {printed[sin].Code.Text} = {printer.SinCos}({Operand(node[0], node).Text}, out {printer.TypeOf(cos)} {printed[cos].Code.Text});",
+                40
+            );
             return true;
         }
 
@@ -115,11 +134,24 @@ internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printe
             var nodes = Traversal.PostOrder(values.Where(uses.ContainsKey), IsLeaf, seen);
             foreach (var node in nodes.Where(node => node.Op != Op.Number && !printed.ContainsKey(node) && !PairsUp(node)))
             {
-                bool isLeaf = IsLeaf(node), isNamed = _names.TryGetValue(node, out string? name) && (!isLeaf || node is { Op: Op.Symbol, Variability: > Variability.Parameter });
+                bool isLeaf = IsLeaf(node),
+                    isNamed =
+                        _names.TryGetValue(node, out string? name)
+                        && (!isLeaf || node is { Op: Op.Symbol, Variability: > Variability.Parameter });
                 var (code, cost) = printed[node] = isLeaf
                     ? (Leaf(node), 1)
-                    : (Fused(node) ?? printer.Operation(node, Array.ConvertAll(node.Operands, operand => Operand(operand, node))), Cost(node.Operands));
-                if (isLeaf ? isNamed && spill is null : isNamed || uses[node] > 1 || (code.Text.Length > MaxInlineLength && node.Op != Op.Multiply) || code.Text.Length > 2 * MaxInlineLength)
+                    : (
+                        Fused(node) ?? printer.Operation(node, Array.ConvertAll(node.Operands, operand => Operand(operand, node))),
+                        Cost(node.Operands)
+                    );
+                if (
+                    isLeaf
+                        ? isNamed && spill is null
+                        : isNamed
+                            || uses[node] > 1
+                            || (code.Text.Length > MaxInlineLength && node.Op != Op.Multiply)
+                            || code.Text.Length > 2 * MaxInlineLength
+                )
                 {
                     string local = spill?.Invoke(node) ?? (isNamed ? locals.Unique(name!) : locals.Numbered("t"));
                     Emit($"{(spill is null ? printer.TypeOf(node) + " " : "")}{local} = {code.Text};", cost + 1);

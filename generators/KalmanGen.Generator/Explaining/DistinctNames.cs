@@ -37,11 +37,18 @@ internal static class DistinctNames
             Claim(abbreviation.Symbol, abbreviation.Symbol.Name + "_");
 
         var rename = Traversal.Substitution(old, renamed);
-        return old.Count == 0 ? [.. items] : [.. items.Select(item => item switch
-        {
-            Equation equation => equation with { Value = equation.Value.Map(rename) },
-            Abbreviation abbreviation => new Abbreviation(rename(abbreviation.Symbol), rename(abbreviation.Value)),
-            _ => item,
-        })];
+        return old.Count == 0
+            ? [.. items]
+            :
+            [
+                .. items.Select(item =>
+                    item switch
+                    {
+                        Equation equation => equation with { Value = equation.Value.Map(rename) },
+                        Abbreviation abbreviation => new Abbreviation(rename(abbreviation.Symbol), rename(abbreviation.Value)),
+                        _ => item,
+                    }
+                ),
+            ];
     }
 }

@@ -20,16 +20,27 @@ internal sealed class Explainer
         (_plan, _model) = (plan, plan.Model);
         var variables = _model.Variables;
         (_states, _inputs) = (variables.State.Names, variables.Input.Names);
-        _abbreviator = new(variables.Parameters.Concat(variables.State.All).Concat(variables.Input.All)
-            .Concat(_model.Sensors.SelectMany(sensor => sensor.Variables.All)).Select(variable => variable.Name));
+        _abbreviator = new(
+            variables
+                .Parameters.Concat(variables.State.All)
+                .Concat(variables.Input.All)
+                .Concat(_model.Sensors.SelectMany(sensor => sensor.Variables.All))
+                .Select(variable => variable.Name)
+        );
     }
 
     public static Explanation Explain(FilterPlan plan) => new Explainer(plan).Explain();
 
     private static string Members(IEnumerable<MemberSpec> members) =>
-        string.Join(", ", members.Select(member => member.Name + (member.Unit is null ? "" : $" [{member.Unit.Text.Trim()}]") + (member.IsAngle ? " (angle)" : "")));
+        string.Join(
+            ", ",
+            members.Select(member =>
+                member.Name + (member.Unit is null ? "" : $" [{member.Unit.Text.Trim()}]") + (member.IsAngle ? " (angle)" : "")
+            )
+        );
 
-    private static IEnumerable<Item> Known(StructSpec? type) => type?.Known.Length > 0 ? [new Paragraph($"Known with each sample: {Members(type.Known)}.")] : [];
+    private static IEnumerable<Item> Known(StructSpec? type) =>
+        type?.Known.Length > 0 ? [new Paragraph($"Known with each sample: {Members(type.Known)}.")] : [];
 
     private static IEnumerable<Item> UnlessZero(Equation equation) => equation.Value.IsZero() ? [] : [equation];
 
@@ -44,14 +55,16 @@ internal sealed class Explainer
             return new(title, _abbreviator.Shorten(distinct, namesRepeats: mapping.Nonlinear is not null));
         }
 
-        return new(_model.Spec.Type.Name,
-        [
-            Section("Model", Model()),
-            new("Structure", [.. StructureNotes.Describe(_plan).Select(note => new Paragraph(note))]),
-            Section("Step", Step()),
-            .. _model.Sensors.Select(sensor => Section($"Sensor {sensor.Name}", Sensor(sensor), sensor)),
-            new("Cost", [.. StepCosts.Describe(_plan).Select(cost => new Paragraph(cost))]),
-        ]);
+        return new(
+            _model.Spec.Type.Name,
+            [
+                Section("Model", Model()),
+                new("Structure", [.. StructureNotes.Describe(_plan).Select(note => new Paragraph(note))]),
+                Section("Step", Step()),
+                .. _model.Sensors.Select(sensor => Section($"Sensor {sensor.Name}", Sensor(sensor), sensor)),
+                new("Cost", [.. StepCosts.Describe(_plan).Select(cost => new Paragraph(cost))]),
+            ]
+        );
     }
 
     private IEnumerable<Item> Model()
@@ -62,23 +75,44 @@ internal sealed class Explainer
             items.Add(new Paragraph($"Input u: {Members(spec.Input!.Struct.Vector)}."));
         items.AddRange(Known(spec.Input?.Struct));
 
-        string right = mapping.Nonlinear is not null ? (_inputs.Length > 0 ? "f(x, u)" : "f(x)")
-            : (continuous ? "A x" : "F x") + (_inputs.Length == 0 ? "" : continuous ? " + B u" : " + G u") + (mapping.Offset.All(entry => entry.IsZero) ? "" : " + Offset");
-        string noise = _model.Noise is null ? "" : spec.Noise!.L is null ? "w" : "L w";
+        string right = mapping.Nonlinear is not null
+            ? (_inputs.Length > 0 ? "f(x, u)" : "f(x)")
+            : (continuous ? "A x" : "F x")
+                + (
+                    _inputs.Length == 0 ? ""
+                    : continuous ? " + B u"
+                    : " + G u"
+                )
+                + (mapping.Offset.All(entry => entry.IsZero) ? "" : " + Offset");
+        string noise =
+            _model.Noise is null ? ""
+            : spec.Noise!.L is null ? "w"
+            : "L w";
         bool insideRates = _model.Noise?.Kind is NoiseKind.Density or NoiseKind.Held;
-        items.Add(new Paragraph($"{(continuous ? "dx/dt" : "x'")} = {right}" + _model.Noise?.Kind switch
-        {
-            NoiseKind.Density => $" + {noise}, where w is white noise of spectral density Density.",
-            NoiseKind.Held => $" + {noise}, where w is constant over each step, with covariance Held.",
-            NoiseKind.Covariance => $"{(continuous ? ", and each step adds" : " +")} {noise}, where w has covariance Covariance.",
-            _ => ", without process noise.",
-        }));
+        items.Add(
+            new Paragraph(
+                $"{(continuous ? "dx/dt" : "x'")} = {right}"
+                    + _model.Noise?.Kind switch
+                    {
+                        NoiseKind.Density => $" + {noise}, where w is white noise of spectral density Density.",
+                        NoiseKind.Held => $" + {noise}, where w is constant over each step, with covariance Held.",
+                        NoiseKind.Covariance =>
+                            $"{(continuous ? ", and each step adds" : " +")} {noise}, where w has covariance Covariance.",
+                        _ => ", without process noise.",
+                    }
+            )
+        );
 
         if (continuous)
             items.AddRange(Matrices(mapping, "A", "B", _states, isResult: _plan.Step is NumericStep));
-        if (_model.Noise is { } bound && (insideRates || continuous || spec.Noise!.L is not null || !_model.InputDeviations.All(deviation => deviation.IsZero)))
+        if (
+            _model.Noise is { } bound
+            && (insideRates || continuous || spec.Noise!.L is not null || !_model.InputDeviations.All(deviation => deviation.IsZero))
+        )
         {
-            string[] channels = spec.Noise!.L is null ? _states : [.. Enumerable.Range(1, bound.Value.Rows).Select(i => "w" + Invariant.Text(i))];
+            string[] channels = spec.Noise!.L is null
+                ? _states
+                : [.. Enumerable.Range(1, bound.Value.Rows).Select(i => "w" + Invariant.Text(i))];
             items.AddRange(spec.Noise.L is null ? [] : [new Equation("L", bound.L, _states, channels)]);
             items.Add(new Equation(bound.Kind.ToString(), bound.Value, channels, channels));
         }
@@ -97,7 +131,10 @@ internal sealed class Explainer
             return method;
 
         // Noise that was multiplied through L or G is collected into plain terms.
-        bool collects = _model.Noise?.Kind == NoiseKind.Held || _model.Spec.Noise is { Kind: NoiseKind.Covariance, L: not null } || !_model.InputDeviations.All(deviation => deviation.IsZero);
+        bool collects =
+            _model.Noise?.Kind == NoiseKind.Held
+            || _model.Spec.Noise is { Kind: NoiseKind.Covariance, L: not null }
+            || !_model.InputDeviations.All(deviation => deviation.IsZero);
         var q = collects ? Collected(shown.Q) : shown.Q;
         return
         [
@@ -111,7 +148,10 @@ internal sealed class Explainer
     private IEnumerable<Item> Sensor(BoundSensor sensor)
     {
         var (names, linear) = (sensor.Variables.Names, sensor.Mapping.Nonlinear is null);
-        string model = !linear ? "h(x)" : sensor.Mapping.Offset.All(entry => entry.IsZero) ? "H x" : "H x + Offset";
+        string model =
+            !linear ? "h(x)"
+            : sensor.Mapping.Offset.All(entry => entry.IsZero) ? "H x"
+            : "H x + Offset";
         string gate = sensor.Spec.Gate < 1 ? $" The gate accepts a share of {Invariant.Text(sensor.Spec.Gate)} of genuine readings." : "";
         return
         [
@@ -128,15 +168,31 @@ internal sealed class Explainer
     private Matrix<Expr> Collected(Matrix<Expr> matrix)
     {
         var read = Poly.Reader();
-        var collect = Traversal.Fold<Expr>((node, operands) => node.Op == Op.Select ? node[0].Select(operands[1], operands[2]) : read(node).ToExpr());
-        return _model.Pool.Attempt(100_000, () => matrix.Map(entry => entry.Op == Op.Select ? collect(entry) : read(entry).ToExpr())) ?? matrix;
+        var collect = Traversal.Fold<Expr>(
+            (node, operands) => node.Op == Op.Select ? node[0].Select(operands[1], operands[2]) : read(node).ToExpr()
+        );
+        return _model.Pool.Attempt(100_000, () => matrix.Map(entry => entry.Op == Op.Select ? collect(entry) : read(entry).ToExpr()))
+            ?? matrix;
     }
 
     private IEnumerable<Item> Matrices(Mapping mapping, string jacobian, string inputJacobian, string[] rows, bool isResult) =>
-    [
-        .. mapping.Nonlinear is null ? [] : new[] { new Equation(jacobian == "H" ? "h" : "f", Matrix.Column(mapping.Nonlinear), rows, [], isResult) },
-        new Equation(jacobian, mapping.Nonlinear is null ? mapping.Jacobian : Collected(mapping.Jacobian), rows, _states, isResult),
-        .. mapping.InputJacobian.Columns == 0 ? [] : new[] { new Equation(inputJacobian, mapping.Nonlinear is null ? mapping.InputJacobian : Collected(mapping.InputJacobian), rows, _inputs, isResult) },
-        .. UnlessZero(new("Offset", Matrix.Column(mapping.Offset), rows, [], isResult)),
-    ];
+        [
+            .. mapping.Nonlinear is null
+                ? []
+                : new[] { new Equation(jacobian == "H" ? "h" : "f", Matrix.Column(mapping.Nonlinear), rows, [], isResult) },
+            new Equation(jacobian, mapping.Nonlinear is null ? mapping.Jacobian : Collected(mapping.Jacobian), rows, _states, isResult),
+            .. mapping.InputJacobian.Columns == 0
+                ? []
+                : new[]
+                {
+                    new Equation(
+                        inputJacobian,
+                        mapping.Nonlinear is null ? mapping.InputJacobian : Collected(mapping.InputJacobian),
+                        rows,
+                        _inputs,
+                        isResult
+                    ),
+                },
+            .. UnlessZero(new("Offset", Matrix.Column(mapping.Offset), rows, [], isResult)),
+        ];
 }

@@ -16,9 +16,8 @@ internal static class ObservabilityNote
         return TrajectoryTest.Run(model) switch
         {
             null => "A numeric rank test could not tell whether the sensors observe the whole state.",
-            { HiddenDirections: 0 } =>
-                "A numeric rank test finds the whole state observable along a generic trajectory. " +
-                "Special parameters, inputs or states can hide a part.",
+            { HiddenDirections: 0 } => "A numeric rank test finds the whole state observable along a generic trajectory. "
+                + "Special parameters, inputs or states can hide a part.",
             var hidden => Describe(hidden),
         };
     }

@@ -37,8 +37,8 @@ internal static class StructureNotes
         yield return $"The filter keeps P in the {options.Form} form{(options.Unscented ? ", and carries it through what is not linear by sigma points instead of the Jacobians below" : "")}.";
         if (plan.Model.Variables.State.HasRotation)
         {
-            yield return "A Rotation makes this an error-state filter: its entries below are its rotation vector, and its derivatives are by a small rotation in the body frame. " +
-                "For a squared angle s, cosroot(s) is cos(sqrt(s)), sincroot(s) is sin(sqrt(s))/sqrt(s) and atanroot(s) is atan(sqrt(s))/sqrt(s); a leading d marks a derivative.";
+            yield return "A Rotation makes this an error-state filter: its entries below are its rotation vector, and its derivatives are by a small rotation in the body frame. "
+                + "For a squared angle s, cosroot(s) is cos(sqrt(s)), sincroot(s) is sin(sqrt(s))/sqrt(s) and atanroot(s) is atan(sqrt(s))/sqrt(s); a leading d marks a derivative.";
         }
 
         yield return plan.Covariance.Blocks.Length > 1
@@ -65,7 +65,13 @@ internal static class StructureNotes
             model.InputDeviations.All(deviation => deviation.IsZero) ? null : "G diag(InputStdDev)^2 Gᵀ",
         };
         string q = string.Join(", plus ", parts.OfType<string>().DefaultIfEmpty("0"));
-        q = model.Spec.Noise?.L is null ? q.Replace(" L ds", " ds").Replace("+ L Density Lᵀ", "+ Density").Replace("Γ + L", "Γ + I").Replace("L ", "").Replace(" Lᵀ", "") : q;
+        q = model.Spec.Noise?.L is null
+            ? q.Replace(" L ds", " ds")
+                .Replace("+ L Density Lᵀ", "+ Density")
+                .Replace("Γ + L", "Γ + I")
+                .Replace("L ", "")
+                .Replace(" Lᵀ", "")
+            : q;
         bool hasInputs = model.InputDeviations.Length > 0;
 
         if (!model.Dynamics.IsContinuous)
@@ -84,29 +90,41 @@ internal static class StructureNotes
             yield return $"F is exp(A·dt){(hasInputs ? ", G is ∫ exp(A·s) B ds" : "")} and Q is {q}. Integrals run from 0 to dt.";
             yield return plan.Step is FormulaStep { Origin.Blocks: var blocks }
                 ? "Method: closed form." + Caveats(blocks)
-                : "Method: numeric, as no closed form is short enough. Taylor series over a short step are doubled up to dt " +
-                    "(Q becomes Q + F Q Fᵀ, G becomes G + F G, F becomes F F), which is safe for stiff systems. The result is kept while dt repeats.";
+                : "Method: numeric, as no closed form is short enough. Taylor series over a short step are doubled up to dt "
+                    + "(Q becomes Q + F Q Fᵀ, G becomes G + F G, F becomes F F), which is safe for stiff systems. The result is kept while dt repeats.";
         }
     }
 
     private static string Caveats(IReadOnlyList<Block> blocks) =>
-        (blocks.All(block => block.States.Length == 1 && block.Mean.IsZero)
-            ? ""
-            : " The filter evaluates these formulas as divided differences of exp, which stay accurate where a denominator below is zero or small.")
-        + (blocks.Any(block => block.Root is null && !block.LooksReal) ? " Past critical damping omega is imaginary, and cos and sin turn into cosh and sinh." : "");
+        (
+            blocks.All(block => block.States.Length == 1 && block.Mean.IsZero)
+                ? ""
+                : " The filter evaluates these formulas as divided differences of exp, which stay accurate where a denominator below is zero or small."
+        )
+        + (
+            blocks.Any(block => block.Root is null && !block.LooksReal)
+                ? " Past critical damping omega is imaginary, and cos and sin turn into cosh and sinh."
+                : ""
+        );
 
     private static string Nilpotent(Matrix<bool> a)
     {
         int index = 1;
         for (var power = a; power.Entries.Contains(true); power = Graph.Compose(power, a))
             index++;
-        var terms = Enumerable.Range(0, index).Select(k => k switch
-        {
-            0 => "I",
-            1 => "A·dt",
-            _ => $"(A·dt)^{Invariant.Text(k)}/{(k == 2 ? "2" : Invariant.Text(k) + "!")}",
-        });
-        return index == 1 ? "A is zero, so exp(A·dt) = I." : $"A is nilpotent, a chain of integrators: A^{Invariant.Text(index)} = 0, so exp(A·dt) = {string.Join(" + ", terms)}.";
+        var terms = Enumerable
+            .Range(0, index)
+            .Select(k =>
+                k switch
+                {
+                    0 => "I",
+                    1 => "A·dt",
+                    _ => $"(A·dt)^{Invariant.Text(k)}/{(k == 2 ? "2" : Invariant.Text(k) + "!")}",
+                }
+            );
+        return index == 1
+            ? "A is zero, so exp(A·dt) = I."
+            : $"A is nilpotent, a chain of integrators: A^{Invariant.Text(index)} = 0, so exp(A·dt) = {string.Join(" + ", terms)}.";
     }
 
     private static string Kind(Block block)
@@ -118,7 +136,8 @@ internal static class StructureNotes
             { States.Length: 1, Mean.IsZero: true } => "integrator, with rate 0",
             { States.Length: 1 } => $"real rate {Print(block.Mean)}",
             { Root.IsZero: true } => $"a pair with the repeated rate {Print(block.Mean)}",
-            { Root.Im.IsZero: true } => $"a pair with the real rates {Print(block.Mean + block.Root.Re)} and {Print(block.Mean - block.Root.Re)}",
+            { Root.Im.IsZero: true } =>
+                $"a pair with the real rates {Print(block.Mean + block.Root.Re)} and {Print(block.Mean - block.Root.Re)}",
             { Root: { } root, Mean.IsZero: true } => $"rotation at the angular rate {Print(root.Im)}",
             { Root: { } root } => $"rotation at the angular rate {Print(root.Im)}, with the real rate {Print(block.Mean)}",
             { LooksReal: true } => $"a pair with real rates either side of {Print(block.Mean)}",

@@ -34,10 +34,14 @@ internal sealed class TextRenderer
 
     /// <summary>Whether a grid would be wider than this.</summary>
     public bool IsListed(Equation equation, int width) =>
-        equation.Value.Columns > 1 && Widths(equation.Value.Map(_print)).Zip(equation.Columns, (cells, label) => Math.Max(cells, label.Length) + 3).Sum() > width;
+        equation.Value.Columns > 1
+        && Widths(equation.Value.Map(_print)).Zip(equation.Columns, (cells, label) => Math.Max(cells, label.Length) + 3).Sum() > width;
 
     public IEnumerable<string> List(Equation equation) =>
-        [ListingHeading(equation), .. Listing(equation).Select(entry => $"  {equation.Name}[{entry.Row}, {entry.Column}] = {_print(entry.Value)}")];
+        [
+            ListingHeading(equation),
+            .. Listing(equation).Select(entry => $"  {equation.Name}[{entry.Row}, {entry.Column}] = {_print(entry.Value)}"),
+        ];
 
     /// <summary>The nonzero entries with their labels. Of a symmetric matrix, only the upper triangle.</summary>
     public static IEnumerable<(string Row, string Column, Expr Value)> Listing(Equation equation) =>
@@ -49,15 +53,17 @@ internal sealed class TextRenderer
     public static string ListingHeading(Equation equation) =>
         $"{equation.Name} is {equation.Value.Shape}{(equation.Name == "Q" ? " and symmetric" : "")}, with these nonzero entries:";
 
-    public IEnumerable<string> Lines(Item item) => item switch
-    {
-        Paragraph paragraph => Wrap(paragraph.Text),
-        Abbreviation abbreviation => [$"where {abbreviation.Symbol.Name} = {_print(abbreviation.Value)}"],
-        Equation equation when IsListed(equation) => List(equation),
-        _ => Grid((Equation)item),
-    };
+    public IEnumerable<string> Lines(Item item) =>
+        item switch
+        {
+            Paragraph paragraph => Wrap(paragraph.Text),
+            Abbreviation abbreviation => [$"where {abbreviation.Symbol.Name} = {_print(abbreviation.Value)}"],
+            Equation equation when IsListed(equation) => List(equation),
+            _ => Grid((Equation)item),
+        };
 
-    private static int[] Widths(Matrix<string> cells) => [.. Enumerable.Range(0, cells.Columns).Select(j => cells.Column(j).Max(cell => cell.Length))];
+    private static int[] Widths(Matrix<string> cells) =>
+        [.. Enumerable.Range(0, cells.Columns).Select(j => cells.Column(j).Max(cell => cell.Length))];
 
     private static IEnumerable<string> Wrap(string text)
     {
@@ -77,7 +83,10 @@ internal sealed class TextRenderer
         string opening = $"{equation.Name} = [ ";
         for (int i = 0; i < cells.Rows; i++)
         {
-            string row = string.Join(" ", cells.Row(i).Select((cell, j) => j < cells.Columns - 1 ? (cell + ",").PadRight(widths[j] + 1) : cell.PadRight(widths[j])));
+            string row = string.Join(
+                " ",
+                cells.Row(i).Select((cell, j) => j < cells.Columns - 1 ? (cell + ",").PadRight(widths[j] + 1) : cell.PadRight(widths[j]))
+            );
             yield return $"{(i == 0 ? opening : new string(' ', opening.Length))}{row} {(i < cells.Rows - 1 ? ';' : ']')}  % {equation.Rows[i]}";
         }
     }

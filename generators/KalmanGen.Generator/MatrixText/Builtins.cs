@@ -12,10 +12,37 @@ internal sealed class Builtins(Calculator calculator, MatrixOperations operation
 
     private static readonly Dictionary<string, Function> ScalarFunctions = new Function[]
     {
-        Function.Exp, Function.Log, Function.Log10, Function.Log2, Function.Sqrt, Function.Cbrt, Function.Sin, Function.Cos, Function.Tan,
-        Function.Asin, Function.Acos, Function.Atan, Function.Sinh, Function.Cosh, Function.Tanh, Function.Asinh, Function.Acosh, Function.Atanh,
-        Function.Abs, Function.Sign, Function.Floor, Function.Ceiling, Function.Pow, Function.Atan2, Function.Hypot, Function.Min, Function.Max,
-    }.Select(function => (function.Name, Function: function)).Append((Name: "ln", Function: Function.Log)).ToDictionary(pair => pair.Name, pair => pair.Function);
+        Function.Exp,
+        Function.Log,
+        Function.Log10,
+        Function.Log2,
+        Function.Sqrt,
+        Function.Cbrt,
+        Function.Sin,
+        Function.Cos,
+        Function.Tan,
+        Function.Asin,
+        Function.Acos,
+        Function.Atan,
+        Function.Sinh,
+        Function.Cosh,
+        Function.Tanh,
+        Function.Asinh,
+        Function.Acosh,
+        Function.Atanh,
+        Function.Abs,
+        Function.Sign,
+        Function.Floor,
+        Function.Ceiling,
+        Function.Pow,
+        Function.Atan2,
+        Function.Hypot,
+        Function.Min,
+        Function.Max,
+    }
+        .Select(function => (function.Name, Function: function))
+        .Append((Name: "ln", Function: Function.Log))
+        .ToDictionary(pair => pair.Name, pair => pair.Function);
 
     public static IEnumerable<string> Names => MatrixFunctions.Concat(ScalarFunctions.Keys).Concat(Conversions);
 
@@ -43,7 +70,11 @@ internal sealed class Builtins(Calculator calculator, MatrixOperations operation
         if (x.Count < fewest || x.Count > most)
         {
             string expected = fewest == most ? Invariant.Text(most) : $"{Invariant.Text(fewest)} to {Invariant.Text(most)}";
-            throw new FindingException(Rule.Argument, call.Place, $"'{Name}' is given {Invariant.Count(x.Count, "argument")}, but it takes {expected}.");
+            throw new FindingException(
+                Rule.Argument,
+                call.Place,
+                $"'{Name}' is given {Invariant.Count(x.Count, "argument")}, but it takes {expected}."
+            );
         }
 
         return Name switch
@@ -52,7 +83,9 @@ internal sealed class Builtins(Calculator calculator, MatrixOperations operation
             "blkdiag" => BlockDiagonal(x),
             "eye" => operations.Identity(Size(x, 0), Size(x, x.Count - 1), call.Place),
             "zeros" => operations.Build(Size(x, 0), Size(x, x.Count - 1), call.Place, (_, _) => Zero),
-            "ones" => operations.Build(Size(x, 0), Size(x, x.Count - 1), call.Place, (_, _) => calculator.Literal(calculator.Pool.One, call.Place)),
+            "ones" => operations.Build(Size(x, 0), Size(x, x.Count - 1), call.Place, (_, _) =>
+                calculator.Literal(calculator.Pool.One, call.Place)
+            ),
             "kron" => Kronecker(x[0], x[1]),
             "deg2rad" or "rad2deg" => x[0].Map(angle => calculator.ConvertAngle(angle, toRadians: Name == "deg2rad", call.Place)),
             _ => EachEntry(ScalarFunctions[Name], x),
@@ -62,7 +95,13 @@ internal sealed class Builtins(Calculator calculator, MatrixOperations operation
     private int Size(List<Matrix<Quantity>> x, int index)
     {
         if (!x[index].IsScalar || x[index][0, 0].Value.Value is not (>= 0 and var size) || size % 1 != 0)
-            throw new FindingException(Rule.Argument, call.Arguments[index].Place, $"'{Name}' needs a size here: a whole number that is known at compile time.");
+        {
+            throw new FindingException(
+                Rule.Argument,
+                call.Arguments[index].Place,
+                $"'{Name}' needs a size here: a whole number that is known at compile time."
+            );
+        }
 
         MatrixOperations.CheckSize((long)Math.Min(size, int.MaxValue), 1, call.Arguments[index].Place);
         return (int)size;
@@ -76,7 +115,13 @@ internal sealed class Builtins(Calculator calculator, MatrixOperations operation
         // In MATLAB diag(v, k) puts v on the k-th diagonal, so that shape is not read as a list.
         int block = x is [{ IsScalar: false }, { IsScalar: true }] ? 0 : x.FindIndex(argument => !argument.IsVector);
         if (block >= 0)
-            throw new FindingException(Rule.Argument, call.Arguments[block].Place, $"'diag' takes a list of scalars or one vector, but this is {x[block].Shape}. blkdiag joins blocks.");
+        {
+            throw new FindingException(
+                Rule.Argument,
+                call.Arguments[block].Place,
+                $"'diag' takes a list of scalars or one vector, but this is {x[block].Shape}. blkdiag joins blocks."
+            );
+        }
 
         var entries = x.SelectMany(argument => argument.Entries).ToList();
         return operations.Build(entries.Count, entries.Count, call.Place, (i, j) => i == j ? entries[i] : Zero);
@@ -86,25 +131,37 @@ internal sealed class Builtins(Calculator calculator, MatrixOperations operation
     {
         var rows = x.SelectMany((block, b) => Enumerable.Range(0, block.Rows).Select(i => (Block: b, Index: i))).ToList();
         var columns = x.SelectMany((block, b) => Enumerable.Range(0, block.Columns).Select(j => (Block: b, Index: j))).ToList();
-        return operations.Build(rows.Count, columns.Count, call.Place, (i, j) => rows[i].Block == columns[j].Block ? x[rows[i].Block][rows[i].Index, columns[j].Index] : Zero);
+        return operations.Build(rows.Count, columns.Count, call.Place, (i, j) =>
+            rows[i].Block == columns[j].Block ? x[rows[i].Block][rows[i].Index, columns[j].Index] : Zero
+        );
     }
 
-    private Matrix<Quantity> Kronecker(Matrix<Quantity> a, Matrix<Quantity> b) => operations.Build(
-        a.Rows * b.Rows, a.Columns * b.Columns, call.Place, (i, j) => calculator.Multiply(a[i / b.Rows, j / b.Columns], b[i % b.Rows, j % b.Columns], call.Place));
+    private Matrix<Quantity> Kronecker(Matrix<Quantity> a, Matrix<Quantity> b) =>
+        operations.Build(a.Rows * b.Rows, a.Columns * b.Columns, call.Place, (i, j) =>
+            calculator.Multiply(a[i / b.Rows, j / b.Columns], b[i % b.Rows, j % b.Columns], call.Place)
+        );
 
     private Matrix<Quantity> EachEntry(Function function, List<Matrix<Quantity>> x)
     {
         if (x.Count == 2)
         {
             return operations.Pairwise(x[0], x[1], call.Place, (a, b, place) => calculator.Call(function, [a, b], place))
-                ?? throw new FindingException(Rule.Shape, call.Place, $"'{Name}' is given {x[0].Shape} and {x[1].Shape}, but both must have the same shape.");
+                ?? throw new FindingException(
+                    Rule.Shape,
+                    call.Place,
+                    $"'{Name}' is given {x[0].Shape} and {x[1].Shape}, but both must have the same shape."
+                );
         }
 
         // exp(A) is taken entry by entry in MATLAB, and is the matrix exponential in a textbook.
         if (!x[0].IsScalar && x[0].Rows == x[0].Columns && function.IsCostly)
         {
             string advice = function == Function.Exp ? " For the matrix exponential, give A to [Continuous]." : "";
-            throw new FindingException(Rule.Argument, call.Place, $"'{Name}' takes a scalar or a vector, but this is {x[0].Shape}.{advice}");
+            throw new FindingException(
+                Rule.Argument,
+                call.Place,
+                $"'{Name}' takes a scalar or a vector, but this is {x[0].Shape}.{advice}"
+            );
         }
 
         return x[0].Map(entry => calculator.Call(function, [entry], call.Place));

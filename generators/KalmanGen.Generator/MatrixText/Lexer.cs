@@ -14,12 +14,13 @@ internal enum TokenKind
 
 internal readonly record struct Token(TokenKind Kind, string Text, Place Place, bool AfterSpace)
 {
-    public string Description => Kind switch
-    {
-        TokenKind.End => "the end of the text",
-        TokenKind.LineBreak => "a line break",
-        _ => $"'{Text}'",
-    };
+    public string Description =>
+        Kind switch
+        {
+            TokenKind.End => "the end of the text",
+            TokenKind.LineBreak => "a line break",
+            _ => $"'{Text}'",
+        };
 
     public bool Is(params string[] symbols) => Kind == TokenKind.Symbol && symbols.Contains(Text);
 }
@@ -40,7 +41,8 @@ internal static class Lexer
 
             // A % after a value could be meant as a remainder, so it starts a comment only where no operator can stand.
             bool continues = c == '.' && At(start + 1) == '.' && At(start + 2) == '.';
-            bool comments = c == '%' && (tokens.Count == 0 || tokens[tokens.Count - 1] is { Kind: TokenKind.LineBreak } or { Text: ";" or "]" or "[" });
+            bool comments =
+                c == '%' && (tokens.Count == 0 || tokens[tokens.Count - 1] is { Kind: TokenKind.LineBreak } or { Text: ";" or "]" or "[" });
             if (continues || comments || (char.IsWhiteSpace(c) && c is not ('\n' or '\r')))
             {
                 if (continues || comments)
@@ -96,16 +98,19 @@ internal static class Lexer
 
     private static bool IsDigit(char c) => c is >= '0' and <= '9';
 
-    private static bool IsNamePart(char c) => char.IsLetterOrDigit(c) || c == '_' || CharUnicodeInfo.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
+    private static bool IsNamePart(char c) =>
+        char.IsLetterOrDigit(c) || c == '_' || CharUnicodeInfo.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
 
-    private static string Describe(char c) => char.IsControl(c) || char.IsSurrogate(c) ? $"U+{((int)c).ToString("X4", CultureInfo.InvariantCulture)}" : $"'{c}'";
+    private static string Describe(char c) =>
+        char.IsControl(c) || char.IsSurrogate(c) ? $"U+{((int)c).ToString("X4", CultureInfo.InvariantCulture)}" : $"'{c}'";
 
-    private static string Advice(char c) => c switch
-    {
-        '.' => " Names stand alone: write cos(x), not Math.Cos(x).",
-        '{' or '}' => " Use square brackets.",
-        '%' => " A comment can follow ';' or stand on its own line.",
-        '²' or '³' => " Write a power with ^.",
-        _ => "",
-    };
+    private static string Advice(char c) =>
+        c switch
+        {
+            '.' => " Names stand alone: write cos(x), not Math.Cos(x).",
+            '{' or '}' => " Use square brackets.",
+            '%' => " A comment can follow ';' or stand on its own line.",
+            '²' or '³' => " Write a power with ^.",
+            _ => "",
+        };
 }

@@ -29,7 +29,13 @@ internal sealed class Parser
     public static Syntax Parse(TextSpec text)
     {
         if (text.Text.Length > Limits.TextLength)
-            throw new FindingException(Rule.Limit, text.Place, $"The text has {Invariant.Text(text.Text.Length)} characters, but the limit is {Invariant.Text(Limits.TextLength)}.");
+        {
+            throw new FindingException(
+                Rule.Limit,
+                text.Place,
+                $"The text has {Invariant.Text(text.Text.Length)} characters, but the limit is {Invariant.Text(Limits.TextLength)}."
+            );
+        }
 
         var parser = new Parser(Lexer.Scan(text.Text, text.Site));
         var rows = parser.Rows();
@@ -40,7 +46,8 @@ internal sealed class Parser
         return new RowsSyntax(rows, new(text.Site, 0, text.Text.Length));
     }
 
-    private static FindingException Unexpected(Token found, string expected) => new(Rule.Syntax, found.Place, $"Found {found.Description}, but expected {expected}.");
+    private static FindingException Unexpected(Token found, string expected) =>
+        new(Rule.Syntax, found.Place, $"Found {found.Description}, but expected {expected}.");
 
     private List<IReadOnlyList<Syntax>> Rows()
     {
@@ -70,7 +77,11 @@ internal sealed class Parser
     }
 
     // As in MATLAB, "1 -2" is two entries, while "1 - 2" and "1-2" are one.
-    private Syntax Sum() => Chain(Product, () => Next.Is("+", "-") && !(_inRows && Next.AfterSpace && _tokens[_position + 1] is { AfterSpace: false, Kind: not TokenKind.LineBreak }));
+    private Syntax Sum() =>
+        Chain(Product, () =>
+            Next.Is("+", "-")
+            && !(_inRows && Next.AfterSpace && _tokens[_position + 1] is { AfterSpace: false, Kind: not TokenKind.LineBreak })
+        );
 
     private Syntax Product() => Chain(() => Signed(Power), () => Next.Is("*", "/", ".*", "./"));
 
@@ -108,7 +119,11 @@ internal sealed class Parser
         var exponent = Signed(Primary);
         var power = Transposed(new ChainSyntax(value, [(symbol, exponent)], value.Place.Through(exponent.Place)));
         return Next.Is("^", ".^")
-            ? throw new FindingException(Rule.Syntax, Next.Place, "a^b^c means (a^b)^c in MATLAB and a^(b^c) in a textbook. Add parentheses.")
+            ? throw new FindingException(
+                Rule.Syntax,
+                Next.Place,
+                "a^b^c means (a^b)^c in MATLAB and a^(b^c) in a textbook. Add parentheses."
+            )
             : power;
     }
 
@@ -126,7 +141,11 @@ internal sealed class Parser
         if (token.Kind == TokenKind.Number)
             return new NumberSyntax(token.Text, token.Place);
         if (token.Kind == TokenKind.Name)
-            return Next.Is("(") && !(_inRows && Next.AfterSpace) ? Nested(Take(), false, () => Call(token)) : new NameSyntax(token.Text, token.Place);
+        {
+            return Next.Is("(") && !(_inRows && Next.AfterSpace)
+                ? Nested(Take(), false, () => Call(token))
+                : new NameSyntax(token.Text, token.Place);
+        }
         if (token.Is("("))
             return Nested(token, false, () => Sum() with { Place = token.Place.Through(Close(")")) });
         if (token.Is("["))
@@ -143,13 +162,25 @@ internal sealed class Parser
     }
 
     private Place Close(string bracket) =>
-        Next.Is(bracket) ? Take().Place
-        : throw Unexpected(Next, bracket == ")" && Next.Kind != TokenKind.End && !Next.Is("]") ? "')'. A matrix within parentheses needs square brackets" : $"'{bracket}'");
+        Next.Is(bracket)
+            ? Take().Place
+            : throw Unexpected(
+                Next,
+                bracket == ")" && Next.Kind != TokenKind.End && !Next.Is("]")
+                    ? "')'. A matrix within parentheses needs square brackets"
+                    : $"'{bracket}'"
+            );
 
     private Syntax Nested(Token opener, bool inRows, Func<Syntax> parse)
     {
         if (++_depth > Limits.Nesting)
-            throw new FindingException(Rule.Limit, opener.Place, $"The text is nested more than {Invariant.Text(Limits.Nesting)} deep, which is the limit.");
+        {
+            throw new FindingException(
+                Rule.Limit,
+                opener.Place,
+                $"The text is nested more than {Invariant.Text(Limits.Nesting)} deep, which is the limit."
+            );
+        }
 
         (bool outer, _inRows) = (_inRows, inRows);
         var result = parse();

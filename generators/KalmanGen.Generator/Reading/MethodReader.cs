@@ -13,37 +13,66 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
 
     public MethodSpec? ReadDynamics(IMethodSymbol method, StructSpec? input, bool takesDt)
     {
-        string[] parts = [$"{state.Name} x", .. input is null ? Array.Empty<string>() : [$"{input.Name} u"], .. takesDt ? ["double dt"] : Array.Empty<string>()];
+        string[] parts =
+        [
+            $"{state.Name} x",
+            .. input is null ? Array.Empty<string>() : [$"{input.Name} u"],
+            .. takesDt ? ["double dt"] : Array.Empty<string>(),
+        ];
         string expected = $"{state.Name} {method.Name}({string.Join(", ", parts)}){(takesDt ? ", where dt is optional" : "")}";
-        return context.Findings.Try(() => input?.Vector.Length > 0 && !method.Parameters.Any(parameter => Is(parameter.Type, input))
-            ? throw Signature(method, method, $"does not take the input '{input.Name}', which would then have no effect", expected)
-            : Read(method, state, input, takesDt, expected));
+        return context.Findings.Try(() =>
+            input?.Vector.Length > 0 && !method.Parameters.Any(parameter => Is(parameter.Type, input))
+                ? throw Signature(method, method, $"does not take the input '{input.Name}', which would then have no effect", expected)
+                : Read(method, state, input, takesDt, expected)
+        );
     }
 
     public MethodSpec? ReadObservation(IMethodSymbol method, StructSpec sensor) =>
-        context.Findings.Try(() => Read(method, sensor, sensor, takesDt: false, $"{sensor.Name} {method.Name}({state.Name} x, {sensor.Name} z), where z is optional"));
+        context.Findings.Try(() =>
+            Read(
+                method,
+                sensor,
+                sensor,
+                takesDt: false,
+                $"{sensor.Name} {method.Name}({state.Name} x, {sensor.Name} z), where z is optional"
+            )
+        );
 
     private static bool Is(ITypeSymbol type, StructSpec? spec) => type.FullName() == spec?.FullName;
 
     // Each rotation that goes in is noted, so that one which comes out untouched stays as it is.
     private static Composite Members(Tape tape, StructSpec type, Code code, Dictionary<Value, (Vector Value, Vector Error)> rotations) =>
-        Composite.Of(type.Members.GroupBy(member => member.Owner, (name, entries) =>
-        {
-            var member = entries.First();
-            if (member.Rest is { } rest)
-                return (name, tape.Leaf(code, name).WithRest(tape.Leaf(code, rest)));
-            if (member.Shape == Shape.Scalar)
-                return (name, member.Type == ScalarType.Boolean ? !tape.Leaf(code, name).EqualTo(tape.Number(0)) : tape.Leaf(code, name));
+        Composite.Of(
+            type.Members.GroupBy(
+                member => member.Owner,
+                (name, entries) =>
+                {
+                    var member = entries.First();
+                    if (member.Rest is { } rest)
+                        return (name, tape.Leaf(code, name).WithRest(tape.Leaf(code, rest)));
+                    if (member.Shape == Shape.Scalar)
+                    {
+                        return (
+                            name,
+                            member.Type == ScalarType.Boolean ? !tape.Leaf(code, name).EqualTo(tape.Number(0)) : tape.Leaf(code, name)
+                        );
+                    }
 
-            var vector = Vector.Of(axis => tape.Leaf(code, $"{name}.{axis}"));
-            if (member.Shape == Shape.Vector)
-                return (name, (Value)vector);
+                    var vector = Vector.Of(axis => tape.Leaf(code, $"{name}.{axis}"));
+                    if (member.Shape == Shape.Vector)
+                        return (name, (Value)vector);
 
-            var error = Vector.Of(axis => member.IsKnown ? tape.Number(0) : tape.Leaf(code == Code.State ? Code.StateError : Code.SampleError, $"{name}.{axis}"));
-            Value rotation = Quaternion.FromRotationVector(vector).Perturbed(error);
-            rotations[rotation] = (vector, error);
-            return (name, rotation);
-        }));
+                    var error = Vector.Of(axis =>
+                        member.IsKnown
+                            ? tape.Number(0)
+                            : tape.Leaf(code == Code.State ? Code.StateError : Code.SampleError, $"{name}.{axis}")
+                    );
+                    Value rotation = Quaternion.FromRotationVector(vector).Perturbed(error);
+                    rotations[rotation] = (vector, error);
+                    return (name, rotation);
+                }
+            )
+        );
 
     private FindingException Signature(IMethodSymbol method, ISymbol at, string fault, string expected) =>
         new(Rule.Signature, context.Sites.Note(at), $"'{method.Name}' {fault}. Expected: {expected}.");
@@ -67,7 +96,14 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
         if (!method.Parameters.Any(parameter => Is(parameter.Type, state)))
             throw Signature(method, method, "does not take the state", expected);
         if ((method.IsVirtual || method.IsOverride) && !method.IsSealed && !context.Model.IsSealed)
-            throw Signature(method, method, "could be overridden, and the filter would not notice", "a method that is sealed or not virtual");
+        {
+            throw Signature(
+                method,
+                method,
+                "could be overridden, and the filter would not notice",
+                "a method that is sealed or not virtual"
+            );
+        }
 
         RequirePlainGetters(method);
 
@@ -75,13 +111,15 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
         var (taken, rotations) = (new HashSet<Code>(), new Dictionary<Value, (Vector Value, Vector Error)>());
         Value Argument(IParameterSymbol parameter)
         {
-            Code? code = Is(parameter.Type, state) ? Code.State
+            Code? code =
+                Is(parameter.Type, state) ? Code.State
                 : Is(parameter.Type, sample) ? Code.Sample
                 : takesDt && parameter.Type.AsScalar() is ScalarType.Double or ScalarType.Single ? Code.Dt
                 : null;
             return code is not { } role || !taken.Add(role) || parameter.RefKind is RefKind.Ref or RefKind.Out
-                ? throw Signature(method, parameter, $"has the parameter '{parameter.Name}', which a filter cannot supply", expected)
-                : role == Code.Dt ? tape.Leaf(role, "dt") : Members(tape, role == Code.State ? state : sample!, role, rotations);
+                    ? throw Signature(method, parameter, $"has the parameter '{parameter.Name}', which a filter cannot supply", expected)
+                : role == Code.Dt ? tape.Leaf(role, "dt")
+                : Members(tape, role == Code.State ? state : sample!, role, rotations);
         }
 
         var interpreter = new Interpreter(context, tape, parameters);
@@ -89,15 +127,25 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
         static IEnumerable<(Scalar, Scalar)> Paired(Vector value, Vector tangent) => value.Entries.Zip(tangent.Entries, (a, b) => (a, b));
 
         tape.Place = context.Sites.Note(method);
-        var entries = result.Vector.GroupBy(member => (member.Owner, member.Shape)).SelectMany(member =>
-            (member.Key.Shape, returned is Composite composite && composite.Parts.TryGetValue(member.Key.Owner, out var part) ? part : null) switch
-            {
-                (Shape.Scalar, Scalar x) => [(x, x)],
-                (Shape.Vector, Composite v) => Paired(Vector.Of(v), Vector.Of(v)),
-                (Shape.Rotation, Composite q) when rotations.TryGetValue(q, out var same) => Paired(same.Value, same.Error),
-                (Shape.Rotation, Composite q) => Paired(Quaternion.Of(q).ToRotationVector(), Quaternion.Of(q).Tangent()),
-                _ => throw new FindingException(Rule.UnsupportedCode, tape.Place, $"'{method.Name}' does not return a '{result.Name}' that it has built from numbers on every path."),
-            });
+        var entries = result
+            .Vector.GroupBy(member => (member.Owner, member.Shape))
+            .SelectMany(member =>
+                (
+                    member.Key.Shape,
+                    returned is Composite composite && composite.Parts.TryGetValue(member.Key.Owner, out var part) ? part : null
+                ) switch
+                {
+                    (Shape.Scalar, Scalar x) => [(x, x)],
+                    (Shape.Vector, Composite v) => Paired(Vector.Of(v), Vector.Of(v)),
+                    (Shape.Rotation, Composite q) when rotations.TryGetValue(q, out var same) => Paired(same.Value, same.Error),
+                    (Shape.Rotation, Composite q) => Paired(Quaternion.Of(q).ToRotationVector(), Quaternion.Of(q).Tangent()),
+                    _ => throw new FindingException(
+                        Rule.UnsupportedCode,
+                        tape.Place,
+                        $"'{method.Name}' does not return a '{result.Name}' that it has built from numbers on every path."
+                    ),
+                }
+            );
         return Tape.Finish(method.Name, [.. entries], interpreter.Faults, tape.Place);
     }
 }

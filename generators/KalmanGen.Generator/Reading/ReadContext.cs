@@ -6,7 +6,13 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 namespace KalmanGen.Generator.Reading;
 
 /// <summary>What the readers of one model share.</summary>
-internal sealed record ReadContext(INamedTypeSymbol Model, Compilation Compilation, Sites Sites, Findings Findings, CancellationToken Cancellation)
+internal sealed record ReadContext(
+    INamedTypeSymbol Model,
+    Compilation Compilation,
+    Sites Sites,
+    Findings Findings,
+    CancellationToken Cancellation
+)
 {
     public void Report(Rule rule, ISymbol at, string message) => Findings.Add(rule, Sites.Note(at), message);
 
@@ -33,7 +39,8 @@ internal sealed record ReadContext(INamedTypeSymbol Model, Compilation Compilati
         && accessor is { IsAbstract: false, AssociatedSymbol: IPropertySymbol property }
         && accessor.ContainingType.GetMembers().OfType<IFieldSymbol>().Any(field => field.AssociatedSymbol.Is(property))
         && accessor.DeclaringSyntaxReferences.All(reference =>
-            reference.GetSyntax(Cancellation) is ParameterSyntax or AccessorDeclarationSyntax { Body: null, ExpressionBody: null });
+            reference.GetSyntax(Cancellation) is ParameterSyntax or AccessorDeclarationSyntax { Body: null, ExpressionBody: null }
+        );
 
     /// <summary>Whether reading a member runs no code of the user's.</summary>
     public bool IsStored(ISymbol member) =>

@@ -52,7 +52,9 @@ internal sealed class Sites(SyntaxNodeOrToken fallback)
     private static List<TextSpan>? CharacterSpans(SyntaxNode node)
     {
         var spans = new List<TextSpan>();
-        foreach (var part in node.DescendantNodesAndSelf().Where(part => part is not (BinaryExpressionSyntax or ParenthesizedExpressionSyntax)))
+        foreach (
+            var part in node.DescendantNodesAndSelf().Where(part => part is not (BinaryExpressionSyntax or ParenthesizedExpressionSyntax))
+        )
         {
             if (part is not LiteralExpressionSyntax { Token: { Value: string value } token })
                 return null;
@@ -72,7 +74,11 @@ internal sealed class Sites(SyntaxNodeOrToken fallback)
         bool verbatim = text[0] == '@';
         for (int i = verbatim ? 2 : 1, length; i < text.Length - 1; i += length)
         {
-            length = verbatim ? (text[i] == '"' ? 2 : 1) : text[i] != '\\' ? 1 : text[i + 1] == 'u' ? 6 : 2;
+            length =
+                verbatim ? (text[i] == '"' ? 2 : 1)
+                : text[i] != '\\' ? 1
+                : text[i + 1] == 'u' ? 6
+                : 2;
             yield return new(token.SpanStart + i, length);
         }
     }

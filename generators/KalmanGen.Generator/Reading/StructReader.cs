@@ -21,14 +21,41 @@ internal static class StructReader
         if (symbols.Exists(member => member.Name.Length == 0))
             throw new FindingException(Rule.UnsupportedMember, context.Sites.Note(type), $"A member of '{type.Name}' has no name yet.");
         if (symbols.Sum(member => member.ValueType().ShapeOf() == Shape.Scalar ? 1 : 3) is > Limits.Members and var count)
-            throw new FindingException(Rule.Limit, context.Sites.Note(type), $"'{type.Name}' has {Invariant.Text(count)} members, but the limit is {Invariant.Text(Limits.Members)}.");
-        if (type.Declarations().Count(part => symbols.Any(member => member.Locations.Any(at => at.SourceTree == part.SyntaxTree && part.Span.Contains(at.SourceSpan)))) > 1)
-            context.Report(Rule.UnsupportedType, type, $"The members of '{type.Name}' are spread over partial declarations, which leaves their order undefined. Declare them together.");
+        {
+            throw new FindingException(
+                Rule.Limit,
+                context.Sites.Note(type),
+                $"'{type.Name}' has {Invariant.Text(count)} members, but the limit is {Invariant.Text(Limits.Members)}."
+            );
+        }
+        if (
+            type.Declarations()
+                .Count(part =>
+                    symbols.Any(member => member.Locations.Any(at => at.SourceTree == part.SyntaxTree && part.Span.Contains(at.SourceSpan)))
+                ) > 1
+        )
+        {
+            context.Report(
+                Rule.UnsupportedType,
+                type,
+                $"The members of '{type.Name}' are spread over partial declarations, which leaves their order undefined. Declare them together."
+            );
+        }
 
-        var members = symbols.Select(member => ReadMember(context, member, role))
-            .SelectMany(member => member.Shape == Shape.Scalar ? [member] : Vector.Axes.Select(axis => member with { Name = $"{member.Name}.{axis}" })).ToList();
+        var members = symbols
+            .Select(member => ReadMember(context, member, role))
+            .SelectMany(member =>
+                member.Shape == Shape.Scalar ? [member] : Vector.Axes.Select(axis => member with { Name = $"{member.Name}.{axis}" })
+            )
+            .ToList();
         if (role == "Input" ? members.Count == 0 : members.TrueForAll(member => member.IsKnown))
-            context.Report(Rule.Missing, type, $"'{type.Name}' needs at least one float or double member{(members.Count > 0 ? " that is not [Known]" : "")}.");
+        {
+            context.Report(
+                Rule.Missing,
+                type,
+                $"'{type.Name}' needs at least one float or double member{(members.Count > 0 ? " that is not [Known]" : "")}."
+            );
+        }
 
         return new(
             type.Name,
@@ -36,45 +63,90 @@ internal static class StructReader
             type.DeclaredAccessibility == Accessibility.Public,
             [.. members],
             role != "Input" ? ChooseConstructor(context, type, symbols) : [],
-            context.Sites.Note(attribute));
+            context.Sites.Note(attribute)
+        );
     }
 
     private static MemberSpec ReadMember(ReadContext context, ISymbol member, string role)
     {
         var aliases = member.Aliases().ToList();
-        AttributeData? Find(string name) => aliases.Select(alias => alias.Attribute(name)).FirstOrDefault(attribute => attribute is not null);
+        AttributeData? Find(string name) =>
+            aliases.Select(alias => alias.Attribute(name)).FirstOrDefault(attribute => attribute is not null);
 
         var (known, angle, shape) = (Find("Known"), Find("Angle"), member.ValueType().ShapeOf());
         var type = shape == Shape.Scalar ? member.ValueType().AsScalar() : ScalarType.Double;
         if (angle is not null && shape == Shape.Rotation)
             context.Report(Rule.Misplaced, angle, $"[Angle] belongs on a number. '{member.Name}' is a Rotation, which needs no wrapping.");
         if (known is not null && role == "State")
-            context.Report(Rule.Misplaced, known, $"[Known] belongs on a member of an input or a measurement, but '{member.Name}' is a state.");
+        {
+            context.Report(
+                Rule.Misplaced,
+                known,
+                $"[Known] belongs on a member of an input or a measurement, but '{member.Name}' is a state."
+            );
+        }
         if (!member.IsVisibleInAssembly() || member is IPropertySymbol { GetMethod: var getter } && getter?.IsVisibleInAssembly() != true)
-            context.Report(Rule.UnsupportedMember, member, $"'{member.Name}' holds data of '{member.ContainingType.Name}', so it must be public or internal.");
+        {
+            context.Report(
+                Rule.UnsupportedMember,
+                member,
+                $"'{member.Name}' holds data of '{member.ContainingType.Name}', so it must be public or internal."
+            );
+        }
         else if (type is null || (known is null && type is not (ScalarType.Double or ScalarType.Single)))
-            context.Report(Rule.UnsupportedMember, member, $"'{member.Name}' is {member.ValueType()?.Display()}, but it must be {(known is null ? "float or double" : "a number, an enum or a bool")}, or a Vector3d or Rotation.");
+        {
+            context.Report(
+                Rule.UnsupportedMember,
+                member,
+                $"'{member.Name}' is {member.ValueType()?.Display()}, but it must be {(known is null ? "float or double" : "a number, an enum or a bool")}, or a Vector3d or Rotation."
+            );
+        }
 
-        return new(member.Name, type ?? ScalarType.Double, shape, known is not null && role != "State", angle is not null, context.Unit(aliases), context.Sites.Note(member));
+        return new(
+            member.Name,
+            type ?? ScalarType.Double,
+            shape,
+            known is not null && role != "State",
+            angle is not null,
+            context.Unit(aliases),
+            context.Sites.Note(member)
+        );
     }
 
     // An initialiser stores values as they are, so it is preferred to a constructor, which might change them.
     private static EquatableArray<string> ChooseConstructor(ReadContext context, INamedTypeSymbol type, List<ISymbol> members)
     {
-        if (members.TrueForAll(member => member is IFieldSymbol { IsReadOnly: false } || (member is IPropertySymbol { SetMethod: { } setter } && setter.IsVisibleInAssembly())))
+        if (
+            members.TrueForAll(member =>
+                member is IFieldSymbol { IsReadOnly: false }
+                || (member is IPropertySymbol { SetMethod: { } setter } && setter.IsVisibleInAssembly())
+            )
+        )
+        {
             return [];
+        }
 
         foreach (var constructor in type.InstanceConstructors.Where(constructor => constructor.IsVisibleInAssembly()))
         {
-            var taken = constructor.Parameters
-                .Select(parameter => members.Find(member =>
-                    string.Equals(member.Name, parameter.Name, StringComparison.OrdinalIgnoreCase) && member.ValueType().Is(parameter.Type))?.Name)
+            var taken = constructor
+                .Parameters.Select(parameter =>
+                    members
+                        .Find(member =>
+                            string.Equals(member.Name, parameter.Name, StringComparison.OrdinalIgnoreCase)
+                            && member.ValueType().Is(parameter.Type)
+                        )
+                        ?.Name
+                )
                 .ToList();
             if (taken.Count == members.Count && taken.OfType<string>().Distinct().Count() == members.Count)
                 return [.. taken!];
         }
 
-        context.Report(Rule.UnsupportedType, type, $"The filter cannot create a '{type.Name}'. Make its members settable, or add a constructor with a parameter named after each.");
+        context.Report(
+            Rule.UnsupportedType,
+            type,
+            $"The filter cannot create a '{type.Name}'. Make its members settable, or add a constructor with a parameter named after each."
+        );
         return [];
     }
 }

@@ -14,10 +14,13 @@ internal static class Symbols
         symbol.GetAttributes().FirstOrDefault(attribute => attribute.AttributeClass.IsLibraryType(name + "Attribute"));
 
     public static bool IsLibraryType(this ITypeSymbol? type, string name) =>
-        type is { ContainingType: null, ContainingNamespace: { Name: "KalmanGen", ContainingNamespace.IsGlobalNamespace: true } } && type.Name == name;
+        type is { ContainingType: null, ContainingNamespace: { Name: "KalmanGen", ContainingNamespace.IsGlobalNamespace: true } }
+        && type.Name == name;
 
     public static object? Argument(this AttributeData attribute, string name) =>
-        attribute.NamedArguments.FirstOrDefault(argument => argument.Key == name).Value is { Kind: not TypedConstantKind.Array } constant ? constant.Value : null;
+        attribute.NamedArguments.FirstOrDefault(argument => argument.Key == name).Value is { Kind: not TypedConstantKind.Array } constant
+            ? constant.Value
+            : null;
 
     public static bool Is(this ISymbol? a, ISymbol? b) => SymbolEqualityComparer.Default.Equals(a, b);
 
@@ -31,7 +34,8 @@ internal static class Symbols
     public static IEnumerable<TypeDeclarationSyntax> Declarations(this INamedTypeSymbol type) =>
         type.DeclaringSyntaxReferences.Select(reference => reference.GetSyntax()).OfType<TypeDeclarationSyntax>();
 
-    public static bool HasModifier(this TypeDeclarationSyntax declaration, string keyword) => declaration.Modifiers.Any(modifier => modifier.Text == keyword);
+    public static bool HasModifier(this TypeDeclarationSyntax declaration, string keyword) =>
+        declaration.Modifiers.Any(modifier => modifier.Text == keyword);
 
     public static IEnumerable<INamedTypeSymbol> SelfAndBases(this INamedTypeSymbol type)
     {
@@ -40,16 +44,18 @@ internal static class Symbols
     }
 
     /// <summary>How a value of this type is read as a number, or null when it is not one.</summary>
-    public static ScalarType? AsScalar(this ITypeSymbol? type) => type switch
-    {
-        { SpecialType: SpecialType.System_Double } => ScalarType.Double,
-        { SpecialType: SpecialType.System_Single } => ScalarType.Single,
-        { SpecialType: SpecialType.System_Boolean } => ScalarType.Boolean,
-        _ when type.AsInteger() == TypeCode.Int64 => ScalarType.Int64,
-        _ when type.AsInteger() == TypeCode.UInt64 => ScalarType.UInt64,
-        { SpecialType: >= SpecialType.System_SByte and <= SpecialType.System_Decimal } or { TypeKind: TypeKind.Enum } => ScalarType.Other,
-        _ => null,
-    };
+    public static ScalarType? AsScalar(this ITypeSymbol? type) =>
+        type switch
+        {
+            { SpecialType: SpecialType.System_Double } => ScalarType.Double,
+            { SpecialType: SpecialType.System_Single } => ScalarType.Single,
+            { SpecialType: SpecialType.System_Boolean } => ScalarType.Boolean,
+            _ when type.AsInteger() == TypeCode.Int64 => ScalarType.Int64,
+            _ when type.AsInteger() == TypeCode.UInt64 => ScalarType.UInt64,
+            { SpecialType: >= SpecialType.System_SByte and <= SpecialType.System_Decimal } or { TypeKind: TypeKind.Enum } =>
+                ScalarType.Other,
+            _ => null,
+        };
 
     /// <summary>The type of a field or a property.</summary>
     public static ITypeSymbol? ValueType(this ISymbol member) => (member as IFieldSymbol)?.Type ?? (member as IPropertySymbol)?.Type;
@@ -74,22 +80,31 @@ internal static class Symbols
     public static List<ISymbol> DataMembers(this INamedTypeSymbol type)
     {
         var header = type.IsRecord ? type.PrimaryConstructor()?.Parameters.Select(parameter => parameter.Name).ToList() ?? [] : [];
-        return [.. type.GetMembers().OfType<IFieldSymbol>()
-            .Where(field => !field.IsStatic)
-            .Select(field => field.AssociatedSymbol ?? field)
-            .OrderBy(member => (uint)header.IndexOf(member.Name))];
+        return
+        [
+            .. type.GetMembers()
+                .OfType<IFieldSymbol>()
+                .Where(field => !field.IsStatic)
+                .Select(field => field.AssociatedSymbol ?? field)
+                .OrderBy(member => (uint)header.IndexOf(member.Name)),
+        ];
     }
 
     /// <summary>The symbols whose attributes describe a member: itself, its backing field and its parameter in the type's header.</summary>
     public static IEnumerable<ISymbol> Aliases(this ISymbol member) =>
-    [
-        member,
-        .. member.ContainingType.GetMembers().OfType<IFieldSymbol>().Where(field => field.AssociatedSymbol.Is(member)),
-        .. member.ContainingType.PrimaryConstructor()?.Parameters.Where(parameter => SameIgnoringCase(parameter, member, member.ContainingType.IsRecord)) ?? [],
-    ];
+        [
+            member,
+            .. member.ContainingType.GetMembers().OfType<IFieldSymbol>().Where(field => field.AssociatedSymbol.Is(member)),
+            .. member
+                .ContainingType.PrimaryConstructor()
+                ?.Parameters.Where(parameter => SameIgnoringCase(parameter, member, member.ContainingType.IsRecord))
+                ?? [],
+        ];
 
     public static string Escape(string identifier) =>
-        SyntaxFacts.GetKeywordKind(identifier) != SyntaxKind.None || identifier is "record" or "file" or "required" or "scoped" ? "@" + identifier : identifier;
+        SyntaxFacts.GetKeywordKind(identifier) != SyntaxKind.None || identifier is "record" or "file" or "required" or "scoped"
+            ? "@" + identifier
+            : identifier;
 
     private static bool SameIgnoringCase(ISymbol a, ISymbol b, bool exact) =>
         string.Equals(a.Name, b.Name, exact ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase);

@@ -26,7 +26,10 @@ internal static class TypeReader
         CheckSibling(context, "Filter");
         if (options.Bank)
             CheckSibling(context, "Bank");
-        var access = model.DeclaredAccessibility == Accessibility.Public && !exposed.All(type => type.IsPublic) ? Accessibility.Internal : model.DeclaredAccessibility;
+        var access =
+            model.DeclaredAccessibility == Accessibility.Public && !exposed.All(type => type.IsPublic)
+                ? Accessibility.Internal
+                : model.DeclaredAccessibility;
         return new(
             model.Name,
             Keyword(model),
@@ -34,7 +37,8 @@ internal static class TypeReader
             [.. containers],
             model.FullName(),
             SyntaxFacts.GetText(access),
-            context.Sites.Note(model));
+            context.Sites.Note(model)
+        );
     }
 
     /// <summary>The numeric members that the model can read, its own first.</summary>
@@ -42,7 +46,9 @@ internal static class TypeReader
     {
         bool IsAccessible(ISymbol? member) => member is not null && context.Compilation.IsSymbolAccessibleWithin(member, context.Model);
 
-        var parameters = context.Model.SelfAndBases().SelectMany(type => type.GetMembers())
+        var parameters = context
+            .Model.SelfAndBases()
+            .SelectMany(type => type.GetMembers())
             .Where(member => member.CanBeReferencedByName && IsAccessible(member))
             .GroupBy(member => member.Name, (_, members) => members.First())
             .Where(member => member.ValueType().AsScalar() is not null)
@@ -61,27 +67,37 @@ internal static class TypeReader
         return new(member.Name, member.ValueType().AsScalar()!.Value, code, value, context.Unit(context.Aliases(member))) { IsOwn = true };
     }
 
-    private static string Keyword(INamedTypeSymbol type) => (type.TypeKind, type.IsRecord) switch
-    {
-        (TypeKind.Interface, _) => "interface",
-        (TypeKind.Struct, true) => "record struct",
-        (TypeKind.Struct, false) => "struct",
-        (_, true) => "record",
-        _ => "class",
-    };
+    private static string Keyword(INamedTypeSymbol type) =>
+        (type.TypeKind, type.IsRecord) switch
+        {
+            (TypeKind.Interface, _) => "interface",
+            (TypeKind.Struct, true) => "record struct",
+            (TypeKind.Struct, false) => "struct",
+            (_, true) => "record",
+            _ => "class",
+        };
 
     private static void CheckExtensible(ReadContext context, INamedTypeSymbol type)
     {
         bool isModel = type.Is(context.Model);
         string role = isModel ? $"The model '{type.Name}'" : $"'{type.Name}', which contains the model '{context.Model.Name}',";
-        string? unsupported = type.Arity > 0 ? "generic"
+        string? unsupported =
+            type.Arity > 0 ? "generic"
             : type.Declarations().Any(declaration => declaration.HasModifier("file")) ? "file-local"
             : isModel && type.IsStatic ? "static"
             : null;
         if (unsupported is not null)
-            context.Report(Rule.UnsupportedType, type, $"{role} is {unsupported}, but a filter can only be generated for an ordinary partial class.");
+        {
+            context.Report(
+                Rule.UnsupportedType,
+                type,
+                $"{role} is {unsupported}, but a filter can only be generated for an ordinary partial class."
+            );
+        }
         else if (!type.Declarations().All(declaration => declaration.HasModifier("partial")))
+        {
             context.Report(Rule.NotPartial, type, $"{role} must be declared partial, so that generated members can be added to it.");
+        }
     }
 
     private static void CheckMembers(ReadContext context)
@@ -90,7 +106,13 @@ internal static class TypeReader
         foreach (var member in model.GetMembers().Append(model))
         {
             if (GeneratedMembers.Contains(member.Name) || (GeneratedMethods.Contains(member.Name) && !IsDistinctOverload(member, model)))
-                context.Report(Rule.NameTaken, member, $"'{member.Name}' is the name of a member that is generated for every model. Rename it.");
+            {
+                context.Report(
+                    Rule.NameTaken,
+                    member,
+                    $"'{member.Name}' is the name of a member that is generated for every model. Rename it."
+                );
+            }
         }
     }
 
@@ -98,18 +120,39 @@ internal static class TypeReader
     private static void CheckSibling(ReadContext context, string suffix)
     {
         var (model, noun) = (context.Model, suffix.ToLowerInvariant());
-        var siblings = ((INamespaceOrTypeSymbol)model.ContainingSymbol).GetMembers(model.Name + suffix).Where(sibling => sibling.Locations.Any(at => at.IsInSource));
+        var siblings = ((INamespaceOrTypeSymbol)model.ContainingSymbol)
+            .GetMembers(model.Name + suffix)
+            .Where(sibling => sibling.Locations.Any(at => at.IsInSource));
         foreach (var sibling in siblings.Where(sibling => sibling is not INamedTypeSymbol { Arity: > 0 } && !ExtendsFilter(sibling)))
-            context.Report(Rule.NameTaken, sibling, $"'{sibling.Name}' is the name of the {noun} generated for '{model.Name}'. Rename one of them, or make it a partial class to extend the {noun}.");
+        {
+            context.Report(
+                Rule.NameTaken,
+                sibling,
+                $"'{sibling.Name}' is the name of the {noun} generated for '{model.Name}'. Rename one of them, or make it a partial class to extend the {noun}."
+            );
+        }
         if (model.ContainingType?.Name == model.Name + suffix)
-            context.Report(Rule.NameTaken, model.ContainingType, $"'{model.ContainingType.Name}' is the name of the {noun} generated for '{model.Name}', which it contains. Rename one of them.");
+        {
+            context.Report(
+                Rule.NameTaken,
+                model.ContainingType,
+                $"'{model.ContainingType.Name}' is the name of the {noun} generated for '{model.Name}', which it contains. Rename one of them."
+            );
+        }
     }
 
     // Generated methods return library types and take only dt and the model's own structs.
     private static bool IsDistinctOverload(ISymbol member, INamedTypeSymbol model) =>
-        member is IMethodSymbol method && (method.Name == "Jacobian"
-            ? method.Parameters is not [var state, var sensor] || state.Type.Attribute("State") is null || sensor.Type.Attribute("Measurement") is null
-            : method.Parameters.Any(parameter => parameter.Type.SpecialType != SpecialType.System_Double && !parameter.Type.ContainingType.Is(model)));
+        member is IMethodSymbol method
+        && (
+            method.Name == "Jacobian"
+                ? method.Parameters is not [var state, var sensor]
+                    || state.Type.Attribute("State") is null
+                    || sensor.Type.Attribute("Measurement") is null
+                : method.Parameters.Any(parameter =>
+                    parameter.Type.SpecialType != SpecialType.System_Double && !parameter.Type.ContainingType.Is(model)
+                )
+        );
 
     private static bool ExtendsFilter(ISymbol sibling) =>
         sibling is INamedTypeSymbol { TypeKind: TypeKind.Class, IsRecord: false, IsStatic: false, IsAbstract: false } type

@@ -55,7 +55,14 @@ internal enum Code
 /// <param name="Place">Where it was written.</param>
 /// <param name="Integer">What it does, if its code is <see cref="Code.Integer"/>.</param>
 internal sealed record Instruction(
-    Code Code, EquatableArray<int> Operands, string Name, double? Value, TextSpec? Unit, Place Place, IntegerSpec? Integer = null);
+    Code Code,
+    EquatableArray<int> Operands,
+    string Name,
+    double? Value,
+    TextSpec? Unit,
+    Place Place,
+    IntegerSpec? Integer = null
+);
 
 /// <summary>An <see cref="IntegerOperation"/>, of which either the value or the rest is wanted.</summary>
 internal sealed record IntegerSpec(IntegerOperator Operator, TypeCode Type, bool IsChecked, bool IsRest)
@@ -87,4 +94,5 @@ internal sealed record MethodSpec(
     EquatableArray<int> Results,
     EquatableArray<int> Tangents,
     EquatableArray<FaultSpec> Faults,
-    Place Place);
+    Place Place
+);

@@ -14,7 +14,8 @@ internal sealed record ModelSpec(
     NoiseSpec? Noise,
     StateSpec State,
     InputSpec? Input,
-    EquatableArray<SensorSpec> Sensors);
+    EquatableArray<SensorSpec> Sensors
+);
 
 /// <summary>The arguments of <c>[KalmanModel]</c>, and whether the target framework has a multiply-add that is fast on all hardware.</summary>
 internal sealed record OptionsSpec(Form Form, bool Unscented, bool Bank, bool HasMultiplyAdd);
@@ -37,7 +38,14 @@ internal enum Form
 /// <param name="Access">The accessibility of its filter.</param>
 /// <param name="Place">Its name in the source.</param>
 internal sealed record TypeSpec(
-    string Name, string Keyword, string? Namespace, EquatableArray<string> Containers, string FullName, string Access, Place Place);
+    string Name,
+    string Keyword,
+    string? Namespace,
+    EquatableArray<string> Containers,
+    string FullName,
+    string Access,
+    Place Place
+);
 
 /// <summary>A string argument of an attribute.</summary>
 internal sealed record TextSpec(string Text, int Site)
@@ -114,7 +122,14 @@ internal sealed record MemberSpec(string Name, ScalarType Type, Shape Shape, boo
 /// <param name="Members">Its data, in order.</param>
 /// <param name="Constructor">The members that its constructor takes, in that order; empty when an initialiser sets them.</param>
 /// <param name="Place">Its attribute in the source.</param>
-internal sealed record StructSpec(string Name, string FullName, bool IsPublic, EquatableArray<MemberSpec> Members, EquatableArray<string> Constructor, Place Place)
+internal sealed record StructSpec(
+    string Name,
+    string FullName,
+    bool IsPublic,
+    EquatableArray<MemberSpec> Members,
+    EquatableArray<string> Constructor,
+    Place Place
+)
 {
     /// <summary>The members that make up x, u or z.</summary>
     public MemberSpec[] Vector => [.. Members.Where(member => !member.IsKnown)];
@@ -128,13 +143,29 @@ internal sealed record InputSpec(StructSpec Struct, TextSpec? StdDev);
 
 /// <summary>A sensor. A <paramref name="Gate"/> of 1 accepts everything, and a <paramref name="Memory"/> of 0 does not adapt.</summary>
 internal sealed record SensorSpec(
-    StructSpec Struct, TextSpec? C, TextSpec? Offset, TextSpec? StdDev, TextSpec? Covariance, TextSpec? CrossCovariance, double Gate, int Memory, MethodSpec? Method = null);
+    StructSpec Struct,
+    TextSpec? C,
+    TextSpec? Offset,
+    TextSpec? StdDev,
+    TextSpec? Covariance,
+    TextSpec? CrossCovariance,
+    double Gate,
+    int Memory,
+    MethodSpec? Method = null
+);
 
 /// <summary>
 /// The dynamics: a method, or A, B and Offset when continuous and F, G and Offset when not. <paramref name="Steps"/> is the
 /// fixed number of integration steps, or 0.
 /// </summary>
-internal sealed record DynamicsSpec(bool IsContinuous, TextSpec? Matrix, TextSpec? InputMatrix, TextSpec? Offset, MethodSpec? Method = null, int Steps = 0);
+internal sealed record DynamicsSpec(
+    bool IsContinuous,
+    TextSpec? Matrix,
+    TextSpec? InputMatrix,
+    TextSpec? Offset,
+    MethodSpec? Method = null,
+    int Steps = 0
+);
 
 internal enum NoiseKind
 {

@@ -10,9 +10,9 @@ namespace KalmanGen.Generator.Units;
 internal sealed class AngleConversions
 {
     public const string Advice =
-        "A plain number does not change a unit, so this does not convert between degrees and radians. " +
-        "In a method write double.DegreesToRadians(x) or double.RadiansToDegrees(x), and in matrix text deg2rad(x) or rad2deg(x). " +
-        "A constant marked [Unit(\"rad/deg\")] or [Unit(\"deg/rad\")] converts too.";
+        "A plain number does not change a unit, so this does not convert between degrees and radians. "
+        + "In a method write double.DegreesToRadians(x) or double.RadiansToDegrees(x), and in matrix text deg2rad(x) or rad2deg(x). "
+        + "A constant marked [Unit(\"rad/deg\")] or [Unit(\"deg/rad\")] converts too.";
 
     private const char MarkPrefix = '!';
 

@@ -20,8 +20,18 @@ internal sealed record Calculator(ExprPool Pool, UnitSolver Units, bool NumbersA
 {
     private static readonly Function[] KeepUnit =
     [
-        Function.Abs, Function.Floor, Function.Ceiling, Function.Truncate, Function.RoundEven, Function.RoundAway,
-        Function.Min, Function.Max, Function.Hypot, Function.Remainder, Function.NearestRemainder, Function.Freeze,
+        Function.Abs,
+        Function.Floor,
+        Function.Ceiling,
+        Function.Truncate,
+        Function.RoundEven,
+        Function.RoundAway,
+        Function.Min,
+        Function.Max,
+        Function.Hypot,
+        Function.Remainder,
+        Function.NearestRemainder,
+        Function.Freeze,
     ];
 
     // Rotations are computed by these functions of the square of an angle.
@@ -31,11 +41,18 @@ internal sealed record Calculator(ExprPool Pool, UnitSolver Units, bool NumbersA
 
     /// <summary>Zero, infinity and NaN fit any unit; other numbers are dimensionless.</summary>
     public Quantity Literal(Expr value, Place place) =>
-        new(value, value.Value is { } number && number != 0 && Evaluation.IsFinite(number) ? Units.OfNumber(number, place) : null, place, NumbersAdapt);
+        new(
+            value,
+            value.Value is { } number && number != 0 && Evaluation.IsFinite(number) ? Units.OfNumber(number, place) : null,
+            place,
+            NumbersAdapt
+        );
 
-    public Quantity Add(Quantity a, Quantity b, Place place) => Result(a.Value + b.Value, Common(a, b, place, "add"), place, a.IsBare && b.IsBare);
+    public Quantity Add(Quantity a, Quantity b, Place place) =>
+        Result(a.Value + b.Value, Common(a, b, place, "add"), place, a.IsBare && b.IsBare);
 
-    public Quantity Subtract(Quantity a, Quantity b, Place place) => Result(a.Value - b.Value, Common(a, b, place, "subtract"), place, a.IsBare && b.IsBare);
+    public Quantity Subtract(Quantity a, Quantity b, Place place) =>
+        Result(a.Value - b.Value, Common(a, b, place, "subtract"), place, a.IsBare && b.IsBare);
 
     public Quantity Multiply(Quantity a, Quantity b, Place place) =>
         Result(a.Value * b.Value, a.Unit is null || b.Unit is null ? null : a.Unit * b.Unit, place, a.IsBare && b.IsBare);
@@ -55,14 +72,24 @@ internal sealed record Calculator(ExprPool Pool, UnitSolver Units, bool NumbersA
         new(condition.Value.Select(a.Value, b.Value), Common(a, b, place, "choose between"), place);
 
     public Quantity Call(Function function, Quantity[] x, Place place) =>
-        Result(function.Of(Array.ConvertAll(x, argument => argument.Value)), UnitOfCall(function, x, place), place, x.All(argument => argument.IsBare));
+        Result(
+            function.Of(Array.ConvertAll(x, argument => argument.Value)),
+            UnitOfCall(function, x, place),
+            place,
+            x.All(argument => argument.IsBare)
+        );
 
     public Quantity ConvertAngle(Quantity angle, bool toRadians, Place place)
     {
         var factor = toRadians ? Pool.Pi / Pool.Number(180) : Pool.Number(180) / Pool.Pi;
-        var unit = angle.Unit is null || angle.IsBare ? null : toRadians ? angle.Unit / Unit.Degree : angle.Unit * Unit.Degree;
-        bool isPlainNumber = angle.Value.Variability == Variability.Constant
-            && angle.Unit is not null && AngleConversions.WithoutMarks(angle.Unit) == Unit.One;
+        var unit =
+            angle.Unit is null || angle.IsBare ? null
+            : toRadians ? angle.Unit / Unit.Degree
+            : angle.Unit * Unit.Degree;
+        bool isPlainNumber =
+            angle.Value.Variability == Variability.Constant
+            && angle.Unit is not null
+            && AngleConversions.WithoutMarks(angle.Unit) == Unit.One;
         return Result(angle.Value * factor, isPlainNumber && toRadians ? Unit.One : unit, place, angle.IsBare);
     }
 
@@ -70,14 +97,15 @@ internal sealed record Calculator(ExprPool Pool, UnitSolver Units, bool NumbersA
         unit.Contains("deg") || unit.Contains("°") ? " Convert it to radians, which in a method is double.DegreesToRadians." : "";
 
     // The name by which a user knows a function.
-    private static string NameOf(Function function) => function.Name switch
-    {
-        "wrap" => "WrapAngle",
-        "log1p" => "log",
-        "exprel" => "exp",
-        "rem" or "ieeerem" => "the remainder",
-        var name => name,
-    };
+    private static string NameOf(Function function) =>
+        function.Name switch
+        {
+            "wrap" => "WrapAngle",
+            "log1p" => "log",
+            "exprel" => "exp",
+            "rem" or "ieeerem" => "the remainder",
+            var name => name,
+        };
 
     private Unit? UnitOfCall(Function function, Quantity[] x, Place place)
     {
@@ -87,11 +115,15 @@ internal sealed record Calculator(ExprPool Pool, UnitSolver Units, bool NumbersA
             return function == Function.Atan2 ? Units.Exactly(Unit.One) : common;
         }
 
-        var power = function == Function.Sqrt ? Rational.Of(1, 2)
+        var power =
+            function == Function.Sqrt ? Rational.Of(1, 2)
             : function == Function.Cbrt ? Rational.Of(1, 3)
-            : function == Function.Pow && x[1].Value.Value is { } exponent && Math.Abs(exponent) < 1000 && Math.Abs(Math.IEEERemainder(exponent * 60, 1)) < 1e-5
+            : function == Function.Pow
+            && x[1].Value.Value is { } exponent
+            && Math.Abs(exponent) < 1000
+            && Math.Abs(Math.IEEERemainder(exponent * 60, 1)) < 1e-5
                 ? Rational.Of((int)Math.Round(exponent * 60), 60)
-                : null;
+            : null;
         if (power is not null)
             return x[0].Unit?.Pow(power);
 
@@ -101,7 +133,8 @@ internal sealed record Calculator(ExprPool Pool, UnitSolver Units, bool NumbersA
             var unit = isRotation ? argument.Unit?.Pow(Rational.Of(1, 2)) : argument.Unit;
             string what = isRotation ? "The angle of this rotation" : $"The argument of {NameOf(function)}";
             Units.Require(unit, Unit.One, argument.Place, (found, expected) =>
-                $"{what} is in {found}, but it must be in {expected}.{AdviceOn(found)}");
+                $"{what} is in {found}, but it must be in {expected}.{AdviceOn(found)}"
+            );
         }
 
         return Units.Exactly(Unit.One);
@@ -122,7 +155,13 @@ internal sealed record Calculator(ExprPool Pool, UnitSolver Units, bool NumbersA
         if (RequiresFinite && value.Value is { } number && !Evaluation.IsFinite(number))
         {
             string what = value.Op == Op.Call ? FormulaPrinter.Print(value) : "This";
-            throw new FindingException(Rule.NotFinite, place, double.IsNaN(number) ? $"{what} has no real value." : $"{what} is infinite or overflows a double, whose largest value is about 1.8e308.");
+            throw new FindingException(
+                Rule.NotFinite,
+                place,
+                double.IsNaN(number)
+                    ? $"{what} has no real value."
+                    : $"{what} is infinite or overflows a double, whose largest value is about 1.8e308."
+            );
         }
 
         return new(value, unit, place, isBare);

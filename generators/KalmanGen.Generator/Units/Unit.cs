@@ -18,12 +18,19 @@ internal sealed class Unit
 
     public (string Name, Rational Power)[] Factors { get; }
 
-    public static Unit operator *(Unit a, Unit b) => a.Factors.Length == 0 ? b : b.Factors.Length == 0 ? a : new(
-    [
-        .. a.Factors.Concat(b.Factors)
-            .GroupBy(factor => factor.Name, factor => factor.Power, (name, powers) => (Name: name, Power: powers.Aggregate((x, y) => x + y)))
-            .Where(factor => !factor.Power.IsZero),
-    ]);
+    public static Unit operator *(Unit a, Unit b) =>
+        a.Factors.Length == 0 ? b
+        : b.Factors.Length == 0 ? a
+        : new([
+            .. a
+                .Factors.Concat(b.Factors)
+                .GroupBy(
+                    factor => factor.Name,
+                    factor => factor.Power,
+                    (name, powers) => (Name: name, Power: powers.Aggregate((x, y) => x + y))
+                )
+                .Where(factor => !factor.Power.IsZero),
+        ]);
 
     public static Unit operator /(Unit a, Unit b) => a * b.Pow(-1);
 
@@ -32,19 +39,26 @@ internal sealed class Unit
     public Unit Pow(Rational power) => power.IsZero ? One : new(Array.ConvertAll(Factors, factor => (factor.Name, factor.Power * power)));
 
     /// <summary>Replaces each name for which <paramref name="meaning"/> gives a unit.</summary>
-    public Unit Expand(Func<string, Unit?> meaning) => Factors.Aggregate(One, (product, f) => product * (meaning(f.Name) ?? Named(f.Name)).Pow(f.Power));
+    public Unit Expand(Func<string, Unit?> meaning) =>
+        Factors.Aggregate(One, (product, f) => product * (meaning(f.Name) ?? Named(f.Name)).Pow(f.Power));
 
     public override string ToString()
     {
-        static string Print((string Name, Rational Power) factor) => factor.Power.Abs() switch
-        {
-            { IsOne: true } => factor.Name,
-            { AsInteger: not null } power => $"{factor.Name}^{power}",
-            var power => $"{factor.Name}^({power})",
-        };
+        static string Print((string Name, Rational Power) factor) =>
+            factor.Power.Abs() switch
+            {
+                { IsOne: true } => factor.Name,
+                { AsInteger: not null } power => $"{factor.Name}^{power}",
+                var power => $"{factor.Name}^({power})",
+            };
 
         var above = Factors.Where(factor => factor.Power.Sign > 0).Select(Print).DefaultIfEmpty("1");
         var below = Factors.Where(factor => factor.Power.Sign < 0).Select(Print).ToList();
-        return string.Join("*", above) + (below.Count == 0 ? "" : below.Count == 1 ? $"/{below[0]}" : $"/({string.Join("*", below)})");
+        return string.Join("*", above)
+            + (
+                below.Count == 0 ? ""
+                : below.Count == 1 ? $"/{below[0]}"
+                : $"/({string.Join("*", below)})"
+            );
     }
 }

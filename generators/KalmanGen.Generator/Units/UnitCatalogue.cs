@@ -13,18 +13,71 @@ internal static class UnitCatalogue
 
     private static readonly (string Prefix, int Power)[] Prefixes =
     [
-        ("da", 1), ("h", 2), ("k", 3), ("M", 6), ("G", 9), ("T", 12), ("P", 15), ("E", 18), ("Z", 21), ("Y", 24),
-        ("d", -1), ("c", -2), ("m", -3), ("u", -6), ("µ", -6), ("μ", -6), ("n", -9), ("p", -12), ("f", -15), ("a", -18), ("z", -21), ("y", -24),
+        ("da", 1),
+        ("h", 2),
+        ("k", 3),
+        ("M", 6),
+        ("G", 9),
+        ("T", 12),
+        ("P", 15),
+        ("E", 18),
+        ("Z", 21),
+        ("Y", 24),
+        ("d", -1),
+        ("c", -2),
+        ("m", -3),
+        ("u", -6),
+        ("µ", -6),
+        ("μ", -6),
+        ("n", -9),
+        ("p", -12),
+        ("f", -15),
+        ("a", -18),
+        ("z", -21),
+        ("y", -24),
     ];
 
     // Each may take a prefix, and is defined by units before it. A base unit stands for itself.
     private static readonly (string Name, string? Definition)[] Metric =
     [
-        ("m", null), ("g", null), ("s", null), ("A", null), ("K", null), ("mol", null), ("cd", null), ("deg", null),
-        ("rad", "1"), ("sr", "1"), ("Hz", "1/s"), ("N", "kg m/s^2"), ("Pa", "N/m^2"), ("bar", "hPa km/m"), ("J", "N m"), ("W", "J/s"),
-        ("C", "A s"), ("V", "W/A"), ("F", "C/V"), ("ohm", "V/A"), ("Ohm", "ohm"), ("Ω", "ohm"), ("\u2126", "ohm"), ("S", "A/V"),
-        ("Wb", "V s"), ("T", "Wb/m^2"), ("H", "Wb/A"), ("lm", "cd"), ("lx", "lm/m^2"), ("Bq", "1/s"), ("Gy", "J/kg"), ("Sv", "J/kg"),
-        ("kat", "mol/s"), ("L", "dm^3"), ("l", "L"), ("Ah", "A h"), ("Wh", "W h"), ("Nm", "N m"),
+        ("m", null),
+        ("g", null),
+        ("s", null),
+        ("A", null),
+        ("K", null),
+        ("mol", null),
+        ("cd", null),
+        ("deg", null),
+        ("rad", "1"),
+        ("sr", "1"),
+        ("Hz", "1/s"),
+        ("N", "kg m/s^2"),
+        ("Pa", "N/m^2"),
+        ("bar", "hPa km/m"),
+        ("J", "N m"),
+        ("W", "J/s"),
+        ("C", "A s"),
+        ("V", "W/A"),
+        ("F", "C/V"),
+        ("ohm", "V/A"),
+        ("Ohm", "ohm"),
+        ("Ω", "ohm"),
+        ("\u2126", "ohm"),
+        ("S", "A/V"),
+        ("Wb", "V s"),
+        ("T", "Wb/m^2"),
+        ("H", "Wb/A"),
+        ("lm", "cd"),
+        ("lx", "lm/m^2"),
+        ("Bq", "1/s"),
+        ("Gy", "J/kg"),
+        ("Sv", "J/kg"),
+        ("kat", "mol/s"),
+        ("L", "dm^3"),
+        ("l", "L"),
+        ("Ah", "A h"),
+        ("Wh", "W h"),
+        ("Nm", "N m"),
     ];
 
     /// <summary>A unit in terms of base units and scale.</summary>
@@ -32,22 +85,25 @@ internal static class UnitCatalogue
 
     public static bool AreEqual(Unit a, Unit b) => Reduce(a / b).Factors.Length == 0;
 
-    private static Unit? Meaning(string name) => name switch
-    {
-        "min" => Sixty * Unit.Second,
-        "h" => Sixty.Pow(2) * Unit.Second,
-        "%" => Ten.Pow(-2),
-        "°" => Unit.Degree,
-        _ => MetricMeaning(name) ?? Prefixes
-            .Where(prefix => name.StartsWith(prefix.Prefix, StringComparison.Ordinal))
-            .Select(prefix => MetricMeaning(name.Substring(prefix.Prefix.Length)) is { } unit ? Ten.Pow(prefix.Power) * unit : null)
-            .FirstOrDefault(unit => unit is not null),
-    };
+    private static Unit? Meaning(string name) =>
+        name switch
+        {
+            "min" => Sixty * Unit.Second,
+            "h" => Sixty.Pow(2) * Unit.Second,
+            "%" => Ten.Pow(-2),
+            "°" => Unit.Degree,
+            _ => MetricMeaning(name)
+                ?? Prefixes
+                    .Where(prefix => name.StartsWith(prefix.Prefix, StringComparison.Ordinal))
+                    .Select(prefix => MetricMeaning(name.Substring(prefix.Prefix.Length)) is { } unit ? Ten.Pow(prefix.Power) * unit : null)
+                    .FirstOrDefault(unit => unit is not null),
+        };
 
-    private static Unit? MetricMeaning(string name) => Array.Find(Metric, entry => entry.Name == name) switch
-    {
-        (null, _) => null,
-        (_, null) => Unit.Named(name),
-        var (_, definition) => Reduce(UnitParser.Parse(new TextSpec(definition, 0))),
-    };
+    private static Unit? MetricMeaning(string name) =>
+        Array.Find(Metric, entry => entry.Name == name) switch
+        {
+            (null, _) => null,
+            (_, null) => Unit.Named(name),
+            var (_, definition) => Reduce(UnitParser.Parse(new TextSpec(definition, 0))),
+        };
 }

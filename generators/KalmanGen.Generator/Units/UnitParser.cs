@@ -20,7 +20,12 @@ internal sealed class UnitParser
     private UnitParser(TextSpec source)
     {
         _source = source;
-        _tokens = [.. Regex.Matches(source.Text, $@"[\p{{L}}_°%$€£][\p{{L}}_]*|[0-9]{{1,6}}(\.[0-9]{{1,6}})?|⁻?[{Superscripts}]{{1,6}}|\S").Cast<Match>()];
+        _tokens =
+        [
+            .. Regex
+                .Matches(source.Text, $@"[\p{{L}}_°%$€£][\p{{L}}_]*|[0-9]{{1,6}}(\.[0-9]{{1,6}})?|⁻?[{Superscripts}]{{1,6}}|\S")
+                .Cast<Match>(),
+        ];
     }
 
     private string Next => _position < _tokens.Length ? _tokens[_position].Value : "";
@@ -40,7 +45,7 @@ internal sealed class UnitParser
     private Unit Quotient()
     {
         var unit = Power();
-        for (bool divided = false; ;)
+        for (bool divided = false; ; )
         {
             if (Take("/"))
             {
@@ -66,7 +71,9 @@ internal sealed class UnitParser
             return unit;
 
         string raised = _tokens[_position++].Value;
-        return unit.Pow((raised[0] == '⁻' ? -1 : 1) * raised.TrimStart('⁻').Aggregate(0, (value, digit) => 10 * value + Superscripts.IndexOf(digit)));
+        return unit.Pow(
+            (raised[0] == '⁻' ? -1 : 1) * raised.TrimStart('⁻').Aggregate(0, (value, digit) => 10 * value + Superscripts.IndexOf(digit))
+        );
     }
 
     private Unit Primary()
@@ -97,7 +104,10 @@ internal sealed class UnitParser
             throw Unexpected("an exponent");
 
         string[] parts = _tokens[_position++].Value.Split('.');
-        return Rational.Decimal(sign * BigInteger.Parse(string.Concat(parts), CultureInfo.InvariantCulture), parts.Length > 1 ? -parts[1].Length : 0);
+        return Rational.Decimal(
+            sign * BigInteger.Parse(string.Concat(parts), CultureInfo.InvariantCulture),
+            parts.Length > 1 ? -parts[1].Length : 0
+        );
     }
 
     private T Closed<T>(T value) => Take(")") ? value : throw Unexpected("')'");
@@ -109,8 +119,10 @@ internal sealed class UnitParser
         return found;
     }
 
-    private FindingException Unexpected(string expected) => new(
-        Rule.UnitSyntax,
-        new(_source.Site, Next.Length == 0 ? _source.Text.Length : _tokens[_position].Index, Next.Length),
-        $"Found {(Next.Length == 0 ? "the end of the unit" : $"'{Next}'")}, but expected {expected}.");
+    private FindingException Unexpected(string expected) =>
+        new(
+            Rule.UnitSyntax,
+            new(_source.Site, Next.Length == 0 ? _source.Text.Length : _tokens[_position].Index, Next.Length),
+            $"Found {(Next.Length == 0 ? "the end of the unit" : $"'{Next}'")}, but expected {expected}."
+        );
 }

@@ -23,7 +23,8 @@ internal sealed class UnitSolver(bool isEnabled, Findings findings)
 
     /// <summary>The unit that an annotation names, or one to be inferred.</summary>
     public Unit? Declared(TextSpec? annotation) =>
-        (annotation is null ? null : findings.Try(() => UnitParser.Parse(annotation))) ?? Exactly(Unit.Named("?" + Invariant.Text(_unknowns++)));
+        (annotation is null ? null : findings.Try(() => UnitParser.Parse(annotation)))
+        ?? Exactly(Unit.Named("?" + Invariant.Text(_unknowns++)));
 
     /// <summary>Requires two units to be the same. The message is given both, as text.</summary>
     /// <returns>Whether they are.</returns>
@@ -37,8 +38,15 @@ internal sealed class UnitSolver(bool isEnabled, Findings findings)
         if (Array.Find(ratio.Factors, factor => IsUnknown(factor.Name)) is ({ } unknown, var power))
         {
             var value = (ratio / Unit.Named(unknown).Pow(power)).Pow(-1 / power);
-            foreach (string name in _inferred.Where(pair => pair.Value.Factors.Any(factor => factor.Name == unknown)).Select(pair => pair.Key).ToList())
+            foreach (
+                string name in _inferred
+                    .Where(pair => pair.Value.Factors.Any(factor => factor.Name == unknown))
+                    .Select(pair => pair.Key)
+                    .ToList()
+            )
+            {
                 _inferred[name] = _inferred[name].Expand(factor => factor == unknown ? value : null);
+            }
             _inferred[unknown] = value;
         }
         else if (UnitCatalogue.Reduce(AngleConversions.WithoutMarks(ratio)) is { Factors: not [] } difference)

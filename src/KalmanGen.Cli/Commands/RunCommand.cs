@@ -16,7 +16,10 @@ internal static class RunCommand
     {
         var command = new Command("run", "Filters logs with a model, and says how well the two agree.");
         var (source, logs) = (new ModelOptions(command), new LogOptions(command));
-        var smooth = new Option<bool>("--smooth") { Description = "Estimates each state from all of the data. This keeps the run in memory." };
+        var smooth = new Option<bool>("--smooth")
+        {
+            Description = "Estimates each state from all of the data. This keeps the run in memory.",
+        };
         var output = new Option<string>("--out") { Description = "Writes the estimates as CSV; - is standard output.", HelpName = "file" };
         var report = new Option<string>("--report") { Description = "Writes plots as one offline HTML page.", HelpName = "file" };
         var explain = new Option<bool>("--explain") { Description = "Prints the derivation before the summary." };
@@ -29,7 +32,10 @@ internal static class RunCommand
             using var merged = new MergedLog(paths, model.Plan.Model, model.Plan.UsesDt, settings, terminal);
             model.AnnouncePrior(terminal);
 
-            var (estimates, page) = (parsed.GetValue(output) is { } csv ? files.Open(csv) : null, parsed.GetValue(report) is { } html ? files.Open(html) : null);
+            var (estimates, page) = (
+                parsed.GetValue(output) is { } csv ? files.Open(csv) : null,
+                parsed.GetValue(report) is { } html ? files.Open(html) : null
+            );
             Run run;
             using (var rows = estimates is null ? null : new EstimateWriter(estimates, model.States, settings.By, merged.HasDates))
             {
@@ -60,11 +66,15 @@ internal static class RunCommand
             return;
         }
 
-        terminal.Console(terminal.Error).Progress().AutoClear(true).Start(context =>
-        {
-            var task = context.AddTask("Filtering", maxValue: log.Length);
-            log.Progress = position => task.Value = position;
-            work();
-        });
+        terminal
+            .Console(terminal.Error)
+            .Progress()
+            .AutoClear(true)
+            .Start(context =>
+            {
+                var task = context.AddTask("Filtering", maxValue: log.Length);
+                log.Progress = position => task.Value = position;
+                work();
+            });
     }
 }

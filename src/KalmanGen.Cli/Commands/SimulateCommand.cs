@@ -15,7 +15,11 @@ internal static class SimulateCommand
         var steps = new Option<int>("--steps") { Description = "The number of rows.", DefaultValueFactory = _ => 1000 };
         var dt = new Option<string>("--dt") { Description = "The time between rows, in seconds.", DefaultValueFactory = _ => "0.1" };
         var seed = new Option<int>("--seed") { Description = "The seed of the noise.", DefaultValueFactory = _ => 1 };
-        var with = new Option<string[]>("--with") { Description = "The value of an input or of a known member; 0 otherwise.", HelpName = "Member=value" };
+        var with = new Option<string[]>("--with")
+        {
+            Description = "The value of an input or of a known member; 0 otherwise.",
+            HelpName = "Member=value",
+        };
         var output = new Option<string>("--out") { Description = "Writes to a file instead of standard output.", HelpName = "file" };
         Array.ForEach<Option>([steps, dt, seed, with, output], command.Options.Add);
         command.SetAction(parsed =>
@@ -27,7 +31,11 @@ internal static class SimulateCommand
             var model = source.Load(parsed, terminal);
             using var files = new OutputFiles(model.Built.Files, terminal);
             if (model.StatesWithoutPrior.Count > 0)
-                terminal.Note($"No prior is given for {string.Join(", ", model.StatesWithoutPrior)}, so the truth starts there without spread. See --initial and --stddev.");
+            {
+                terminal.Note(
+                    $"No prior is given for {string.Join(", ", model.StatesWithoutPrior)}, so the truth starts there without spread. See --initial and --stddev."
+                );
+            }
 
             var filter = model.CreateFilter(wide: false);
             var channels = Channel.Of(model.Plan.Model);
@@ -40,9 +48,20 @@ internal static class SimulateCommand
 
     private static void SetKnown(KalmanFilter filter, Channel[] channels, List<(string Name, string Value)> given, Terminal terminal)
     {
-        var open = channels.SelectMany(channel => channel.Fields.Index().Where(field => !field.Item.IsMeasured).Select(field => (channel.Number, field.Index, Field: field.Item))).ToList();
+        var open = channels
+            .SelectMany(channel =>
+                channel
+                    .Fields.Index()
+                    .Where(field => !field.Item.IsMeasured)
+                    .Select(field => (channel.Number, field.Index, Field: field.Item))
+            )
+            .ToList();
         foreach (var (name, _) in given.Where(pair => !open.Exists(entry => entry.Field.IsNamed(pair.Name))))
-            throw ToolException.Usage($"--with names '{name}', but the inputs and known members are: {string.Join(", ", open.Select(entry => entry.Field.Name).DefaultIfEmpty("none"))}.");
+        {
+            throw ToolException.Usage(
+                $"--with names '{name}', but the inputs and known members are: {string.Join(", ", open.Select(entry => entry.Field.Name).DefaultIfEmpty("none"))}."
+            );
+        }
 
         foreach (var (number, index, field) in open)
         {
@@ -80,7 +99,9 @@ internal static class SimulateCommand
     {
         // A member's own name serves where nothing else could be meant by it.
         var fields = channels.SelectMany(channel => channel.Fields).ToList();
-        var names = fields.Select(field => fields.Count(other => other.IsNamed(field.Name)) > 1 || TimeColumn.IsTimeName(field.Name) ? field.FullName : field.Name);
+        var names = fields.Select(field =>
+            fields.Count(other => other.IsNamed(field.Name)) > 1 || TimeColumn.IsTimeName(field.Name) ? field.FullName : field.Name
+        );
         csv.Header(["time", .. names, .. filter.Layout.State.Names.Select(ColumnMap.TruthName)]);
 
         var truth = new Simulator(filter, seed);

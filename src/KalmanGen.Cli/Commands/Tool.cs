@@ -12,8 +12,9 @@ internal static class Tool
         CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
         var root = new Command(
             "kalmangen",
-            "Shows what KalmanGen derives from a model, and tries it on logs. It compiles and runs the code that it is given, so give it only code that you trust.\n" +
-            "Exit codes: 0 success, 1 fault in the model, 2 wrong usage, 3 fault in a log, 4 file cannot be read or written, 70 fault in the tool.")
+            "Shows what KalmanGen derives from a model, and tries it on logs. It compiles and runs the code that it is given, so give it only code that you trust.\n"
+                + "Exit codes: 0 success, 1 fault in the model, 2 wrong usage, 3 fault in a log, 4 file cannot be read or written, 70 fault in the tool."
+        )
         {
             new HelpOption(),
             new VersionOption(),
@@ -25,7 +26,15 @@ internal static class Tool
         try
         {
             var parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
-            int code = parsed.Invoke(new() { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            int code = parsed.Invoke(
+                new()
+                {
+                    Output = terminal.Out,
+                    Error = terminal.Error,
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = null,
+                }
+            );
             terminal.Out.Flush();
             return parsed.Errors.Count > 0 && code != 0 ? (int)Exit.Usage : code;
         }
@@ -44,17 +53,23 @@ internal static class Tool
 
     /// <summary>The name and the value of each <c>Name=value</c> given to an option.</summary>
     public static List<(string Name, string Value)> Pairs(this ParseResult parsed, Option<string[]> option) =>
-    [
-        .. (parsed.GetValue(option) ?? []).Select(pair => pair.Split('=', 2) is [var name, var value] && name.Trim().Length > 0
-            ? (name.Trim(), value.Trim())
-            : throw ToolException.Usage($"{option.Name} takes Name=value, but was given '{pair}'.")),
-    ];
+        [
+            .. (parsed.GetValue(option) ?? []).Select(pair =>
+                pair.Split('=', 2) is [var name, var value] && name.Trim().Length > 0
+                    ? (name.Trim(), value.Trim())
+                    : throw ToolException.Usage($"{option.Name} takes Name=value, but was given '{pair}'.")
+            ),
+        ];
 
     /// <summary>A number from the command line, where the decimal mark is always a point.</summary>
     public static double Number(string text, string what) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : throw ToolException.Usage($"{what} is '{text}', but it must be a number such as 0.5 or 1e-3.");
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            ? value
+            : throw ToolException.Usage($"{what} is '{text}', but it must be a number such as 0.5 or 1e-3.");
 
     /// <summary>The length of a step from the command line.</summary>
     public static double Step(string text) =>
-        Number(text, "--dt") is > 0 and <= double.MaxValue and var dt ? dt : throw ToolException.Usage($"--dt is {text}, but it must be a finite number of seconds above 0.");
+        Number(text, "--dt") is > 0 and <= double.MaxValue and var dt
+            ? dt
+            : throw ToolException.Usage($"--dt is {text}, but it must be a finite number of seconds above 0.");
 }

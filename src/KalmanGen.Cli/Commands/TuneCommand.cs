@@ -21,7 +21,8 @@ internal static class TuneCommand
         var (source, logs) = (new ModelOptions(command), new LogOptions(command));
         var fit = new Option<string[]>("--fit")
         {
-            Description = "The parameters to fit. Each starts from its value in the model or in --set, and one that starts above 0 stays there.",
+            Description =
+                "The parameters to fit. Each starts from its value in the model or in --set, and one that starts above 0 stays there.",
             HelpName = "Name,Name",
             Required = true,
         };
@@ -29,14 +30,26 @@ internal static class TuneCommand
         command.SetAction(parsed =>
         {
             var model = source.Load(parsed, terminal);
-            var settings = parsed.GetValue(fit)!.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries)).Select(model.Parameters.FindReal).Distinct().ToList();
+            var settings = parsed
+                .GetValue(fit)!
+                .SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries))
+                .Select(model.Parameters.FindReal)
+                .Distinct()
+                .ToList();
             using var merged = new MergedLog(logs.Paths(parsed), model.Plan.Model, model.Plan.UsesDt, logs.Settings(parsed), terminal);
             model.AnnouncePrior(terminal);
             var tracks = ReadTracks(merged, model);
             merged.ReportGaps();
 
             var trial = new Trial(tracks.ConvertAll(track => track.Recording), values => model.CreateFilter(values));
-            FreeParameter[] parameters = [.. settings.Select(setting => new FreeParameter(setting.Name, model.ValueOf(setting), IsPositive: model.ValueOf(setting) > 0))];
+            FreeParameter[] parameters =
+            [
+                .. settings.Select(setting => new FreeParameter(
+                    setting.Name,
+                    model.ValueOf(setting),
+                    IsPositive: model.ValueOf(setting) > 0
+                )),
+            ];
             var result = HostedModel.Blame("The fit failed", () => Tuning.Fit(trial, parameters), Exit.Data);
             var firstGuess = parameters.ToDictionary(parameter => parameter.Name, parameter => parameter.Start);
             double before = HostedModel.Blame("The fit failed", () => trial.LogLikelihood(firstGuess, [.. result.Outliers]), Exit.Data);

@@ -10,14 +10,21 @@ namespace KalmanGen.Cli.Hosting;
 /// <summary>A built model with the parameters and the prior of the command line, from which filters are made.</summary>
 internal sealed class HostedModel
 {
-    private const BindingFlags Unwrapped = BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.DoNotWrapExceptions;
+    private const BindingFlags Unwrapped =
+        BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.DoNotWrapExceptions;
 
     private readonly List<(Setting Setting, object Value)> _settings;
-    private readonly double?[] _initial, _stdDev;
+    private readonly double?[] _initial,
+        _stdDev;
     private readonly Type _filter;
     private readonly Func<object, double[], KalmanFilter> _atZero;
 
-    public HostedModel(BuiltModel built, List<(string Name, string Value)> settings, List<(string Name, string Value)> initial, List<(string Name, string Value)> stdDev)
+    public HostedModel(
+        BuiltModel built,
+        List<(string Name, string Value)> settings,
+        List<(string Name, string Value)> initial,
+        List<(string Name, string Value)> stdDev
+    )
     {
         (Built, Parameters, States) = (built, new(built.Type), built.Plan.Model.Variables.State.Names);
         _settings = settings.ConvertAll(pair => (Parameters.Find(pair.Name), Parameters.Find(pair.Name).Parse(pair.Value)));
@@ -26,7 +33,12 @@ internal sealed class HostedModel
             throw ToolException.Usage("--stddev cannot be negative.");
 
         _filter = built.Type.Assembly.GetType(built.Type.FullName + "Filter", throwOnError: true)!;
-        _atZero = (Func<object, double[], KalmanFilter>)typeof(HostedModel).GetMethod(nameof(Factory), Unwrapped)!.MakeGenericMethod(built.Type, _filter.BaseType!.GenericTypeArguments[0]).Invoke(this, null)!;
+        _atZero =
+            (Func<object, double[], KalmanFilter>)
+                typeof(HostedModel)
+                    .GetMethod(nameof(Factory), Unwrapped)!
+                    .MakeGenericMethod(built.Type, _filter.BaseType!.GenericTypeArguments[0])
+                    .Invoke(this, null)!;
         Check = new MethodCheck(built, Blame("The model cannot be used", () => CreateFilter()));
         Check.AroundPrior();
     }
@@ -62,14 +74,19 @@ internal sealed class HostedModel
     }
 
     /// <summary>An exception's message, without the name of an argument that the user never saw.</summary>
-    public static string Reason(Exception exception) => exception.GetBaseException() is ArgumentException { ParamName: { } name } argument
-        ? argument.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal)
-        : (exception is InvalidOperationException ? exception : exception.GetBaseException()).Message;
+    public static string Reason(Exception exception) =>
+        exception.GetBaseException() is ArgumentException { ParamName: { } name } argument
+            ? argument.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal)
+            : (exception is InvalidOperationException ? exception : exception.GetBaseException()).Message;
 
     public void AnnouncePrior(Terminal terminal)
     {
         if (StatesWithoutPrior.Count > 0)
-            terminal.Note($"No prior is given for {string.Join(", ", StatesWithoutPrior)}, so a wide one is used: a standard deviation of {Wide}, or any angle. See --initial and --stddev.");
+        {
+            terminal.Note(
+                $"No prior is given for {string.Join(", ", StatesWithoutPrior)}, so a wide one is used: a standard deviation of {Wide}, or any angle. See --initial and --stddev."
+            );
+        }
     }
 
     public double ValueOf(Setting setting) => Convert.ToDouble(setting.Get(Instantiate(null)), CultureInfo.InvariantCulture);
@@ -78,11 +95,20 @@ internal sealed class HostedModel
     public KalmanFilter CreateFilter(IReadOnlyDictionary<string, double>? fitted = null, bool wide = true)
     {
         object model = Instantiate(fitted);
-        var declared = Plan.Model.Prior is null ? null : ((KalmanFilter)Activator.CreateInstance(_filter, Unwrapped, null, [model], null)!).Belief;
+        var declared = Plan.Model.Prior is null
+            ? null
+            : ((KalmanFilter)Activator.CreateInstance(_filter, Unwrapped, null, [model], null)!).Belief;
         var variables = Plan.Model.Variables.State.Vector;
-        double Fallback(int i) => !wide ? 0 : variables[i].IsRotation ? 1 : variables[i].HalfTurn > 0 ? variables[i].HalfTurn / Math.Sqrt(3) : Wide;
+        double Fallback(int i) =>
+            !wide ? 0
+            : variables[i].IsRotation ? 1
+            : variables[i].HalfTurn > 0 ? variables[i].HalfTurn / Math.Sqrt(3)
+            : Wide;
 
-        var filter = _atZero(model, Belief.Diagonal([.. _stdDev.Select((given, i) => given * given ?? declared?.CovarianceAt(i, i) ?? Fallback(i) * Fallback(i))]));
+        var filter = _atZero(
+            model,
+            Belief.Diagonal([.. _stdDev.Select((given, i) => given * given ?? declared?.CovarianceAt(i, i) ?? Fallback(i) * Fallback(i))])
+        );
         double[] mean = [.. _initial.Select((given, i) => given ?? declared?.Mean[i] ?? 0)];
         filter.Belief.SetMean(mean);
         Priors.CheckMean(filter.Layout, filter.Belief.Mean);
@@ -98,9 +124,20 @@ internal sealed class HostedModel
     {
         var filter = playback.Filter;
         var belief = filter.Belief;
-        int[] open = [.. Enumerable.Range(0, States.Length).Where(i => StatesWithoutPrior.Contains(States[i]) && _initial[i] is null && belief.StdDev(i) > Wide / 2)];
-        if (open.Length == 0 || !filter.Layout.Sensors[sensor].Has(SensorTraits.Linear) || belief.Update(filter.Equations, sensor, apply: false, gated: false).Nis is not (> 1 and < double.PositiveInfinity))
+        int[] open =
+        [
+            .. Enumerable
+                .Range(0, States.Length)
+                .Where(i => StatesWithoutPrior.Contains(States[i]) && _initial[i] is null && belief.StdDev(i) > Wide / 2),
+        ];
+        if (
+            open.Length == 0
+            || !filter.Layout.Sensors[sensor].Has(SensorTraits.Linear)
+            || belief.Update(filter.Equations, sensor, apply: false, gated: false).Nis is not (> 1 and < double.PositiveInfinity)
+        )
+        {
             return open.Length > 0;
+        }
 
         var change = new double[States.Length];
         foreach (int i in open)
@@ -118,9 +155,13 @@ internal sealed class HostedModel
 
     private object Instantiate(IReadOnlyDictionary<string, double>? fitted)
     {
-        object model = Built.Type.GetConstructor(Unwrapped, Type.EmptyTypes) is { } constructor && !Built.Type.IsAbstract
-            ? constructor.Invoke(null)
-            : throw new ToolException(Exit.Model, $"error: The tool cannot create a {Built.Type.Name}. Give it a constructor without parameters.");
+        object model =
+            Built.Type.GetConstructor(Unwrapped, Type.EmptyTypes) is { } constructor && !Built.Type.IsAbstract
+                ? constructor.Invoke(null)
+                : throw new ToolException(
+                    Exit.Model,
+                    $"error: The tool cannot create a {Built.Type.Name}. Give it a constructor without parameters."
+                );
         _settings.ForEach(pair => pair.Setting.Set(model, pair.Value));
         foreach (var (setting, value) in fitted?.Select(pair => (Parameters.Find(pair.Key), pair.Value)) ?? [])
             setting.Set(model, Convert.ChangeType(value, setting.Type, CultureInfo.InvariantCulture));
@@ -133,7 +174,14 @@ internal sealed class HostedModel
         var values = new double?[States.Length];
         foreach (var (name, value) in given)
         {
-            int[] named = States.Contains(name) ? [Array.IndexOf(States, name)] : [.. Enumerable.Range(0, States.Length).Where(i => Names.Same(States[i], name) || Names.Same(States[i].Split('.')[0], name))];
+            int[] named = States.Contains(name)
+                ? [Array.IndexOf(States, name)]
+                :
+                [
+                    .. Enumerable
+                        .Range(0, States.Length)
+                        .Where(i => Names.Same(States[i], name) || Names.Same(States[i].Split('.')[0], name)),
+                ];
             if (named.Length == 0)
                 throw ToolException.Usage($"{option} names '{name}', but the states are: {string.Join(", ", States)}.");
             Array.ForEach(named, i => values[i] = Tool.Number(value, $"{option} {name}"));

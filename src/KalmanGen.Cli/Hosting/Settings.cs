@@ -49,27 +49,51 @@ internal sealed record Setting(MemberInfo Member, Type Type)
 /// <summary>Finds a model's settable parameters by name.</summary>
 internal sealed class Settings(Type model)
 {
-    private const BindingFlags Declared = BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static | BindingFlags.DeclaredOnly;
+    private const BindingFlags Declared =
+        BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.Static | BindingFlags.DeclaredOnly;
 
-    private readonly List<Setting> _all = [.. Members(model).Select(AsSetting).OfType<Setting>().Where(setting => setting.Type.IsPrimitive || setting.Type.IsEnum || setting.Type == typeof(Vector3d))];
+    private readonly List<Setting> _all =
+    [
+        .. Members(model)
+            .Select(AsSetting)
+            .OfType<Setting>()
+            .Where(setting => setting.Type.IsPrimitive || setting.Type.IsEnum || setting.Type == typeof(Vector3d)),
+    ];
 
     public Setting Find(string name)
     {
         var alike = _all.FindAll(setting => setting.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
-        return alike.Find(setting => setting.Name == name) ?? (alike is [var only] ? only : throw ToolException.Usage(Members(model).Any(member => member.Name == name)
-            ? $"{name} cannot be set, because it is constant, computed or not a number."
-            : $"{model.Name} has no parameter '{name}'.{Spelling.Suggest(name, _all.Select(setting => setting.Name))} It has: {string.Join(", ", _all.Select(setting => setting.Name).DefaultIfEmpty("none"))}."));
+        return alike.Find(setting => setting.Name == name)
+            ?? (
+                alike is [var only]
+                    ? only
+                    : throw ToolException.Usage(
+                        Members(model).Any(member => member.Name == name)
+                            ? $"{name} cannot be set, because it is constant, computed or not a number."
+                            : $"{model.Name} has no parameter '{name}'.{Spelling.Suggest(name, _all.Select(setting => setting.Name))} It has: {string.Join(", ", _all.Select(setting => setting.Name).DefaultIfEmpty("none"))}."
+                    )
+            );
     }
 
     public Setting FindReal(string name) =>
-        Find(name) is var setting && (setting.Type == typeof(double) || setting.Type == typeof(float)) ? setting : throw ToolException.Usage($"{name} cannot be fitted, because it is not a float or a double.");
+        Find(name) is var setting && (setting.Type == typeof(double) || setting.Type == typeof(float))
+            ? setting
+            : throw ToolException.Usage($"{name} cannot be fitted, because it is not a float or a double.");
 
-    private static IEnumerable<MemberInfo> Members(Type? type) => type is null ? [] : type.GetMembers(Declared).Concat(Members(type.BaseType));
+    private static IEnumerable<MemberInfo> Members(Type? type) =>
+        type is null ? [] : type.GetMembers(Declared).Concat(Members(type.BaseType));
 
-    private static Setting? AsSetting(MemberInfo member) => member switch
-    {
-        PropertyInfo { CanWrite: true, CanRead: true } property when property.GetIndexParameters().Length == 0 => new(property, property.PropertyType),
-        FieldInfo { IsLiteral: false } and not { IsStatic: true, IsInitOnly: true } when member.Name[0] != '<' => new(member, ((FieldInfo)member).FieldType),
-        _ => null,
-    };
+    private static Setting? AsSetting(MemberInfo member) =>
+        member switch
+        {
+            PropertyInfo { CanWrite: true, CanRead: true } property when property.GetIndexParameters().Length == 0 => new(
+                property,
+                property.PropertyType
+            ),
+            FieldInfo { IsLiteral: false } and not { IsStatic: true, IsInitOnly: true } when member.Name[0] != '<' => new(
+                member,
+                ((FieldInfo)member).FieldType
+            ),
+            _ => null,
+        };
 }

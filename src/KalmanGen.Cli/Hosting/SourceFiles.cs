@@ -17,11 +17,18 @@ internal sealed record SourceFiles(string[] Paths, string[] Usings, string[] Sym
         : path.EndsWith(".cs", StringComparison.OrdinalIgnoreCase) ? new([path], DefaultUsings, [])
         : throw ToolException.Usage($"The model comes first, as a .cs file, a folder or a .csproj, but '{path}' is none of these.");
 
-    private static IEnumerable<string> Walk(string folder) => Directory.EnumerateFiles(folder, "*.cs")
-        .Where(file => !file.EndsWith(".verified.cs", StringComparison.Ordinal) && !file.EndsWith(".received.cs", StringComparison.Ordinal))
-        .Concat(new DirectoryInfo(folder).EnumerateDirectories()
-            .Where(inner => inner.Name is not ("bin" or "obj" or "artifacts" or ['.', ..]) && inner.LinkTarget is null)
-            .SelectMany(inner => Walk(Path.Combine(folder, inner.Name))));
+    private static IEnumerable<string> Walk(string folder) =>
+        Directory
+            .EnumerateFiles(folder, "*.cs")
+            .Where(file =>
+                !file.EndsWith(".verified.cs", StringComparison.Ordinal) && !file.EndsWith(".received.cs", StringComparison.Ordinal)
+            )
+            .Concat(
+                new DirectoryInfo(folder)
+                    .EnumerateDirectories()
+                    .Where(inner => inner.Name is not ("bin" or "obj" or "artifacts" or ['.', ..]) && inner.LinkTarget is null)
+                    .SelectMany(inner => Walk(Path.Combine(folder, inner.Name)))
+            );
 
     private static string Get(JsonElement item, string name) => item.TryGetProperty(name, out var value) ? value.GetString() ?? "" : "";
 
@@ -30,16 +37,26 @@ internal sealed record SourceFiles(string[] Paths, string[] Usings, string[] Sym
     {
         string[] arguments =
         [
-            "msbuild", Path.GetFullPath(project), "-nologo", "-nodeReuse:false", "-getItem:Compile,Using",
-            "-getProperty:DefineConstants,TargetFramework,TargetFrameworks,UsingMicrosoftNETSdk", .. options,
+            "msbuild",
+            Path.GetFullPath(project),
+            "-nologo",
+            "-nodeReuse:false",
+            "-getItem:Compile,Using",
+            "-getProperty:DefineConstants,TargetFramework,TargetFrameworks,UsingMicrosoftNETSdk",
+            .. options,
         ];
-        using var process = Process.Start(new ProcessStartInfo("dotnet", arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using var process = Process.Start(
+            new ProcessStartInfo("dotnet", arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
+        )!;
         var errors = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
         return process.ExitCode == 0
             ? JsonDocument.Parse(output[output.IndexOf('{', StringComparison.Ordinal)..])
-            : throw new ToolException(Exit.Model, $"{(errors.Result + output).Trim()}\nerror: The project '{project}' cannot be evaluated.");
+            : throw new ToolException(
+                Exit.Model,
+                $"{(errors.Result + output).Trim()}\nerror: The project '{project}' cannot be evaluated."
+            );
     }
 
     // A project of the SDK has its files, and symbols such as NET8_0_OR_GREATER, only for one framework at a time.
@@ -48,12 +65,26 @@ internal sealed record SourceFiles(string[] Paths, string[] Usings, string[] Sym
         using var plain = Evaluate(project);
         var properties = plain.RootElement.GetProperty("Properties");
         string? framework = $"{Get(properties, "TargetFramework")};{Get(properties, "TargetFrameworks")}".Split(';', Tidy).FirstOrDefault();
-        using var json = Get(properties, "UsingMicrosoftNETSdk") == "true" ? Evaluate(project, $"-p:TargetFramework={framework}", "-t:AddImplicitDefineConstants") : plain;
+        using var json =
+            Get(properties, "UsingMicrosoftNETSdk") == "true"
+                ? Evaluate(project, $"-p:TargetFramework={framework}", "-t:AddImplicitDefineConstants")
+                : plain;
         var items = json.RootElement.GetProperty("Items");
         return new(
             [.. items.GetProperty("Compile").EnumerateArray().Select(item => Path.GetRelativePath(".", Get(item, "FullPath")))],
-            [.. items.GetProperty("Using").EnumerateArray().Select(item =>
-                (Get(item, "Alias") is [_, ..] alias ? alias + " = " : Get(item, "Static").Equals("true", StringComparison.OrdinalIgnoreCase) ? "static " : "") + Get(item, "Identity"))],
-            Get(json.RootElement.GetProperty("Properties"), "DefineConstants").Split(';', Tidy));
+            [
+                .. items
+                    .GetProperty("Using")
+                    .EnumerateArray()
+                    .Select(item =>
+                        (
+                            Get(item, "Alias") is [_, ..] alias ? alias + " = "
+                            : Get(item, "Static").Equals("true", StringComparison.OrdinalIgnoreCase) ? "static "
+                            : ""
+                        ) + Get(item, "Identity")
+                    ),
+            ],
+            Get(json.RootElement.GetProperty("Properties"), "DefineConstants").Split(';', Tidy)
+        );
     }
 }

@@ -23,7 +23,14 @@ internal sealed class Workings(HostedModel model, double dt, int digits)
         {
             Sections =
             [
-                .. derivation.Sections.Select(section => section.Title == "Structure" ? section with { Items = [.. section.Items.Take(1), .. workings.Powers(), .. section.Items.Skip(1)] } : section),
+                .. derivation.Sections.Select(section =>
+                    section.Title == "Structure"
+                        ? section with
+                        {
+                            Items = [.. section.Items.Take(1), .. workings.Powers(), .. section.Items.Skip(1)],
+                        }
+                        : section
+                ),
                 new("Numbers" + step, [.. workings.Parameters(), .. Attempt(workings.Step), .. Attempt(workings.Sensors)]),
                 new("Steady state" + step, Attempt(workings.Steady)),
             ],
@@ -45,8 +52,13 @@ internal sealed class Workings(HostedModel model, double dt, int digits)
     // The powers of a nilpotent A, which are the terms of its exponential.
     private IEnumerable<Item> Powers()
     {
-        if (model.Plan.Step is not Generator.Discretization.FormulaStep { Origin.Blocks: var blocks } || blocks.Any(block => block.States.Length > 1 || !block.Mean.IsZero))
+        if (
+            model.Plan.Step is not Generator.Discretization.FormulaStep { Origin.Blocks: var blocks }
+            || blocks.Any(block => block.States.Length > 1 || !block.Mean.IsZero)
+        )
+        {
             yield break;
+        }
 
         var a = _bound.Dynamics.Mapping.Jacobian;
         var power = _bound.Pool.Product(a, a);
@@ -55,7 +67,14 @@ internal sealed class Workings(HostedModel model, double dt, int digits)
     }
 
     private IEnumerable<Item> Parameters() =>
-        _filter.Layout.Parameters.Length == 0 ? [] : [new Paragraph($"Parameters: {string.Join(", ", _filter.Layout.Parameters.Zip(_filter.Equations.ParameterValues, (name, value) => $"{name} = {value}"))}.")];
+        _filter.Layout.Parameters.Length == 0
+            ? []
+            :
+            [
+                new Paragraph(
+                    $"Parameters: {string.Join(", ", _filter.Layout.Parameters.Zip(_filter.Equations.ParameterValues, (name, value) => $"{name} = {value}"))}."
+                ),
+            ];
 
     private IEnumerable<Item> Step()
     {
@@ -68,21 +87,44 @@ internal sealed class Workings(HostedModel model, double dt, int digits)
         yield return Equation("Q", step.Q, model.States);
     }
 
-    private IEnumerable<Item> Sensors() => _bound.Sensors.Index().Where(sensor => sensor.Item.Mapping.Jacobian.Entries.Any(entry => entry.Op != Op.Number)).SelectMany(sensor => Attempt(() =>
-        [new Paragraph($"For {sensor.Item.Name}:"), Equation("H", Inspection.Jacobian(_filter.Equations, sensor.Index, _filter.Belief.Mean), model.States, sensor.Item.Variables.Names)]));
+    private IEnumerable<Item> Sensors() =>
+        _bound
+            .Sensors.Index()
+            .Where(sensor => sensor.Item.Mapping.Jacobian.Entries.Any(entry => entry.Op != Op.Number))
+            .SelectMany(sensor =>
+                Attempt(() =>
+                    [
+                        new Paragraph($"For {sensor.Item.Name}:"),
+                        Equation(
+                            "H",
+                            Inspection.Jacobian(_filter.Equations, sensor.Index, _filter.Belief.Mean),
+                            model.States,
+                            sensor.Item.Variables.Names
+                        ),
+                    ]
+                )
+            );
 
     private IEnumerable<Item> Steady()
     {
         var steady = SteadyState.Solve(_filter, dt);
-        string Pole(System.Numerics.Complex pole) => Math.Abs(pole.Imaginary) < 1e-12 ? $"{Round(pole.Real)}" : $"{Round(pole.Real)} ± {Round(pole.Imaginary)}i";
+        string Pole(System.Numerics.Complex pole) =>
+            Math.Abs(pole.Imaginary) < 1e-12 ? $"{Round(pole.Real)}" : $"{Round(pole.Real)} ± {Round(pole.Imaginary)}i";
 
         yield return new Paragraph("With each sensor read once per step, the gain K and the covariance P after an update settle at:");
-        yield return Equation("K", steady.Gain, [.. _bound.Sensors.SelectMany(sensor => sensor.Variables.Names.Select(name => $"{sensor.Name}.{name}"))]);
+        yield return Equation(
+            "K",
+            steady.Gain,
+            [.. _bound.Sensors.SelectMany(sensor => sensor.Variables.Names.Select(name => $"{sensor.Name}.{name}"))]
+        );
         yield return Equation("P", steady.Covariance, model.States);
-        yield return new Paragraph($"Poles of (I − K H) F: {string.Join(", ", steady.Poles.Where(pole => pole.Imaginary > -1e-12).Select(Pole))}. The largest has modulus {Round(steady.Poles[0].Magnitude)}.");
+        yield return new Paragraph(
+            $"Poles of (I − K H) F: {string.Join(", ", steady.Poles.Where(pole => pole.Imaginary > -1e-12).Select(Pole))}. The largest has modulus {Round(steady.Poles[0].Magnitude)}."
+        );
     }
 
-    private double Round(double value) => double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    private double Round(double value) =>
+        double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
     private Equation Equation(string name, Numbers values, string[] columns, string[]? rows = null) =>
         new(name, new(values.RowCount, values.ColumnCount, (i, j) => _bound.Pool.Real(Round(values[i, j]))), rows ?? model.States, columns);

@@ -20,11 +20,13 @@ internal static partial class Cells
 
     /// <summary>A reader of all lines. The first <paramref name="skip"/> and all comments come out blank, so that line numbers stay true.</summary>
     /// <remarks>Each comment after those is shown to <paramref name="onComment"/>, with the number of its line.</remarks>
-    public static SepReader Open(Func<string?> lines, char delimiter, int skip, Action<int, string>? onComment = null) => Sep.New(delimiter == ' ' ? '\t' : delimiter)
-        .Reader(options => options with { HasHeader = false, DisableColCountCheck = true, Unescape = true, Trim = SepTrim.Outer })
-        .From(new Tidied(lines, delimiter, skip, onComment));
+    public static SepReader Open(Func<string?> lines, char delimiter, int skip, Action<int, string>? onComment = null) =>
+        Sep.New(delimiter == ' ' ? '\t' : delimiter)
+            .Reader(options => options with { HasHeader = false, DisableColCountCheck = true, Unescape = true, Trim = SepTrim.Outer })
+            .From(new Tidied(lines, delimiter, skip, onComment));
 
-    public static bool IsComment(ReadOnlySpan<char> line) => line.TrimStart() is ['#' or '%', ..] or ['/', '/', ..] or ['"', '#', ..] && !SpreadsheetError().IsMatch(line);
+    public static bool IsComment(ReadOnlySpan<char> line) =>
+        line.TrimStart() is ['#' or '%', ..] or ['/', '/', ..] or ['"', '#', ..] && !SpreadsheetError().IsMatch(line);
 
     [GeneratedRegex(@"^""?#(N/A|DIV/0!|VALUE!|NUM!|REF!|NULL!|NAME\?)")]
     private static partial Regex SpreadsheetError();
@@ -33,7 +35,8 @@ internal static partial class Cells
     {
         private readonly StringBuilder _tidy = new();
         private ReadOnlyMemory<char> _pending;
-        private bool _owesLineEnd, _quoted;
+        private bool _owesLineEnd,
+            _quoted;
         private int _count;
 
         public override int Read(char[] buffer, int index, int count) => Read(buffer.AsSpan(index, count));
@@ -78,13 +81,21 @@ internal static partial class Cells
             if (delimiter != ' ' && !line.Contains('"', StringComparison.Ordinal))
                 return line;
 
-            bool atStart = !_quoted, justClosed = false;
+            bool atStart = !_quoted,
+                justClosed = false;
             _tidy.Clear();
             foreach (char c in delimiter == ' ' && !_quoted ? line.Trim() : line)
             {
-                bool separates = !_quoted && (delimiter == ' ' ? c is ' ' or '\t' : c == delimiter), toggles = c == '"' && (_quoted || atStart || justClosed);
+                bool separates = !_quoted && (delimiter == ' ' ? c is ' ' or '\t' : c == delimiter),
+                    toggles = c == '"' && (_quoted || atStart || justClosed);
                 if (!(separates && delimiter == ' ' && atStart))
-                    _tidy.Append(separates && delimiter == ' ' ? '\t' : c == '"' && !toggles ? '″' : c);
+                {
+                    _tidy.Append(
+                        separates && delimiter == ' ' ? '\t'
+                        : c == '"' && !toggles ? '″'
+                        : c
+                    );
+                }
                 (_quoted, justClosed, atStart) = (_quoted ^ toggles, toggles && _quoted, separates || (atStart && c == ' '));
             }
 

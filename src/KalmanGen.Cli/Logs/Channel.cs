@@ -33,8 +33,18 @@ internal sealed record Channel(string Name, int Number, Field[] Fields)
 
     public static Channel[] Of(BoundModel model)
     {
-        Channel Of(StructSpec type, StructVariables variables, int number) => new(type.Name, number, [.. type.Vector.Concat(type.Known)
-            .Zip(variables.All, (member, variable) => new Field(type.Name, member, number >= 0 && !member.IsKnown, model.Variables.UnitOf(variable)?.ToString()))]);
+        Channel Of(StructSpec type, StructVariables variables, int number) =>
+            new(
+                type.Name,
+                number,
+                [
+                    .. type
+                        .Vector.Concat(type.Known)
+                        .Zip(variables.All, (member, variable) =>
+                            new Field(type.Name, member, number >= 0 && !member.IsKnown, model.Variables.UnitOf(variable)?.ToString())
+                        ),
+                ]
+            );
 
         var sensors = model.Sensors.Select((sensor, i) => Of(sensor.Spec.Struct, sensor.Variables, i));
         return model.Spec.Input is { } input ? [Of(input.Struct, model.Variables.Input, -1), .. sensors] : [.. sensors];

@@ -14,7 +14,10 @@ internal sealed class LineSource : IDisposable
     private readonly StringBuilder _line = new();
     private readonly char[] _buffer = new char[1 << 14];
     private readonly string _name;
-    private int _start, _end, _read, _served;
+    private int _start,
+        _end,
+        _read,
+        _served;
     private bool _afterReturn;
 
     public LineSource(string name, Stream stream, Encoding? encoding)
@@ -25,7 +28,15 @@ internal sealed class LineSource : IDisposable
         if (first is [0x50, 0x4B, 3, 4, ..] or [0x1F, 0x8B, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
             throw ToolException.InLog(name, 1, "This is a workbook or an archive, not text. Save or unpack it as CSV.");
 
-        (_name, _reader) = (name, new(new Rewound(first.AsMemory(0, count), stream), encoding ?? Guess(first.AsSpan(0, count)), detectEncodingFromByteOrderMarks: true, 1 << 16));
+        (_name, _reader) = (
+            name,
+            new(
+                new Rewound(first.AsMemory(0, count), stream),
+                encoding ?? Guess(first.AsSpan(0, count)),
+                detectEncodingFromByteOrderMarks: true,
+                1 << 16
+            )
+        );
         while (Head.Count < LookAhead && ReadLine() is { } line)
             Head.Add(line);
     }
@@ -33,11 +44,18 @@ internal sealed class LineSource : IDisposable
     /// <summary>The first lines, which <see cref="Next"/> also gives.</summary>
     public List<string> Head { get; } = [];
 
-    public static bool HasStrayBytes(ReadOnlySpan<char> text) => text.ContainsAnyInRange(FirstStray, (char)(FirstStray + 255)) || text.Contains('\uFFFD');
+    public static bool HasStrayBytes(ReadOnlySpan<char> text) =>
+        text.ContainsAnyInRange(FirstStray, (char)(FirstStray + 255)) || text.Contains('\uFFFD');
 
     /// <summary>Reads stray bytes as the commonest code page does. That is safe for a heading, which then either matches or does not.</summary>
     public static string AsWestern(string text) =>
-        string.Concat(text.Select(c => c - FirstStray is >= 0 and <= 255 and var b ? CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString([(byte)b])[0] : c));
+        string.Concat(
+            text.Select(c =>
+                c - FirstStray is >= 0 and <= 255 and var b
+                    ? CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString([(byte)b])[0]
+                    : c
+            )
+        );
 
     public string? Next() => _served < Head.Count ? Head[_served++] : ReadLine();
 
@@ -45,16 +63,19 @@ internal sealed class LineSource : IDisposable
 
     private static Encoding Guess(ReadOnlySpan<byte> first)
     {
-        int zeros = first.Count((byte)0), atOdd = 0;
+        int zeros = first.Count((byte)0),
+            atOdd = 0;
         for (int i = 1; i < first.Length; i += 2)
             atOdd += first[i] == 0 ? 1 : 0;
-        return 4 * zeros <= first.Length ? Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, new StrayBytes()) : 2 * atOdd > zeros ? Encoding.Unicode : Encoding.BigEndianUnicode;
+        return 4 * zeros <= first.Length ? Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, new StrayBytes())
+            : 2 * atOdd > zeros ? Encoding.Unicode
+            : Encoding.BigEndianUnicode;
     }
 
     // TextReader.ReadLine, but with a bound, so that a file without line ends cannot fill the memory.
     private string? ReadLine()
     {
-        for (_line.Clear(); _start < _end || (_end = _reader.Read(_buffer)) > (_start = 0);)
+        for (_line.Clear(); _start < _end || (_end = _reader.Read(_buffer)) > (_start = 0); )
         {
             _start += _afterReturn && _buffer[_start] == '\n' ? 1 : 0;
             var rest = _buffer.AsSpan(_start, _end - _start);
@@ -68,7 +89,13 @@ internal sealed class LineSource : IDisposable
 
             _start = _end;
             if (_line.Append(rest).Length > MaxLineLength)
-                throw ToolException.InLog(_name, _read + 1, "The line is longer than a million characters, so this does not look like a log.");
+            {
+                throw ToolException.InLog(
+                    _name,
+                    _read + 1,
+                    "The line is longer than a million characters, so this does not look like a log."
+                );
+            }
         }
 
         return _line.Length > 0 ? _line.ToString() : null;

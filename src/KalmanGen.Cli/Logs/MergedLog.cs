@@ -23,8 +23,22 @@ internal sealed class MergedLog : IDisposable
         {
             foreach (string path in paths)
             {
-                _streams.Add(path == "-" ? terminal.In : Directory.Exists(path) ? throw new IOException($"'{path}' is a folder, not a log.") : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
-                _files.Add(new(path == "-" ? "stdin" : path, _streams[^1], _channels, model.Variables.State.Names, usesDt || paths.Length > 1, settings, terminal));
+                _streams.Add(
+                    path == "-" ? terminal.In
+                    : Directory.Exists(path) ? throw new IOException($"'{path}' is a folder, not a log.")
+                    : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite)
+                );
+                _files.Add(
+                    new(
+                        path == "-" ? "stdin" : path,
+                        _streams[^1],
+                        _channels,
+                        model.Variables.State.Names,
+                        usesDt || paths.Length > 1,
+                        settings,
+                        terminal
+                    )
+                );
             }
 
             CheckCoverage(settings);
@@ -50,7 +64,11 @@ internal sealed class MergedLog : IDisposable
         foreach (var row in _sort ? Merge().Select(row => row.Copy()).OrderBy(row => row.Time) : Merge())
         {
             if (latest.TryGetValue(row.Track, out var before) && row.Time < before.Time)
-                throw row.Fault($"Time runs backwards, from {before.Time} at {before.File}({before.Line}) to {row.Time}. Add --sort if the rows are merely out of order, or --by if they are of several tracks.");
+            {
+                throw row.Fault(
+                    $"Time runs backwards, from {before.Time} at {before.File}({before.Line}) to {row.Time}. Add --sort if the rows are merely out of order, or --by if they are of several tracks."
+                );
+            }
 
             latest[row.Track] = (row.Time, row.File, row.Line);
             yield return row;
@@ -61,8 +79,18 @@ internal sealed class MergedLog : IDisposable
     public void ReportGaps()
     {
         var ordered = _spans.OrderBy(span => span.Value.First).ToList();
-        foreach (var (earlier, later) in ordered.Zip(ordered.Skip(1)).Where(pair => pair.Second.Value.First > ordered.TakeWhile(span => span.Key != pair.Second.Key).Max(span => span.Value.Last)))
-            _terminal.Note($"{later.Key} starts {later.Value.First - earlier.Value.Last} s after {earlier.Key} ends. Check that the two use one clock.");
+        foreach (
+            var (earlier, later) in ordered
+                .Zip(ordered.Skip(1))
+                .Where(pair =>
+                    pair.Second.Value.First > ordered.TakeWhile(span => span.Key != pair.Second.Key).Max(span => span.Value.Last)
+                )
+        )
+        {
+            _terminal.Note(
+                $"{later.Key} starts {later.Value.First - earlier.Value.Last} s after {earlier.Key} ends. Check that the two use one clock."
+            );
+        }
     }
 
     public void Dispose()
@@ -77,23 +105,43 @@ internal sealed class MergedLog : IDisposable
         var fields = _channels.SelectMany(channel => channel.Fields).ToList();
         return fields.Exists(field => field.IsNamed(pair.Left)) ? pair
             : fields.Exists(field => field.IsNamed(pair.Right)) ? (pair.Right, pair.Left)
-            : throw ToolException.Usage($"--map names '{pair.Left}', but the members are: {string.Join(", ", fields.Select(field => field.FullName))}.");
+            : throw ToolException.Usage(
+                $"--map names '{pair.Left}', but the members are: {string.Join(", ", fields.Select(field => field.FullName))}."
+            );
     }
 
     private void CheckCoverage(LogSettings settings)
     {
-        foreach (string column in settings.Map.Select(pair => pair.Column).Append(settings.Time ?? "").Where(column => column.Length > 0 && !_files.Exists(file => file.HasColumn(column))))
+        foreach (
+            string column in settings
+                .Map.Select(pair => pair.Column)
+                .Append(settings.Time ?? "")
+                .Where(column => column.Length > 0 && !_files.Exists(file => file.HasColumn(column)))
+        )
+        {
             throw ToolException.Usage($"No log has the column '{column}'.");
+        }
 
         foreach (var channel in _channels)
         {
             var bindings = _files.SelectMany(file => file.Bindings).Where(binding => binding.Channel == channel).ToList();
-            bool IsAbsent(Field field, int i) => !bindings.Exists(binding => binding.Columns[i] >= 0) && !settings.Map.Exists(pair => pair.Column.Length == 0 && field.IsNamed(pair.Member));
+            bool IsAbsent(Field field, int i) =>
+                !bindings.Exists(binding => binding.Columns[i] >= 0)
+                && !settings.Map.Exists(pair => pair.Column.Length == 0 && field.IsNamed(pair.Member));
 
             if (channel.Number < 0 && channel.Fields.Where(IsAbsent).FirstOrDefault() is { } absent)
-                throw new ToolException(Exit.Data, $"error: No log has the input {absent.FullName}. Name its column with --map {absent.Name}=column, or make it 0 with --map {absent.Name}=.");
+            {
+                throw new ToolException(
+                    Exit.Data,
+                    $"error: No log has the input {absent.FullName}. Name its column with --map {absent.Name}=column, or make it 0 with --map {absent.Name}=."
+                );
+            }
             if (bindings.Count == 0)
-                _terminal.Note(channel.Number < 0 ? $"The input {channel.Name} is 0 throughout." : $"No log has readings of {channel.Name}.");
+            {
+                _terminal.Note(
+                    channel.Number < 0 ? $"The input {channel.Name} is 0 throughout." : $"No log has readings of {channel.Name}."
+                );
+            }
         }
     }
 

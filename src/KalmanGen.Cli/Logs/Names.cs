@@ -8,7 +8,11 @@ internal static partial class Names
 {
     /// <summary>A name without case, spaces and punctuation: "Yaw rate", "yaw_rate" and "YawRate" are one.</summary>
     public static string Key(string name) =>
-        string.Concat(name.Normalize(NormalizationForm.FormC).Where(char.IsLetterOrDigit).Select(c => char.ToLowerInvariant(c is >= '！' and <= '～' ? (char)(c - 0xFEE0) : c)));
+        string.Concat(
+            name.Normalize(NormalizationForm.FormC)
+                .Where(char.IsLetterOrDigit)
+                .Select(c => char.ToLowerInvariant(c is >= '！' and <= '～' ? (char)(c - 0xFEE0) : c))
+        );
 
     public static bool Same(string a, string b) => Key(a) == Key(b);
 

@@ -11,7 +11,10 @@ internal sealed partial class NumberReader(char? mark, bool pointsAreDecimal)
 {
     private static readonly SearchValues<char> Digits = SearchValues.Create("0123456789+-");
     private static readonly SearchValues<char> Plain = SearchValues.Create("0123456789+-.eE");
-    private static readonly HashSet<string> Gaps = new(["", "-", "NA", "N/A", "#N/A", "NaN", "-NaN", "null", "None", "<NA>"], StringComparer.OrdinalIgnoreCase);
+    private static readonly HashSet<string> Gaps = new(
+        ["", "-", "NA", "N/A", "#N/A", "NaN", "-NaN", "null", "None", "<NA>"],
+        StringComparer.OrdinalIgnoreCase
+    );
 
     private char? _mark = mark;
 
@@ -28,7 +31,9 @@ internal sealed partial class NumberReader(char? mark, bool pointsAreDecimal)
             return null;
 
         char other = cell[last] == '.' ? ',' : '.';
-        return cell.Count(c => c == cell[last]) > 1 ? other : cell.Contains(other, StringComparison.Ordinal) || !Grouped().IsMatch(cell) ? cell[last] : null;
+        return cell.Count(c => c == cell[last]) > 1 ? other
+            : cell.Contains(other, StringComparison.Ordinal) || !Grouped().IsMatch(cell) ? cell[last]
+            : null;
     }
 
     /// <summary>NaN for a missing value.</summary>
@@ -37,22 +42,32 @@ internal sealed partial class NumberReader(char? mark, bool pointsAreDecimal)
         if (IsPlain(cell) && double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double value))
             return value;
 
-        return IsMissing(cell) ? double.NaN
-            : Word(cell.ToString()) ?? (double.TryParse(Invariant(cell), NumberStyles.Float, CultureInfo.InvariantCulture, out value) ? value : throw NotANumber(cell));
+        return IsMissing(cell)
+            ? double.NaN
+            : Word(cell.ToString())
+                ?? (
+                    double.TryParse(Invariant(cell), NumberStyles.Float, CultureInfo.InvariantCulture, out value)
+                        ? value
+                        : throw NotANumber(cell)
+                );
     }
 
     /// <summary>A number with all its digits, as times need.</summary>
     public decimal ReadExactly(ReadOnlySpan<char> cell) =>
-        decimal.TryParse(IsPlain(cell) ? cell : Invariant(cell), NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value) && Math.Abs(value) < 1e22m ? value : throw NotANumber(cell);
+        decimal.TryParse(IsPlain(cell) ? cell : Invariant(cell), NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value)
+        && Math.Abs(value) < 1e22m
+            ? value
+            : throw NotANumber(cell);
 
-    private static double? Word(string cell) => cell.ToUpperInvariant().TrimStart('+') switch
-    {
-        "TRUE" => 1,
-        "FALSE" => 0,
-        "INF" or "INFINITY" or "∞" => double.PositiveInfinity,
-        "-INF" or "-INFINITY" or "-∞" => double.NegativeInfinity,
-        _ => null,
-    };
+    private static double? Word(string cell) =>
+        cell.ToUpperInvariant().TrimStart('+') switch
+        {
+            "TRUE" => 1,
+            "FALSE" => 0,
+            "INF" or "INFINITY" or "∞" => double.PositiveInfinity,
+            "-INF" or "-INFINITY" or "-∞" => double.NegativeInfinity,
+            _ => null,
+        };
 
     private static CellException NotANumber(ReadOnlySpan<char> cell) =>
         new($"'{(cell.Length > 40 ? $"{cell[..40]}…" : cell)}' is not a number. A missing value is written as an empty cell, NA or NaN.");
@@ -70,9 +85,14 @@ internal sealed partial class NumberReader(char? mark, bool pointsAreDecimal)
         string text = cell.ToString().Replace('−', '-').Replace('\uF7A0', ' ');
         if (_mark is null && text.AsSpan().ContainsAny('.', ',') && Numeric().IsMatch(text))
         {
-            _mark = Evidence(text) ?? (pointsAreDecimal && !text.Contains(',', StringComparison.Ordinal)
-                ? '.'
-                : throw new CellException($"In '{text}' the mark could be decimal or could group thousands. Say which is decimal with --decimal point or --decimal comma."));
+            _mark = Evidence(text)
+                ?? (
+                    pointsAreDecimal && !text.Contains(',', StringComparison.Ordinal)
+                        ? '.'
+                        : throw new CellException(
+                            $"In '{text}' the mark could be decimal or could group thousands. Say which is decimal with --decimal point or --decimal comma."
+                        )
+                );
         }
 
         // Any other mark must group the whole part in threes.

@@ -19,13 +19,20 @@ internal sealed class Row(string file, (int Number, double[] Values)[] samples, 
     /// <summary>The true state, where the file has all of it.</summary>
     public double[]? Truth { get; } = truth;
 
-    public Row Copy() => new(File, Array.ConvertAll(Samples, sample => (sample.Number, sample.Values.ToArray())), Truth?.ToArray()) { Line = Line, Time = Time, Track = Track };
+    public Row Copy() =>
+        new(File, Array.ConvertAll(Samples, sample => (sample.Number, sample.Values.ToArray())), Truth?.ToArray())
+        {
+            Line = Line,
+            Time = Time,
+            Track = Track,
+        };
 
     /// <summary>Whether the row gives every member of the input.</summary>
     public bool HasWholeInput => Array.Exists(Samples, sample => sample.Number < 0 && !Array.Exists(sample.Values, double.IsNaN));
 
     /// <summary>The values of an input, of which some may be missing but none infinite.</summary>
-    public double[] CheckedInput(double[] values) => Array.Exists(values, double.IsInfinity) ? throw Fault("An input is infinite.") : values;
+    public double[] CheckedInput(double[] values) =>
+        Array.Exists(values, double.IsInfinity) ? throw Fault("An input is infinite.") : values;
 
     public ToolException Fault(string message) => ToolException.InLog(File, Line, message);
 }

@@ -16,8 +16,9 @@ internal sealed class CsvWriter(TextWriter writer)
     {
         decimal whole = Math.Floor(time);
         return isDate && whole is > -62e9m and < 25e10m
-            ? $"{DateTimeOffset.FromUnixTimeSeconds((long)whole):yyyy-MM-dd'T'HH:mm:ss}{time - whole:.############}Z"
-            : time.ToString(CultureInfo.InvariantCulture) is var text && time.Scale > 0 ? text.TrimEnd('0').TrimEnd('.') : text;
+                ? $"{DateTimeOffset.FromUnixTimeSeconds((long)whole):yyyy-MM-dd'T'HH:mm:ss}{time - whole:.############}Z"
+            : time.ToString(CultureInfo.InvariantCulture) is var text && time.Scale > 0 ? text.TrimEnd('0').TrimEnd('.')
+            : text;
     }
 
     public void Header(IEnumerable<string> names)
@@ -38,8 +39,13 @@ internal sealed class CsvWriter(TextWriter writer)
     // A spreadsheet would run a cell that starts like a formula, unless an apostrophe comes first.
     public void Text(string text)
     {
-        if (text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] && !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _))
+        if (
+            text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..]
+            && !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _)
+        )
+        {
             text = "'" + text;
+        }
         Cell(text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text);
     }
 

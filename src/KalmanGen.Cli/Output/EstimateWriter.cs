@@ -11,8 +11,10 @@ internal sealed class EstimateWriter : IDisposable
     private const int BatchRows = 4096;
 
     private readonly CsvWriter _csv;
-    private readonly bool _hasTracks, _hasDates;
-    private Batch _filling = new(), _spare = new();
+    private readonly bool _hasTracks,
+        _hasDates;
+    private Batch _filling = new(),
+        _spare = new();
     private Task _writing = Task.CompletedTask;
 
     public EstimateWriter(TextWriter writer, string[] states, string? by, bool hasDates)

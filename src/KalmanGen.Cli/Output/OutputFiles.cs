@@ -14,26 +14,49 @@ internal sealed class OutputFiles : IDisposable
     public OutputFiles(IEnumerable<string> inputs, Terminal terminal)
     {
         // A file given as standard input is an input too, on systems that tell which it is.
-        _taken = new(inputs.Select(path => Resolve(path == "-" ? "/dev/stdin" : path)), OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
-        _signals = [.. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM }.Select(signal => PosixSignalRegistration.Create(signal, _ => RemoveTemporaries()))];
+        _taken = new(
+            inputs.Select(path => Resolve(path == "-" ? "/dev/stdin" : path)),
+            OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase
+        );
+        _signals =
+        [
+            .. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM }.Select(signal =>
+                PosixSignalRegistration.Create(signal, _ => RemoveTemporaries())
+            ),
+        ];
         _terminal = terminal;
     }
 
     /// <summary>A writer for a path, where - is standard output.</summary>
     public TextWriter Open(string path)
     {
-        string target = path == "-" ? path : path.Length == 0 ? throw ToolException.Usage("The name of an output is empty.") : Resolve(path);
+        string target =
+            path == "-" ? path
+            : path.Length == 0 ? throw ToolException.Usage("The name of an output is empty.")
+            : Resolve(path);
         if (!_taken.Add(target))
-            throw ToolException.Usage($"'{path}' is already an input or an output of this command, and would be overwritten. Choose another name.");
+        {
+            throw ToolException.Usage(
+                $"'{path}' is already an input or an output of this command, and would be overwritten. Choose another name."
+            );
+        }
         if (path is "-" or "/dev/stdout")
             return _terminal.Out;
         if (Directory.Exists(target) || !Directory.Exists(Path.GetDirectoryName(target)))
-            throw new IOException($"'{path}' cannot be written: {(Directory.Exists(target) ? "it is a folder" : "its folder does not exist")}.");
+        {
+            throw new IOException(
+                $"'{path}' cannot be written: {(Directory.Exists(target) ? "it is a folder" : "its folder does not exist")}."
+            );
+        }
 
         // A device or a pipe must be written to, not replaced.
         var direct = IsDevice(path) || IsDevice(target) ? new FileStream(path, FileMode.Open, FileAccess.Write) : OpenPipe(target);
         string? temporary = direct is null ? Path.Combine(Path.GetDirectoryName(target)!, $".kalmangen-{Guid.NewGuid():N}.tmp") : null;
-        var writer = new StreamWriter(direct ?? new FileStream(temporary!, FileMode.CreateNew, FileAccess.Write), new UTF8Encoding(false), 1 << 16);
+        var writer = new StreamWriter(
+            direct ?? new FileStream(temporary!, FileMode.CreateNew, FileAccess.Write),
+            new UTF8Encoding(false),
+            1 << 16
+        );
         _open.Add((writer, temporary, target));
         if (temporary is not null && !OperatingSystem.IsWindows() && File.Exists(target))
             File.SetUnixFileMode(temporary, File.GetUnixFileMode(target));
@@ -60,12 +83,15 @@ internal sealed class OutputFiles : IDisposable
         }
     }
 
-    private static bool IsDevice(string path) => path.StartsWith("/dev/", StringComparison.Ordinal) && !path.StartsWith("/dev/shm/", StringComparison.Ordinal);
+    private static bool IsDevice(string path) =>
+        path.StartsWith("/dev/", StringComparison.Ordinal) && !path.StartsWith("/dev/shm/", StringComparison.Ordinal);
 
     // A named pipe looks like an empty file until it is open.
     private static FileStream? OpenPipe(string path)
     {
-        var stream = new FileInfo(path) is { Exists: true, Length: 0 } ? new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite) : null;
+        var stream = new FileInfo(path) is { Exists: true, Length: 0 }
+            ? new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite)
+            : null;
         if (stream is { CanSeek: false })
             return stream;
 

@@ -10,15 +10,31 @@ namespace KalmanGen.Cli.Reports;
 /// <summary>One plot, as inline SVG. The user's names stand in its HTML caption, never in the drawing.</summary>
 internal sealed partial class Chart
 {
-    public static readonly OxyColor Estimate = OxyColor.Parse("#1c64b4"), Reading = OxyColor.Parse("#e07b16"), Truth = OxyColor.Parse("#1f2933"), Bound = OxyColor.Parse("#c62828");
+    public static readonly OxyColor Estimate = OxyColor.Parse("#1c64b4"),
+        Reading = OxyColor.Parse("#e07b16"),
+        Truth = OxyColor.Parse("#1f2933"),
+        Bound = OxyColor.Parse("#c62828");
 
-    private readonly PlotModel _plot = new() { PlotAreaBorderColor = OxyColor.Parse("#bcccdc"), DefaultFont = "sans-serif", Padding = new(14, 8, 14, 4) };
+    private readonly PlotModel _plot = new()
+    {
+        PlotAreaBorderColor = OxyColor.Parse("#bcccdc"),
+        DefaultFont = "sans-serif",
+        Padding = new(14, 8, 14, 4),
+    };
     private readonly string _caption;
     private readonly LinearAxis _vertical;
 
     public Chart(string caption, string across, bool isMap = false)
     {
-        static LinearAxis Axis(AxisPosition position) => new() { Position = position, MajorGridlineStyle = LineStyle.Solid, MajorGridlineColor = OxyColor.Parse("#eef2f6"), MinorTickSize = 0, StringFormat = "G8" };
+        static LinearAxis Axis(AxisPosition position) =>
+            new()
+            {
+                Position = position,
+                MajorGridlineStyle = LineStyle.Solid,
+                MajorGridlineColor = OxyColor.Parse("#eef2f6"),
+                MinorTickSize = 0,
+                StringFormat = "G8",
+            };
 
         (_caption, _vertical, _plot.PlotType) = (caption, Axis(AxisPosition.Left), isMap ? PlotType.Cartesian : PlotType.XY);
         _vertical.IntervalLength = 35;
@@ -29,27 +45,51 @@ internal sealed partial class Chart
 
     public Chart Line(IEnumerable<DataPoint> points, OxyColor colour, double thickness = 1.5)
     {
-        _plot.Series.Add(new LineSeries { ItemsSource = points.ToList(), Color = colour, StrokeThickness = thickness, MinimumSegmentLength = 0 });
+        _plot.Series.Add(
+            new LineSeries
+            {
+                ItemsSource = points.ToList(),
+                Color = colour,
+                StrokeThickness = thickness,
+                MinimumSegmentLength = 0,
+            }
+        );
         return this;
     }
 
     public Chart Dots(IEnumerable<DataPoint> points, OxyColor colour)
     {
-        _plot.Series.Add(new ScatterSeries { ItemsSource = points.Select(point => new ScatterPoint(point.X, point.Y)).ToList(), MarkerType = MarkerType.Circle, MarkerSize = 1.3, MarkerFill = colour });
+        _plot.Series.Add(
+            new ScatterSeries
+            {
+                ItemsSource = points.Select(point => new ScatterPoint(point.X, point.Y)).ToList(),
+                MarkerType = MarkerType.Circle,
+                MarkerSize = 1.3,
+                MarkerFill = colour,
+            }
+        );
         return this;
     }
 
     /// <summary>An estimate within its band. The first bands, which are as wide as the prior, do not set the scale.</summary>
     public Chart Band(IReadOnlyList<Point> band, IEnumerable<double> others)
     {
-        var area = new AreaSeries { Fill = OxyColor.FromAColor(55, Estimate), StrokeThickness = 0, MinimumSegmentLength = 0 };
+        var area = new AreaSeries
+        {
+            Fill = OxyColor.FromAColor(55, Estimate),
+            StrokeThickness = 0,
+            MinimumSegmentLength = 0,
+        };
         area.Points.AddRange(band.Select(point => new DataPoint(point.Time, point.A)));
         area.Points2.AddRange(band.Select(point => new DataPoint(point.Time, point.B)));
         _plot.Series.Add(area);
         if (band.Count > 0)
         {
             double usual = band.Select(point => point.B - point.A).Order().ElementAt(band.Count * 9 / 10) / 2;
-            var shown = band.Select(point => (point.A + point.B) / 2).SelectMany(middle => new[] { middle - 1.2 * usual, middle + 1.2 * usual }).Concat(others).ToList();
+            var shown = band.Select(point => (point.A + point.B) / 2)
+                .SelectMany(middle => new[] { middle - 1.2 * usual, middle + 1.2 * usual })
+                .Concat(others)
+                .ToList();
             Range(shown.Min(), shown.Max());
         }
 
@@ -58,7 +98,14 @@ internal sealed partial class Chart
 
     public Chart Bars(IEnumerable<double> heights)
     {
-        _plot.Series.Add(new StemSeries { ItemsSource = heights.Select((height, i) => new DataPoint(i + 1, height)).ToList(), Color = Estimate, StrokeThickness = 8 });
+        _plot.Series.Add(
+            new StemSeries
+            {
+                ItemsSource = heights.Select((height, i) => new DataPoint(i + 1, height)).ToList(),
+                Color = Estimate,
+                StrokeThickness = 8,
+            }
+        );
         (_plot.Axes[0].Minimum, _plot.Axes[0].Maximum, _plot.Axes[0].MajorStep) = (0.5, heights.Count() + 0.5, 1);
         return this;
     }
@@ -67,7 +114,17 @@ internal sealed partial class Chart
     public Chart Bounds(double low, double high, IEnumerable<double> values)
     {
         foreach (double level in new[] { low, high })
-            _plot.Annotations.Add(new LineAnnotation { Type = LineAnnotationType.Horizontal, Y = level, Color = Bound, LineStyle = LineStyle.Dash });
+        {
+            _plot.Annotations.Add(
+                new LineAnnotation
+                {
+                    Type = LineAnnotationType.Horizontal,
+                    Y = level,
+                    Color = Bound,
+                    LineStyle = LineStyle.Dash,
+                }
+            );
+        }
         Range(values.Append(low).Min(), values.Append(high).Max());
         return this;
     }
@@ -75,11 +132,18 @@ internal sealed partial class Chart
     public string ToHtml()
     {
         string svg = SvgExporter.ExportToString(_plot, 540, 250, isDocument: false);
-        svg = Root().Replace(LongFraction().Replace(svg[svg.IndexOf("<svg", StringComparison.Ordinal)..], "$1"), "<svg viewBox=\"0 0 540 250\" role=\"img\">", 1);
+        svg = Root()
+            .Replace(
+                LongFraction().Replace(svg[svg.IndexOf("<svg", StringComparison.Ordinal)..], "$1"),
+                "<svg viewBox=\"0 0 540 250\" role=\"img\">",
+                1
+            );
 
         // Each drawing numbers its clip paths from 1, but ids are shared by the whole page.
-        string prefix = "clip" + Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(svg)))[..8];
-        svg = svg.Replace("id=\"clipPath", $"id=\"{prefix}", StringComparison.Ordinal).Replace("#clipPath", "#" + prefix, StringComparison.Ordinal);
+        string prefix =
+            "clip" + Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(svg)))[..8];
+        svg = svg.Replace("id=\"clipPath", $"id=\"{prefix}", StringComparison.Ordinal)
+            .Replace("#clipPath", "#" + prefix, StringComparison.Ordinal);
         return $"<figure><figcaption>{Html.Text(_caption)}</figcaption>{Markers().Replace(Indentation().Replace(svg, ""), "<circle cx=\"$1\" cy=\"$2\" r=\"1.3\" fill=\"$3\"/>")}</figure>";
     }
 

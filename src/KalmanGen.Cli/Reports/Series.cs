@@ -7,9 +7,13 @@ internal readonly record struct Point(double Time, double A, double B);
 internal sealed class Series(int buckets)
 {
     private readonly List<Bucket> _buckets = [];
-    private long _size = 1, _filled;
+    private long _size = 1,
+        _filled;
 
-    public IEnumerable<Point> Points => _buckets.SelectMany(bucket => new[] { bucket.LowA, bucket.HighA, bucket.LowB, bucket.HighB }.Distinct().OrderBy(point => point.Time));
+    public IEnumerable<Point> Points =>
+        _buckets.SelectMany(bucket =>
+            new[] { bucket.LowA, bucket.HighA, bucket.LowB, bucket.HighB }.Distinct().OrderBy(point => point.Time)
+        );
 
     public bool IsEmpty => _buckets.Count == 0;
 
@@ -42,7 +46,12 @@ internal sealed class Series(int buckets)
 
     private readonly record struct Bucket(Point LowA, Point HighA, Point LowB, Point HighB)
     {
-        public Bucket With(Bucket other) => new(
-            other.LowA.A < LowA.A ? other.LowA : LowA, other.HighA.A > HighA.A ? other.HighA : HighA, other.LowB.B < LowB.B ? other.LowB : LowB, other.HighB.B > HighB.B ? other.HighB : HighB);
+        public Bucket With(Bucket other) =>
+            new(
+                other.LowA.A < LowA.A ? other.LowA : LowA,
+                other.HighA.A > HighA.A ? other.HighA : HighA,
+                other.LowB.B < LowB.B ? other.LowB : LowB,
+                other.HighB.B > HighB.B ? other.HighB : HighB
+            );
     }
 }

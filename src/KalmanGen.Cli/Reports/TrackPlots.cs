@@ -8,7 +8,16 @@ namespace KalmanGen.Cli.Reports;
 /// <summary>The series of one track that the report draws. Times count from the track's first row.</summary>
 internal sealed class TrackPlots
 {
-    private static readonly (string, string)[] Planes = [("East", "North"), ("X", "Y"), ("Position.X", "Position.Y"), ("Px", "Py"), ("PosX", "PosY"), ("Longitude", "Latitude"), ("Lon", "Lat")];
+    private static readonly (string, string)[] Planes =
+    [
+        ("East", "North"),
+        ("X", "Y"),
+        ("Position.X", "Position.Y"),
+        ("Px", "Py"),
+        ("PosX", "PosY"),
+        ("Longitude", "Latitude"),
+        ("Lon", "Lat"),
+    ];
 
     private readonly int[][] _direct;
 
@@ -21,9 +30,17 @@ internal sealed class TrackPlots
         int Find(string name) => Array.FindIndex(states, state => Names.Same(state, name));
 
         (Origin, _direct) = (origin, TruthErrors.DirectStates(model.Plan.Model));
-        (Bands, Readings, Truth, Paths, Nis) = (Many(states.Length), Many(states.Length), Many(states.Length), Many(3), Many(sensors.Count));
+        (Bands, Readings, Truth, Paths, Nis) = (
+            Many(states.Length),
+            Many(states.Length),
+            Many(states.Length),
+            Many(3),
+            Many(sensors.Count)
+        );
         Innovations = [.. sensors.Select(sensor => Many(sensor.Size))];
-        Plane = Planes.Select(names => ((int X, int Y)?)(Find(names.Item1), Find(names.Item2))).FirstOrDefault(plane => plane is ( >= 0, >= 0));
+        Plane = Planes
+            .Select(names => ((int X, int Y)?)(Find(names.Item1), Find(names.Item2)))
+            .FirstOrDefault(plane => plane is (>= 0, >= 0));
     }
 
     public decimal Origin { get; }

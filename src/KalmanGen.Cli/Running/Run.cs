@@ -30,7 +30,15 @@ internal sealed class Run(HostedModel model, bool smooth, EstimateWriter? writer
             if (_open.Count > 0 && row.Time != _open[0].Time)
                 Close();
             if (!_tracks.TryGetValue(row.Track, out var track))
-                _tracks[row.Track] = track = new(row.Track, Model, Smooths, writer, plots && _tracks.Count < MaxPlottedTracks ? new TrackPlots(Model, row.Time) : null);
+            {
+                _tracks[row.Track] = track = new(
+                    row.Track,
+                    Model,
+                    Smooths,
+                    writer,
+                    plots && _tracks.Count < MaxPlottedTracks ? new TrackPlots(Model, row.Time) : null
+                );
+            }
             if (!track.IsOpen)
                 _open.Add(track);
 

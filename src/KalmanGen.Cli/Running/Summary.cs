@@ -10,25 +10,38 @@ internal sealed record Summary(string Headline, Sheet Sensors, List<string> Verd
 {
     private const int MaxVerdicts = 20;
 
-    private static readonly UpdateStatus[] Statuses = [UpdateStatus.Applied, UpdateStatus.Rejected, UpdateStatus.Missing, UpdateStatus.Invalid];
+    private static readonly UpdateStatus[] Statuses =
+    [
+        UpdateStatus.Applied,
+        UpdateStatus.Rejected,
+        UpdateStatus.Missing,
+        UpdateStatus.Invalid,
+    ];
 
     public static Summary Of(Run run)
     {
         var tracks = run.Tracks.ToList();
-        var sensors = tracks.SelectMany(track => track.Health.Sensors).GroupBy(sensor => sensor.Name, (name, all) => (string[])
-        [
-            name,
-            .. Statuses.Select(status => $"{all.Sum(sensor => sensor.Count(status))}"),
-            all.Where(sensor => sensor.Count(UpdateStatus.Applied) > 0).ToList() is [_, ..] used
-                ? $"{used.Sum(sensor => sensor.Nis.Mean * sensor.Count(UpdateStatus.Applied)) / used.Sum(sensor => sensor.Count(UpdateStatus.Applied)):G3}"
-                : "",
-        ]);
+        var sensors = tracks
+            .SelectMany(track => track.Health.Sensors)
+            .GroupBy(
+                sensor => sensor.Name,
+                (name, all) =>
+                    (string[])
+                        [
+                            name,
+                            .. Statuses.Select(status => $"{all.Sum(sensor => sensor.Count(status))}"),
+                            all.Where(sensor => sensor.Count(UpdateStatus.Applied) > 0).ToList() is [_, ..] used
+                                ? $"{used.Sum(sensor => sensor.Nis.Mean * sensor.Count(UpdateStatus.Applied)) / used.Sum(sensor => sensor.Count(UpdateStatus.Applied)):G3}"
+                                : "",
+                        ]
+            );
         return new(
-            $"{(run.Smooths ? "Smoothed" : "Filtered")} {run.Rows} rows{(tracks.Count > 1 ? $" of {tracks.Count} tracks" : "")} with {run.Model.Plan.Model.Spec.Type.Name}. " +
-                $"Log-likelihood {tracks.Sum(track => track.LogLikelihood):F6}.",
+            $"{(run.Smooths ? "Smoothed" : "Filtered")} {run.Rows} rows{(tracks.Count > 1 ? $" of {tracks.Count} tracks" : "")} with {run.Model.Plan.Model.Spec.Type.Name}. "
+                + $"Log-likelihood {tracks.Sum(track => track.LogLikelihood):F6}.",
             new(["Sensor", .. Statuses.Select(status => status.ToString()), "NIS per dimension"], [.. sensors]),
             Judge(tracks),
-            StateSheet(run, tracks));
+            StateSheet(run, tracks)
+        );
     }
 
     public void Write(IAnsiConsole console)
@@ -51,22 +64,40 @@ internal sealed record Summary(string Headline, Sheet Sensors, List<string> Verd
 
     private static List<string> Judge(List<Track> tracks)
     {
-        static IEnumerable<string> Lines(Track track) => track.Health.Sensors.Where(sensor => Statuses.Any(status => sensor.Count(status) > 0)).Select(sensor => sensor.Verdict)
-            .Concat(track.Health.OwnFaults())
-            .Concat(track.StepsWithoutInput > 0 ? [$"The first {track.StepsWithoutInput} steps came before the input was known, and took it as 0."] : []);
+        static IEnumerable<string> Lines(Track track) =>
+            track
+                .Health.Sensors.Where(sensor => Statuses.Any(status => sensor.Count(status) > 0))
+                .Select(sensor => sensor.Verdict)
+                .Concat(track.Health.OwnFaults())
+                .Concat(
+                    track.StepsWithoutInput > 0
+                        ? [$"The first {track.StepsWithoutInput} steps came before the input was known, and took it as 0."]
+                        : []
+                );
 
         if (tracks is [var only])
             return [.. Lines(only)];
 
-        var verdicts = tracks.SelectMany(track => Lines(track).Select(line => (line, track.Name)))
-            .GroupBy(entry => entry.line, (line, entries) => entries.Count() > 1 ? $"{entries.Count()} tracks: {line}" : $"Track {entries.First().Name}: {line}").ToList();
-        return [.. verdicts.Take(MaxVerdicts), .. verdicts.Count > MaxVerdicts ? [$"And {verdicts.Count - MaxVerdicts} more."] : Array.Empty<string>()];
+        var verdicts = tracks
+            .SelectMany(track => Lines(track).Select(line => (line, track.Name)))
+            .GroupBy(
+                entry => entry.line,
+                (line, entries) => entries.Count() > 1 ? $"{entries.Count()} tracks: {line}" : $"Track {entries.First().Name}: {line}"
+            )
+            .ToList();
+        return
+        [
+            .. verdicts.Take(MaxVerdicts),
+            .. verdicts.Count > MaxVerdicts ? [$"And {verdicts.Count - MaxVerdicts} more."] : Array.Empty<string>(),
+        ];
     }
 
     private static Sheet? StateSheet(Run run, List<Track> tracks)
     {
         string Rms(Func<TruthErrors, (double Squares, long Count)> pick) =>
-            tracks.Sum(track => pick(track.Errors).Count) is > 0 and var count ? $"{Math.Sqrt(tracks.Sum(track => pick(track.Errors).Squares) / count):G4}" : "";
+            tracks.Sum(track => pick(track.Errors).Count) is > 0 and var count
+                ? $"{Math.Sqrt(tracks.Sum(track => pick(track.Errors).Squares) / count):G4}"
+                : "";
 
         (string Heading, Func<int, string> Cell)[] columns =
         [
@@ -78,6 +109,8 @@ internal sealed record Summary(string Headline, Sheet Sensors, List<string> Verd
         ];
         var states = Enumerable.Range(0, run.Model.States.Length);
         var shown = Array.FindAll(columns, column => states.Any(i => column.Cell(i).Length > 0));
-        return shown.Length == 1 ? null : new([.. shown.Select(column => column.Heading)], [.. states.Select(i => shown.Select(column => column.Cell(i)).ToArray())]);
+        return shown.Length == 1
+            ? null
+            : new([.. shown.Select(column => column.Heading)], [.. states.Select(i => shown.Select(column => column.Cell(i)).ToArray())]);
     }
 }

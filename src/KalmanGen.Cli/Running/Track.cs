@@ -17,8 +17,10 @@ internal sealed class Track
     private readonly EstimateWriter? _writer;
     private readonly List<(decimal Time, double[]? Truth)> _moments = [];
     private readonly HostedModel _model;
-    private readonly bool[] _hasInput, _isCentred;
-    private int _steps, _stepsBeforeInput;
+    private readonly bool[] _hasInput,
+        _isCentred;
+    private int _steps,
+        _stepsBeforeInput;
     private double[]? _truth;
     private bool _started;
 
@@ -65,7 +67,10 @@ internal sealed class Track
             {
                 _playback.TakeInput(row.CheckedInput(values));
                 for (int i = 0; i < values.Length; i++)
-                    (_hasInput[i], _stepsBeforeInput) = _hasInput[i] || double.IsNaN(values[i]) ? (_hasInput[i], _stepsBeforeInput) : (true, _steps);
+                {
+                    (_hasInput[i], _stepsBeforeInput) =
+                        _hasInput[i] || double.IsNaN(values[i]) ? (_hasInput[i], _stepsBeforeInput) : (true, _steps);
+                }
                 continue;
             }
 

@@ -16,19 +16,33 @@ internal sealed class TruthErrors(HostedModel model, Space space)
 
     /// <summary>For each component of each sensor, the state that it equals but for noise, or −1.</summary>
     public static int[][] DirectStates(BoundModel model) =>
-    [
-        .. model.Sensors.Select(sensor => Enumerable.Range(0, sensor.Size).Select(i =>
-            sensor.Mapping is { Nonlinear: null } mapping && mapping.Offset[i].IsZero && mapping.Jacobian.Row(i) is var row && row.Count(entry => !entry.IsZero) == 1
-                ? Array.FindIndex(row, entry => entry.IsOne)
-                : -1).ToArray()),
-    ];
+        [
+            .. model.Sensors.Select(sensor =>
+                Enumerable
+                    .Range(0, sensor.Size)
+                    .Select(i =>
+                        sensor.Mapping is { Nonlinear: null } mapping
+                        && mapping.Offset[i].IsZero
+                        && mapping.Jacobian.Row(i) is var row
+                        && row.Count(entry => !entry.IsZero) == 1
+                            ? Array.FindIndex(row, entry => entry.IsOne)
+                            : -1
+                    )
+                    .ToArray()
+            ),
+        ];
 
     public void NoteReading(int sensor, double[] values, double[]? truth)
     {
         for (int i = 0; truth is not null && i < _direct[sensor].Length; i++)
         {
             if (_direct[sensor][i] is >= 0 and var state)
-                Add(ref Readings[state], space.HalfTurn(state) > 0 ? Scalar.Wrap(values[i] - truth[state], space.HalfTurn(state)) : values[i] - truth[state]);
+            {
+                Add(
+                    ref Readings[state],
+                    space.HalfTurn(state) > 0 ? Scalar.Wrap(values[i] - truth[state], space.HalfTurn(state)) : values[i] - truth[state]
+                );
+            }
         }
     }
 
@@ -42,5 +56,6 @@ internal sealed class TruthErrors(HostedModel model, Space space)
             Add(ref Estimates[i], _error[i]);
     }
 
-    private static void Add(ref (double Squares, long Count) total, double error) => total = double.IsFinite(error) ? (total.Squares + error * error, total.Count + 1) : total;
+    private static void Add(ref (double Squares, long Count) total, double error) =>
+        total = double.IsFinite(error) ? (total.Squares + error * error, total.Count + 1) : total;
 }

@@ -5,6 +5,4 @@ namespace KalmanGen;
 /// or to (−180, 180] when the member has the unit <c>deg</c>.
 /// </summary>
 [AttributeUsage(AttributeTargets.Parameter | AttributeTargets.Property | AttributeTargets.Field)]
-public sealed class AngleAttribute : Attribute
-{
-}
+public sealed class AngleAttribute : Attribute { }

@@ -5,6 +5,4 @@ namespace KalmanGen;
 /// That struct's matrices can use it by name.
 /// </summary>
 [AttributeUsage(AttributeTargets.Parameter | AttributeTargets.Property | AttributeTargets.Field)]
-public sealed class KnownAttribute : Attribute
-{
-}
+public sealed class KnownAttribute : Attribute { }

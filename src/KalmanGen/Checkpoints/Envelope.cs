@@ -19,10 +19,28 @@ internal static class Envelope
     /// <summary>Describes all that gives the numbers their meaning. The names of the model and its parameters are left out, so those may change.</summary>
     public static string Describe(string kind, ModelLayout layout)
     {
-        string form = layout.Form switch { CovarianceForm.SquareRoot => "ud", CovarianceForm.Information => "information", _ => "covariance" };
-        var states = layout.State.Names.Select((name, i) =>
-            name + layout.State.Kinds[i] switch { 'r' => ":rad", 'd' => ":deg", 'q' => ":rotation", _ => "" } + (layout.Units[i].Length > 0 ? $"[{layout.Units[i]}]" : ""));
-        var extras = layout.Sensors.Where(sensor => sensor.Memory > 0).Select(sensor => $"; adapts {sensor.Name}").Append(layout.HasCrossCovariance ? "; cross" : "");
+        string form = layout.Form switch
+        {
+            CovarianceForm.SquareRoot => "ud",
+            CovarianceForm.Information => "information",
+            _ => "covariance",
+        };
+        var states = layout.State.Names.Select(
+            (name, i) =>
+                name
+                + layout.State.Kinds[i] switch
+                {
+                    'r' => ":rad",
+                    'd' => ":deg",
+                    'q' => ":rotation",
+                    _ => "",
+                }
+                + (layout.Units[i].Length > 0 ? $"[{layout.Units[i]}]" : "")
+        );
+        var extras = layout
+            .Sensors.Where(sensor => sensor.Memory > 0)
+            .Select(sensor => $"; adapts {sensor.Name}")
+            .Append(layout.HasCrossCovariance ? "; cross" : "");
         return $"{kind}; {(layout.IsSinglePrecision ? "float" : "double")}; {form}; {string.Join(", ", states)}{string.Concat(extras)}";
     }
 
@@ -36,7 +54,8 @@ internal static class Envelope
             stream.Write(bytes);
         }
 
-        byte[] text = Encoding.UTF8.GetBytes(layout), buffer = new byte[8 * Batch];
+        byte[] text = Encoding.UTF8.GetBytes(layout),
+            buffer = new byte[8 * Batch];
         Mark.CopyTo(buffer);
         BinaryPrimitives.WriteInt32LittleEndian(buffer.AsSpan(4), version);
         BinaryPrimitives.WriteInt32LittleEndian(buffer.AsSpan(8), text.Length);
@@ -73,12 +92,19 @@ internal static class Envelope
         }
 
         byte[] header = Take(HeaderLength);
-        var (version, textLength) = (BinaryPrimitives.ReadInt32LittleEndian(header.AsSpan(4)), BinaryPrimitives.ReadInt32LittleEndian(header.AsSpan(8)));
+        var (version, textLength) = (
+            BinaryPrimitives.ReadInt32LittleEndian(header.AsSpan(4)),
+            BinaryPrimitives.ReadInt32LittleEndian(header.AsSpan(8))
+        );
         long count = BinaryPrimitives.ReadInt64LittleEndian(header.AsSpan(12));
         if (!header.AsSpan().StartsWith(Mark))
             throw new InvalidDataException("This is not a KalmanGen checkpoint.");
         if (version is < 1 or > NewestVersion)
-            throw new InvalidDataException($"The checkpoint has format version {version}, but this release reads up to version {NewestVersion}. It is damaged, or needs a newer KalmanGen.");
+        {
+            throw new InvalidDataException(
+                $"The checkpoint has format version {version}, but this release reads up to version {NewestVersion}. It is damaged, or needs a newer KalmanGen."
+            );
+        }
         if (textLength is < 0 or > MaxLayoutLength || count is < 0 or > int.MaxValue)
             throw Damaged();
 
@@ -93,7 +119,9 @@ internal static class Envelope
 
         if (!hash.GetHashAndReset().AsSpan().SequenceEqual(Take(ChecksumLength)) || !numbers.TrueForAll(double.IsFinite))
             throw Damaged();
-        return found == layout ? (version, [.. numbers]) : throw new InvalidDataException($"The checkpoint holds \"{found}\", but \"{layout}\" was expected.");
+        return found == layout
+            ? (version, [.. numbers])
+            : throw new InvalidDataException($"The checkpoint holds \"{found}\", but \"{layout}\" was expected.");
     }
 
     public static InvalidDataException Damaged() => new("The checkpoint is damaged.");

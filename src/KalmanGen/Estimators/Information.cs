@@ -19,9 +19,13 @@ public sealed partial class Information
 
     /// <summary>Rebuilds a contribution from the three parts that a sensor has sent.</summary>
     public Information(Matrix<double> matrix, Vector<double> vector, Vector<double> at)
-        : this(Guard.NotNull(matrix, nameof(matrix)).Clone(), Guard.NotNull(vector, nameof(vector)).Clone(), Guard.NotNull(at, nameof(at)).Clone(), null, null)
-    {
-    }
+        : this(
+            Guard.NotNull(matrix, nameof(matrix)).Clone(),
+            Guard.NotNull(vector, nameof(vector)).Clone(),
+            Guard.NotNull(at, nameof(at)).Clone(),
+            null,
+            null
+        ) { }
 
     private Information(Matrix<double> matrix, Vector<double> vector, Vector<double> at, Space? space, Terms? terms)
     {
@@ -66,10 +70,18 @@ public sealed partial class Information
     internal static Information Of(KalmanFilter filter, int sensor)
     {
         var reading = LinearReading.Of(filter, sensor)
-            ?? throw new ArgumentException("The reading is invalid, or its noise is zero or has a CrossCovariance, so it cannot be sent as information.");
+            ?? throw new ArgumentException(
+                "The reading is invalid, or its noise is zero or has a CrossCovariance, so it cannot be sent as information."
+            );
         var (h, residual) = reading.Whitened(reading.At, filter.Layout.State);
         var at = Vector<double>.Build.DenseOfArray(reading.At);
-        return new(h.TransposeThisAndMultiply(h).Symmetrized(), h.TransposeThisAndMultiply(residual), at, filter.Layout.State, new(reading));
+        return new(
+            h.TransposeThisAndMultiply(h).Symmetrized(),
+            h.TransposeThisAndMultiply(residual),
+            at,
+            filter.Layout.State,
+            new(reading)
+        );
     }
 
     internal UpdateResult ApplyTo(KalmanFilter filter)

@@ -14,7 +14,9 @@ public sealed class InteractingModels<TState>
     private readonly double[,] _switching;
     private readonly int[][] _sensors;
     private readonly double[][] _saved;
-    private readonly double[] _logs, _nextLogs, _weights;
+    private readonly double[] _logs,
+        _nextLogs,
+        _weights;
     private readonly Mixture _mixture;
 
     /// <summary>Starts with all modes equally likely. The filters are changed by each step, and should not be stepped elsewhere.</summary>
@@ -26,10 +28,16 @@ public sealed class InteractingModels<TState>
         (_first, _modes) = (Guard.NotNull(first, nameof(first)), [first, .. Guard.NotNull(others, nameof(others))]);
         int count = _modes.Length;
         var all = Enumerable.Range(0, count);
-        if (Guard.NotNull(switching, nameof(switching)).GetLength(0) != count || switching.GetLength(1) != count
-            || !all.All(i => all.All(j => switching[i, j] >= 0) && Math.Abs(all.Sum(j => switching[i, j]) - 1) < 1e-9))
+        if (
+            Guard.NotNull(switching, nameof(switching)).GetLength(0) != count
+            || switching.GetLength(1) != count
+            || !all.All(i => all.All(j => switching[i, j] >= 0) && Math.Abs(all.Sum(j => switching[i, j]) - 1) < 1e-9)
+        )
         {
-            throw new ArgumentException($"There are {count} modes, so this must be {count} × {count} probabilities, with each row summing to 1.", nameof(switching));
+            throw new ArgumentException(
+                $"There are {count} modes, so this must be {count} × {count} probabilities, with each row summing to 1.",
+                nameof(switching)
+            );
         }
 
         if (_modes.Distinct().Count() < count || Array.Exists(others, mode => mode is null))
@@ -103,7 +111,8 @@ public sealed class InteractingModels<TState>
 
     private static double LogSum(double[] logs)
     {
-        double largest = double.NegativeInfinity, sum = 0;
+        double largest = double.NegativeInfinity,
+            sum = 0;
         foreach (double log in logs)
             largest = Math.Max(largest, log);
         foreach (double log in logs)
@@ -116,14 +125,21 @@ public sealed class InteractingModels<TState>
     {
         static bool Same(Space a, Space b) => a.Kinds == b.Kinds && a.Names.SequenceEqual(b.Names);
 
-        int[] sensors = Array.ConvertAll(first.Sensors, sensor => Array.FindIndex(other.Sensors, twin => twin.Name == sensor.Name && Same(twin.Reading, sensor.Reading)));
-        string? difference = !Same(first.State, other.State) || first.Units.Zip(other.Units, (a, b) => a != b && a != "" && b != "").Contains(true) ? "state"
+        int[] sensors = Array.ConvertAll(first.Sensors, sensor =>
+            Array.FindIndex(other.Sensors, twin => twin.Name == sensor.Name && Same(twin.Reading, sensor.Reading))
+        );
+        string? difference =
+            !Same(first.State, other.State) || first.Units.Zip(other.Units, (a, b) => a != b && a != "" && b != "").Contains(true) ? "state"
             : other.Input.Names.Length > 0 && !Same(first.Input, other.Input) ? "input"
             : Array.IndexOf(sensors, -1) is >= 0 and var missing ? $"sensor {first.Sensors[missing].Name}"
             : null;
-        return other.HasCrossCovariance ? throw new ArgumentException("Modes cannot be mixed when a sensor has a CrossCovariance.", argument)
+        return other.HasCrossCovariance
+                ? throw new ArgumentException("Modes cannot be mixed when a sensor has a CrossCovariance.", argument)
             : difference is null ? sensors
-            : throw new ArgumentException($"{other.Name} does not have the same {difference} as {first.Name}, with the same members in the same order.", argument);
+            : throw new ArgumentException(
+                $"{other.Name} does not have the same {difference} as {first.Name}, with the same members in the same order.",
+                argument
+            );
     }
 
     private void Advance(double dt)

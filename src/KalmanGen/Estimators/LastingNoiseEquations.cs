@@ -103,7 +103,8 @@ internal sealed class LastingNoiseEquations : Equations
             parameters: [],
             transition: Sparsity.Picture(size, size, Moves),
             noise: Sparsity.Picture(size, size, (i, j) => j >= i),
-            Array.ConvertAll(model.Sensors, sensor => sensor.WithStatesBefore(noises, size)));
+            Array.ConvertAll(model.Sensors, sensor => sensor.WithStatesBefore(noises, size))
+        );
     }
 
     private double[]? CovarianceOfSample()

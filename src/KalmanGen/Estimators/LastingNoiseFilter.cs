@@ -11,9 +11,7 @@ internal sealed class LastingNoiseFilter : KalmanFilter
     private readonly double[] _target;
 
     public LastingNoiseFilter(KalmanFilter filter)
-        : this(filter, new LastingNoiseEquations(filter))
-    {
-    }
+        : this(filter, new LastingNoiseEquations(filter)) { }
 
     private LastingNoiseFilter(KalmanFilter filter, LastingNoiseEquations equations)
         : base(equations, AtZero(equations))

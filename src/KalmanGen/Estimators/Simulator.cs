@@ -50,7 +50,11 @@ internal sealed class Simulator
         double[] values = Draw(matrices.Layout.Reading, matrices.Expected, _sensorNoise[sensor]);
         values.CopyTo(matrices.Reading, 0);
         if (!matrices.Scalars.Gather(1) || matrices.Scalars.Count < values.Length)
-            throw new InvalidOperationException($"{matrices.Layout.Name} has no finite reading here, or its noise is no covariance. Check its known members.");
+        {
+            throw new InvalidOperationException(
+                $"{matrices.Layout.Name} has no finite reading here, or its noise is no covariance. Check its known members."
+            );
+        }
 
         _crossNoise?.Note(matrices.Scalars, new double[Truth.Length]);
         return values;

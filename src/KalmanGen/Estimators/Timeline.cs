@@ -197,7 +197,8 @@ public sealed class Timeline
         if (_filter.Belief.Epoch != _epoch)
         {
             throw new InvalidOperationException(
-                "The filter was moved or loaded behind the timeline's back, so the history no longer leads to it. Start a new timeline.");
+                "The filter was moved or loaded behind the timeline's back, so the history no longer leads to it. Start a new timeline."
+            );
         }
 
         bool hasNewEstimate = HasNewEstimate();
@@ -205,7 +206,8 @@ public sealed class Timeline
         {
             throw new InvalidOperationException(
                 "The filter was updated behind the timeline's back, while the timeline was estimating the noise of the present input. "
-                    + "Give every reading to the timeline.");
+                    + "Give every reading to the timeline."
+            );
         }
 
         if (!hasNewEstimate && !HasNewModel)

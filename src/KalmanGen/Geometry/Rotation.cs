@@ -131,7 +131,8 @@ public readonly record struct Rotation
     public (double Roll, double Pitch, double Yaw) ToEuler()
     {
         // Half of yaw + roll and half of yaw − roll, each of which is well defined at the other's pole.
-        double sum = Math.Atan2(Z + X, W - Y), difference = Math.Atan2(Z - X, W + Y);
+        double sum = Math.Atan2(Z + X, W - Y),
+            difference = Math.Atan2(Z - X, W + Y);
         double pitch = 2 * Math.Atan2(Elementary.Hypot(W + Y, Z - X), Elementary.Hypot(W - Y, Z + X)) - Math.PI / 2;
         return (KalmanMath.WrapAngle(sum - difference), pitch, KalmanMath.WrapAngle(sum + difference));
     }

@@ -1,7 +1,8 @@
+using MathNet.Numerics;
 #if NET
 using System.Text.Json.Serialization;
 #endif
-using MathNet.Numerics;
+
 
 namespace KalmanGen;
 
@@ -19,8 +20,11 @@ public sealed class ComponentHealth
     private double[] _earliest = new double[Lags];
     private double[] _recent = new double[Lags];
     private double[] _products = new double[Lags];
-    private double _origin, _sum, _squares;
-    private double _weightedResiduals, _weights;
+    private double _origin,
+        _sum,
+        _squares;
+    private double _weightedResiduals,
+        _weights;
 
     internal ComponentHealth(string name) => Name = name;
 
@@ -43,11 +47,17 @@ public sealed class ComponentHealth
     public double MeanResidual => _weightedResiduals / _weights;
 
     /// <summary>The autocorrelation at lags 1 to 10, which is near 0 for a correct model.</summary>
-    public IReadOnlyList<double> Autocorrelation => [.. Enumerable.Range(1, Lags).Select(lag => Count > lag && Variance > 0 ? Autocovariance(lag) / Variance : 0)];
+    public IReadOnlyList<double> Autocorrelation =>
+        [.. Enumerable.Range(1, Lags).Select(lag => Count > lag && Variance > 0 ? Autocovariance(lag) / Variance : 0)];
 
     /// <summary>The p-value of the Ljung–Box test: the chance of this much autocorrelation in white noise.</summary>
     public double Whiteness =>
-        Count <= Lags ? 1 : SpecialFunctions.GammaUpperRegularized(Lags / 2.0, Count * (Count + 2.0) * Autocorrelation.Select((r, k) => r * r / (Count - k - 1)).Sum() / 2);
+        Count <= Lags
+            ? 1
+            : SpecialFunctions.GammaUpperRegularized(
+                Lags / 2.0,
+                Count * (Count + 2.0) * Autocorrelation.Select((r, k) => r * r / (Count - k - 1)).Sum() / 2
+            );
 
     private double Centre => _sum / Count;
 

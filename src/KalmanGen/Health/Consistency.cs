@@ -1,7 +1,8 @@
+using MathNet.Numerics;
 #if NET
 using System.Text.Json.Serialization;
 #endif
-using MathNet.Numerics;
+
 
 namespace KalmanGen;
 
@@ -20,9 +21,10 @@ public readonly record struct Consistency(double Mean, double Low, double High)
     internal static Consistency Of(double sum, double expected, double freedom)
     {
         // Math.NET's quantile loses its way at millions of degrees of freedom, where Wilson and Hilferty's is exact enough.
-        double Bound(int side) => freedom > 1000
-            ? Math.Pow(1 - 2 / (9 * freedom) + side * Deviations * Math.Sqrt(2 / (9 * freedom)), 3)
-            : 2 * SpecialFunctions.GammaLowerRegularizedInv(freedom / 2, 0.5 + side * 0.4995) / freedom;
+        double Bound(int side) =>
+            freedom > 1000
+                ? Math.Pow(1 - 2 / (9 * freedom) + side * Deviations * Math.Sqrt(2 / (9 * freedom)), 3)
+                : 2 * SpecialFunctions.GammaLowerRegularizedInv(freedom / 2, 0.5 + side * 0.4995) / freedom;
         return freedom > 0 ? new(sum / expected, Bound(-1), Bound(1)) : new(double.NaN, 0, double.PositiveInfinity);
     }
 

@@ -30,12 +30,21 @@ internal static class Diagnosis
 
     public static IEnumerable<string> Faults(SensorHealth sensor)
     {
-        var (name, applied, rejected, invalid) = (sensor.Name, sensor.Count(UpdateStatus.Applied), sensor.Count(UpdateStatus.Rejected), sensor.Count(UpdateStatus.Invalid));
+        var (name, applied, rejected, invalid) = (
+            sensor.Name,
+            sensor.Count(UpdateStatus.Applied),
+            sensor.Count(UpdateStatus.Rejected),
+            sensor.Count(UpdateStatus.Invalid)
+        );
         double expected = (1 - sensor.Layout.GateProbability) * (applied + rejected);
         if (invalid > 0)
             yield return Invariant($"{name} had {invalid} invalid reading{(invalid > 1 ? "s" : "")}.");
         if (rejected > 2 * expected + 4 * Math.Sqrt(expected) + 3)
-            yield return Invariant($"The gate rejected {100.0 * rejected / (applied + rejected):0.#}% of {name} readings, where {100 * (1 - sensor.Layout.GateProbability):0.###}% was expected.");
+        {
+            yield return Invariant(
+                $"The gate rejected {100.0 * rejected / (applied + rejected):0.#}% of {name} readings, where {100 * (1 - sensor.Layout.GateProbability):0.###}% was expected."
+            );
+        }
         if (applied < Enough)
             yield break;
 
@@ -60,12 +69,14 @@ internal static class Diagnosis
     }
 
     // The strongest autocorrelation at lag 1 among the members whose innovations are not white, or null.
-    private static double? Correlation(List<ComponentHealth> components) => components
-        .Where(component => component.Whiteness < FalseAlarms / components.Count)
-        .Select(component => component.Autocorrelation)
-        .Where(lags => lags.Max(Math.Abs) > LeastCorrelation)
-        .OrderByDescending(lags => Math.Abs(lags[0]))
-        .FirstOrDefault()?[0];
+    private static double? Correlation(List<ComponentHealth> components) =>
+        components
+            .Where(component => component.Whiteness < FalseAlarms / components.Count)
+            .Select(component => component.Autocorrelation)
+            .Where(lags => lags.Max(Math.Abs) > LeastCorrelation)
+            .OrderByDescending(lags => Math.Abs(lags[0]))
+            .FirstOrDefault()
+            ?[0];
 
     private static string? NoiseFault(SensorHealth sensor, double? correlation)
     {

@@ -13,11 +13,13 @@ public sealed class HealthMonitor
     private readonly KalmanFilter _filter;
     private readonly SensorHealth[] _sensors;
     private readonly Root _root;
-    private readonly double[] _error, _white;
+    private readonly double[] _error,
+        _white;
     private readonly ErrorSeries _errors;
     private readonly ReadingRecord _reading;
     private readonly Timeline? _timeline;
-    private double _nees, _freedom;
+    private double _nees,
+        _freedom;
 
     /// <summary>Starts with no statistics.</summary>
     public HealthMonitor(KalmanFilter filter)
@@ -71,7 +73,10 @@ public sealed class HealthMonitor
     public double Compare<TState>(in TState truth)
         where TState : struct
     {
-        double[] values = (_filter as KalmanFilter<TState> ?? throw new ArgumentException($"{typeof(TState).Name} is not the state of {_filter.Layout.Name}.", nameof(truth))).Unpack(truth);
+        double[] values = (
+            _filter as KalmanFilter<TState>
+            ?? throw new ArgumentException($"{typeof(TState).Name} is not the state of {_filter.Layout.Name}.", nameof(truth))
+        ).Unpack(truth);
         Complaints.RequireFinite(values, _filter.Layout.State.Names, "The true", nameof(truth));
         _filter.Layout.State.Subtract(values, _filter.Belief.Mean, _error);
         double[] covariance = _filter.FiniteCovariance("NEES");
@@ -97,9 +102,17 @@ public sealed class HealthMonitor
             yield break;
         }
 
-        double smallest = p.MapIndexed((i, j, entry) => i == j ? 1 : entry == 0 ? 0 : entry / Math.Sqrt(p[i, i]) / Math.Sqrt(p[j, j])) is var correlations && correlations.IsFinite()
-            ? correlations.Symmetrized().Evd().EigenValues.Min(value => value.Real)
-            : -1;
+        double smallest =
+            p.MapIndexed(
+                (i, j, entry) =>
+                    i == j ? 1
+                    : entry == 0 ? 0
+                    : entry / Math.Sqrt(p[i, i]) / Math.Sqrt(p[j, j])
+            )
+                is var correlations
+            && correlations.IsFinite()
+                ? correlations.Symmetrized().Evd().EigenValues.Min(value => value.Real)
+                : -1;
         double rounding = layout.IsSinglePrecision ? 1e-5 : 1e-13;
         if (smallest < rounding && !_filter.Belief.KeepsSquareRoot)
         {

@@ -83,8 +83,9 @@ internal static class JsonFields
         return Matrix<double>.Build.Dense(rows.Count, rows[0].Count, (i, j) => rows[i][j]);
     }
 
-    private static JsonElement.ArrayEnumerator Items(JsonElement element) => element.ValueKind == JsonValueKind.Array
-        ? element.EnumerateArray()
-        : throw new JsonException($"Expected an array, but found {element.ValueKind}.");
+    private static JsonElement.ArrayEnumerator Items(JsonElement element) =>
+        element.ValueKind == JsonValueKind.Array
+            ? element.EnumerateArray()
+            : throw new JsonException($"Expected an array, but found {element.ValueKind}.");
 }
 #endif

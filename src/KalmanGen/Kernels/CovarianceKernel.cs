@@ -12,12 +12,13 @@ internal abstract class CovarianceKernel
     public abstract Array Storage { get; }
 
     /// <summary>The kernel of a model's form. One that keeps P picks the widest vectors that the hardware has and a row fills.</summary>
-    public static CovarianceKernel Create(ModelLayout layout, int sharedStride) => layout.Form switch
-    {
-        CovarianceForm.SquareRoot => new SquareRootKernel(layout.State.Size),
-        CovarianceForm.Information => new InformationKernel(layout.State.Size),
-        _ => layout.IsSinglePrecision ? Create<float>(layout, sharedStride) : Create<double>(layout, sharedStride),
-    };
+    public static CovarianceKernel Create(ModelLayout layout, int sharedStride) =>
+        layout.Form switch
+        {
+            CovarianceForm.SquareRoot => new SquareRootKernel(layout.State.Size),
+            CovarianceForm.Information => new InformationKernel(layout.State.Size),
+            _ => layout.IsSinglePrecision ? Create<float>(layout, sharedStride) : Create<double>(layout, sharedStride),
+        };
 
     /// <summary>Writes the n × n numbers that it keeps.</summary>
     public abstract void Export(Span<double> target);
@@ -27,14 +28,10 @@ internal abstract class CovarianceKernel
     /// <summary>The number of entries that it keeps beside those.</summary>
     public virtual int ExtraLength => 0;
 
-    public virtual void ExportExtra(Span<double> target)
-    {
-    }
+    public virtual void ExportExtra(Span<double> target) { }
 
     /// <summary>Follows <see cref="Import"/>.</summary>
-    public virtual void ImportExtra(ReadOnlySpan<double> source)
-    {
-    }
+    public virtual void ImportExtra(ReadOnlySpan<double> source) { }
 
     /// <summary>Takes the upper triangle of a sound, row-major covariance, or only the variances of a diagonal one.</summary>
     public abstract void Load(ReadOnlySpan<double> covariance);
@@ -55,7 +52,9 @@ internal abstract class CovarianceKernel
 
     /// <summary>An entry of what <see cref="Load"/> is given.</summary>
     protected static double Entry(ReadOnlySpan<double> covariance, int n, int row, int column) =>
-        covariance.Length > n ? covariance[Math.Min(row, column) * n + Math.Max(row, column)] : row == column ? covariance[row] : 0;
+        covariance.Length > n ? covariance[Math.Min(row, column) * n + Math.Max(row, column)]
+        : row == column ? covariance[row]
+        : 0;
 
     private static unsafe CovarianceKernel Create<T>(ModelLayout layout, int sharedStride)
         where T : unmanaged
@@ -79,13 +78,17 @@ internal abstract class CovarianceKernel
         where TVector : struct
         where TLanes : struct, ILanes<T, TVector>
     {
-        int lanes = default(TLanes).Count, vectors = ((sharedStride > 0 ? sharedStride : Tiles.RoundUp(layout.State.Size)) + lanes - 1) / lanes;
+        int lanes = default(TLanes).Count,
+            vectors = ((sharedStride > 0 ? sharedStride : Tiles.RoundUp(layout.State.Size)) + lanes - 1) / lanes;
         vectors += sharedStride == 0 && vectors > 3 && vectors % 3 != 0 ? vectors % 2 : 0;
         CovarianceKernel With<TCount>()
-            where TCount : struct, ICount => vectors == default(TCount).Value
-            ? new MatrixKernel<T, TVector, TLanes, Whole<TCount>>(layout, vectors * lanes, sharedStride > 0)
-            : new MatrixKernel<T, TVector, TLanes, TCount>(layout, vectors * lanes, sharedStride > 0);
+            where TCount : struct, ICount =>
+            vectors == default(TCount).Value
+                ? new MatrixKernel<T, TVector, TLanes, Whole<TCount>>(layout, vectors * lanes, sharedStride > 0)
+                : new MatrixKernel<T, TVector, TLanes, TCount>(layout, vectors * lanes, sharedStride > 0);
 
-        return vectors % 3 == 0 ? With<Three>() : vectors % 2 == 0 ? With<Two>() : With<One>();
+        return vectors % 3 == 0 ? With<Three>()
+            : vectors % 2 == 0 ? With<Two>()
+            : With<One>();
     }
 }

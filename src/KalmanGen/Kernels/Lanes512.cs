@@ -23,13 +23,15 @@ internal readonly unsafe struct Lanes512<T> : ILanes<T, Vector512<T>>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector512<T> AddProduct(Vector512<T> c, Vector512<T> a, Vector512<T> b) =>
-        Avx512F.IsSupported && typeof(T) == typeof(double) ? Avx512F.FusedMultiplyAdd(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>()
+        Avx512F.IsSupported && typeof(T) == typeof(double)
+            ? Avx512F.FusedMultiplyAdd(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>()
         : Avx512F.IsSupported ? Avx512F.FusedMultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>()
         : c + a * b;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector512<T> SubtractProduct(Vector512<T> c, Vector512<T> a, Vector512<T> b) =>
-        Avx512F.IsSupported && typeof(T) == typeof(double) ? Avx512F.FusedMultiplyAddNegated(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>()
+        Avx512F.IsSupported && typeof(T) == typeof(double)
+            ? Avx512F.FusedMultiplyAddNegated(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>()
         : Avx512F.IsSupported ? Avx512F.FusedMultiplyAddNegated(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>()
         : c - a * b;
 

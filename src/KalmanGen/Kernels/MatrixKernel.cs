@@ -36,7 +36,8 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
     {
         int n = layout.State.Size;
         (_n, _stride, _isShared, _isJoseph) = (n, stride, isShared, layout.Form == CovarianceForm.Joseph);
-        int matrix = Tiles.RoundUp(n) * stride, length = 3 * matrix + WorkRows * stride;
+        int matrix = Tiles.RoundUp(n) * stride,
+            length = 3 * matrix + WorkRows * stride;
         (_memory, _current) = isShared ? (new T[length], 0) : Aligned.Allocate<T>(length);
         (_next, _work, _rows) = (_current + matrix, _current + 2 * matrix, _current + 3 * matrix);
     }
@@ -82,11 +83,16 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
     [MethodImpl(MethodImplOptions.NoInlining)]
     public override bool Predict(StepMatrices step)
     {
-        nint n = _n, stride = Stride;
+        nint n = _n,
+            stride = Stride;
         fixed (T* memory = _memory)
-        fixed (double* f = step.F, q = step.Q)
+        fixed (
+            double* f = step.F,
+                q = step.Q
+        )
         {
-            T* next = memory + _next, work = memory + _work;
+            T* next = memory + _next,
+                work = memory + _work;
             Rows<T, TVector, TLanes, TCount>.Multiply(f, step.Transition, Current(memory), next, _n, stride);
             Tiles.Transpose(next, work, _n, stride);
             Rows<T, TVector, TLanes, TCount>.Multiply(f, step.Transition, work, next, _n, stride);
@@ -121,9 +127,14 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
     {
         fixed (T* memory = _memory)
         fixed (double* weights = z.H)
-        fixed (int* starts = z.Pattern.RowStart, columns = z.Pattern.Columns)
+        fixed (
+            int* starts = z.Pattern.RowStart,
+                columns = z.Pattern.Columns
+        )
         {
-            T* prior = Current(memory), next = memory + _next, change = memory + _rows;
+            T* prior = Current(memory),
+                next = memory + _next,
+                change = memory + _rows;
             Rows<T, TVector, TLanes, TCount>.Clear(change, Stride);
             Assimilate(z, weights, starts, columns, prior, next, change);
             for (int i = 0; i < correction.Length; i++)
@@ -153,15 +164,21 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Assimilate(ScalarMeasurements z, double* weights, int* starts, int* columns, T* p, T* next, T* change)
     {
-        int n = _n, waiting = 0;
+        int n = _n,
+            waiting = 0;
         nint stride = Stride;
-        T* us = change + stride, gains = us + Terms * stride, fullRows = z.Pattern.IsMostlyFull ? gains + Terms * stride : null;
+        T* us = change + stride,
+            gains = us + Terms * stride,
+            fullRows = z.Pattern.IsMostlyFull ? gains + Terms * stride : null;
         for (int i = 0; i < z.Count; i++)
         {
             int row = z.Rows[i];
-            int* first = columns + starts[row], end = columns + starts[row + 1];
+            int* first = columns + starts[row],
+                end = columns + starts[row + 1];
             double* h = weights + row * n;
-            T* u = us + waiting * stride, gain = gains + waiting * stride, padded = fullRows == null ? null : fullRows + waiting * stride;
+            T* u = us + waiting * stride,
+                gain = gains + waiting * stride,
+                padded = fullRows == null ? null : fullRows + waiting * stride;
             if (padded == null)
                 Rows<T, TVector, TLanes, TCount>.Project(h, first, end, p, u, stride);
             else if (waiting == 0)
@@ -169,7 +186,9 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
             for (nint j = 0; j < waiting; j++)
                 Rows<T, TVector, TLanes, TCount>.Subtract(u, Dot(h, first, end, padded, us + j * stride), gains + j * stride, stride);
 
-            double r = z.Variances[i], s = Dot(h, first, end, padded, u) + r, y = z.Residuals[i] - Dot(h, first, end, padded, change);
+            double r = z.Variances[i],
+                s = Dot(h, first, end, padded, u) + r,
+                y = z.Residuals[i] - Dot(h, first, end, padded, change);
             bool corrects = NeedsJoseph(r, s);
             if (corrects && waiting > 0)
             {
@@ -197,9 +216,12 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void ProjectAhead(ScalarMeasurements z, int from, double* weights, T* p, T* padded, T* us)
     {
-        nint n = _n, stride = Stride;
+        nint n = _n,
+            stride = Stride;
         double* Row(int ahead) => weights + z.Rows[Math.Min(from + ahead, z.Count - 1)] * n;
-        double* a = Row(0), b = Row(1), c = Row(2);
+        double* a = Row(0),
+            b = Row(1),
+            c = Row(2);
         for (nint j = 0; j < n; j++)
             (padded[j], padded[j + stride], padded[j + 2 * stride]) = (Narrow<T>(a[j]), Narrow<T>(b[j]), Narrow<T>(c[j]));
         Rows<T, TVector, TLanes, TCount>.ProjectThree(a, b, c, p, us, n, stride);

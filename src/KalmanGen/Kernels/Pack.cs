@@ -26,22 +26,28 @@ internal readonly struct Pack<T, TVector>(TVector value)
         typeof(TVector) == typeof(Vector<T>) ? Of(new Vector<T>(Precision.Narrow<T>(x))) : Of(Vector512.Create(Precision.Narrow<T>(x)));
 
     [MethodImpl(Inline)]
-    public static Pack<T, TVector> operator +(Pack<T, TVector> a, Pack<T, TVector> b) => typeof(TVector) == typeof(Vector<T>) ? Of(a.Native + b.Native) : Of(a.Wide + b.Wide);
+    public static Pack<T, TVector> operator +(Pack<T, TVector> a, Pack<T, TVector> b) =>
+        typeof(TVector) == typeof(Vector<T>) ? Of(a.Native + b.Native) : Of(a.Wide + b.Wide);
 
     [MethodImpl(Inline)]
-    public static Pack<T, TVector> operator -(Pack<T, TVector> a, Pack<T, TVector> b) => typeof(TVector) == typeof(Vector<T>) ? Of(a.Native - b.Native) : Of(a.Wide - b.Wide);
+    public static Pack<T, TVector> operator -(Pack<T, TVector> a, Pack<T, TVector> b) =>
+        typeof(TVector) == typeof(Vector<T>) ? Of(a.Native - b.Native) : Of(a.Wide - b.Wide);
 
     [MethodImpl(Inline)]
-    public static Pack<T, TVector> operator *(Pack<T, TVector> a, Pack<T, TVector> b) => typeof(TVector) == typeof(Vector<T>) ? Of(a.Native * b.Native) : Of(a.Wide * b.Wide);
+    public static Pack<T, TVector> operator *(Pack<T, TVector> a, Pack<T, TVector> b) =>
+        typeof(TVector) == typeof(Vector<T>) ? Of(a.Native * b.Native) : Of(a.Wide * b.Wide);
 
     [MethodImpl(Inline)]
-    public static Pack<T, TVector> operator /(Pack<T, TVector> a, Pack<T, TVector> b) => typeof(TVector) == typeof(Vector<T>) ? Of(a.Native / b.Native) : Of(a.Wide / b.Wide);
+    public static Pack<T, TVector> operator /(Pack<T, TVector> a, Pack<T, TVector> b) =>
+        typeof(TVector) == typeof(Vector<T>) ? Of(a.Native / b.Native) : Of(a.Wide / b.Wide);
 
     [MethodImpl(Inline)]
-    public static Pack<T, TVector> operator &(Pack<T, TVector> a, Pack<T, TVector> b) => typeof(TVector) == typeof(Vector<T>) ? Of(a.Native & b.Native) : Of(a.Wide & b.Wide);
+    public static Pack<T, TVector> operator &(Pack<T, TVector> a, Pack<T, TVector> b) =>
+        typeof(TVector) == typeof(Vector<T>) ? Of(a.Native & b.Native) : Of(a.Wide & b.Wide);
 
     [MethodImpl(Inline)]
-    public static Pack<T, TVector> operator ^(Pack<T, TVector> a, Pack<T, TVector> b) => typeof(TVector) == typeof(Vector<T>) ? Of(a.Native ^ b.Native) : Of(a.Wide ^ b.Wide);
+    public static Pack<T, TVector> operator ^(Pack<T, TVector> a, Pack<T, TVector> b) =>
+        typeof(TVector) == typeof(Vector<T>) ? Of(a.Native ^ b.Native) : Of(a.Wide ^ b.Wide);
 
     [MethodImpl(Inline)]
     public static Pack<T, TVector> operator <(Pack<T, TVector> a, Pack<T, TVector> b) =>
@@ -51,16 +57,20 @@ internal readonly struct Pack<T, TVector>(TVector value)
     public static Pack<T, TVector> operator >(Pack<T, TVector> a, Pack<T, TVector> b) => b < a;
 
     [MethodImpl(Inline)]
-    public Pack<T, TVector> Select(Pack<T, TVector> whenSet, Pack<T, TVector> whenClear) => typeof(TVector) == typeof(Vector<T>)
-        ? Of(Vector.ConditionalSelect(Native, whenSet.Native, whenClear.Native))
-        : Of(Vector512.ConditionalSelect(Wide, whenSet.Wide, whenClear.Wide));
+    public Pack<T, TVector> Select(Pack<T, TVector> whenSet, Pack<T, TVector> whenClear) =>
+        typeof(TVector) == typeof(Vector<T>)
+            ? Of(Vector.ConditionalSelect(Native, whenSet.Native, whenClear.Native))
+            : Of(Vector512.ConditionalSelect(Wide, whenSet.Wide, whenClear.Wide));
 
     /// <summary>this·b + c, fused where the runtime and the hardware can.</summary>
     [MethodImpl(Inline)]
     public Pack<T, TVector> MultiplyAdd(Pack<T, TVector> b, Pack<T, TVector> c) =>
 #if NET9_0_OR_GREATER
-        typeof(TVector) == typeof(Vector<double>) ? Of(Vector.MultiplyAddEstimate(Native.As<T, double>(), b.Native.As<T, double>(), c.Native.As<T, double>()).As<double, T>()) :
-        typeof(TVector) == typeof(Vector512<double>) ? Of(Vector512.MultiplyAddEstimate(Wide.AsDouble(), b.Wide.AsDouble(), c.Wide.AsDouble()).As<double, T>()) :
+        typeof(TVector) == typeof(Vector<double>)
+            ? Of(Vector.MultiplyAddEstimate(Native.As<T, double>(), b.Native.As<T, double>(), c.Native.As<T, double>()).As<double, T>())
+        : typeof(TVector) == typeof(Vector512<double>)
+            ? Of(Vector512.MultiplyAddEstimate(Wide.AsDouble(), b.Wide.AsDouble(), c.Wide.AsDouble()).As<double, T>())
+        :
 #endif
         this * b + c;
 
@@ -72,7 +82,10 @@ internal readonly struct Pack<T, TVector>(TVector value)
 
     /// <summary>Whether every lane of a mask is set.</summary>
     [MethodImpl(Inline)]
-    public bool All() => typeof(TVector) == typeof(Vector<T>) ? Vector.AsVectorInt32(Native) == Vector<int>.AllBitsSet : Wide.AsInt32() == Vector512<int>.AllBitsSet;
+    public bool All() =>
+        typeof(TVector) == typeof(Vector<T>)
+            ? Vector.AsVectorInt32(Native) == Vector<int>.AllBitsSet
+            : Wide.AsInt32() == Vector512<int>.AllBitsSet;
 
     [MethodImpl(Inline)]
     private static Pack<T, TVector> Of(Vector<T> x) => new((TVector)(object)x);

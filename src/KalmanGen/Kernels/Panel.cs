@@ -52,7 +52,9 @@ internal unsafe struct Panel<T, TVector, TLanes, TCount>
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
-    private TVector _a, _b, _c;
+    private TVector _a,
+        _b,
+        _c;
 
     [MethodImpl(Inline)]
     public void Load(T* source)

@@ -41,12 +41,13 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void MultiplySparse(double* f, int* columns, T* source, T* target, nint n, nint stride)
     {
-        Panel<T, TVector, TLanes, TCount> sum = default, row = default;
+        Panel<T, TVector, TLanes, TCount> sum = default,
+            row = default;
         for (nint i = 0; i < n; i++, f += n)
         {
             sum.Load(source + i * Known(stride));
             sum.Multiply(Narrow<T>(f[i]));
-            for (nint k; (k = *columns++) >= 0;)
+            for (nint k; (k = *columns++) >= 0; )
             {
                 row.Load(source + k * Known(stride));
                 sum.Add(Narrow<T>(f[k]), row);
@@ -59,7 +60,8 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Dot(T* a, T* b, nint stride)
     {
-        Panel<T, TVector, TLanes, TCount> x = default, y = default;
+        Panel<T, TVector, TLanes, TCount> x = default,
+            y = default;
         double sum = 0;
         for (nint at = 0; at < Known(stride); at += Width)
         {
@@ -75,7 +77,8 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Subtract(T* target, double scale, T* x, nint stride)
     {
-        Panel<T, TVector, TLanes, TCount> row = default, other = default;
+        Panel<T, TVector, TLanes, TCount> row = default,
+            other = default;
         for (nint at = 0; at < Known(stride); at += Width)
         {
             row.Load(target + at);
@@ -89,7 +92,8 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Gain(T* u, double s, double y, T* k, T* correction, nint stride)
     {
-        Panel<T, TVector, TLanes, TCount> gain = default, sum = default;
+        Panel<T, TVector, TLanes, TCount> gain = default,
+            sum = default;
         for (nint at = 0; at < Known(stride); at += Width)
         {
             gain.Load(u + at);
@@ -105,7 +109,10 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static void SubtractOuter(T* source, T* a, T* b, int terms, T* target, int n, nint stride)
     {
-        Panel<T, TVector, TLanes, TCount> row = default, first = default, second = default, third = default;
+        Panel<T, TVector, TLanes, TCount> row = default,
+            first = default,
+            second = default,
+            third = default;
         for (nint at = 0; at < Known(stride); at += Width)
         {
             first.Load(b + at);
@@ -130,7 +137,9 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
     {
         for (nint at = 0; at < Known(stride); at += Width)
         {
-            Panel<T, TVector, TLanes, TCount> row = default, gain = default, error = default;
+            Panel<T, TVector, TLanes, TCount> row = default,
+                gain = default,
+                error = default;
             gain.Load(k + at);
             for (int* j = first; j < end; j++)
             {
@@ -156,7 +165,8 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
     {
         for (nint at = 0; at < Known(stride); at += Width)
         {
-            Panel<T, TVector, TLanes, TCount> sum = default, row = default;
+            Panel<T, TVector, TLanes, TCount> sum = default,
+                row = default;
             for (int* j = first; j < end; j++)
             {
                 row.Load(p + *j * Known(stride) + at);
@@ -173,7 +183,10 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
     {
         for (nint at = 0; at < Known(stride); at += Width)
         {
-            Panel<T, TVector, TLanes, TCount> row = default, first = default, second = default, third = default;
+            Panel<T, TVector, TLanes, TCount> row = default,
+                first = default,
+                second = default,
+                third = default;
             for (nint i = 0, offset = at; i < n; i++, offset += Known(stride))
             {
                 row.Load(p + offset);
@@ -202,9 +215,14 @@ internal static unsafe class Rows<T, TVector, TLanes, TCount>
     {
         for (nint done = 0; done < n; done += 4)
         {
-            Panel<T, TVector, TLanes, TCount> a = default, b = default, c = default, d = default, row = default;
+            Panel<T, TVector, TLanes, TCount> a = default,
+                b = default,
+                c = default,
+                d = default,
+                row = default;
             nint top = done < n - 4 ? done : n - 4;
-            T* from = source, to = target + top * Known(stride);
+            T* from = source,
+                to = target + top * Known(stride);
             for (double* upper = f + top * n, lower = upper + 2 * n, end = upper + n; upper < end; upper++, lower++, from += Known(stride))
             {
                 row.Load(from);

@@ -180,7 +180,8 @@ internal class SquareRootKernel(int n) : CovarianceKernel
     /// <summary>Makes the rows above row j orthogonal to it under the weights, which gives column j of the prepared factors.</summary>
     protected virtual void Eliminate(int j, int width)
     {
-        Span<double> row = Row(j)[..width], weighted = _weighted.AsSpan(0, width);
+        Span<double> row = Row(j)[..width],
+            weighted = _weighted.AsSpan(0, width);
         for (int k = 0; k < width; k++)
             weighted[k] = Weights[k] * row[k];
 
@@ -218,8 +219,11 @@ internal class SquareRootKernel(int n) : CovarianceKernel
     /// <summary>Updates column j, of which the measurement sees f, and adds its share to the innovation variance so far.</summary>
     protected double Absorb(int j, double f, double before)
     {
-        double[] u = Prepared, gain = Gain;
-        double v = gain[j] = u[j * N + j] * f, s = before + f * v, pull = before > 0 ? -f / before : 0;
+        double[] u = Prepared,
+            gain = Gain;
+        double v = gain[j] = u[j * N + j] * f,
+            s = before + f * v,
+            pull = before > 0 ? -f / before : 0;
         u[j * N + j] *= s > 0 ? before / s : 1;
         for (int i = 0; i < j; i++)
             (u[i * N + j], gain[i]) = (u[i * N + j] + pull * gain[i], gain[i] + u[i * N + j] * v);

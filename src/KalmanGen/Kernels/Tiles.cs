@@ -67,10 +67,16 @@ internal static unsafe class Tiles
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Flip(double* source, double* target, nint stride, bool lowerOnly)
     {
-        Vector256<double> a = Vector256.Load(source), b = Vector256.Load(source + stride);
-        Vector256<double> c = Vector256.Load(source + 2 * stride), d = Vector256.Load(source + 3 * stride);
-        Vector256<double> evenAb = Avx.UnpackLow(a, b), oddAb = Avx.UnpackHigh(a, b), evenCd = Avx.UnpackLow(c, d), oddCd = Avx.UnpackHigh(c, d);
-        Vector256<double> second = Avx.Permute2x128(oddAb, oddCd, 0x20), third = Avx.Permute2x128(evenAb, evenCd, 0x31);
+        Vector256<double> a = Vector256.Load(source),
+            b = Vector256.Load(source + stride);
+        Vector256<double> c = Vector256.Load(source + 2 * stride),
+            d = Vector256.Load(source + 3 * stride);
+        Vector256<double> evenAb = Avx.UnpackLow(a, b),
+            oddAb = Avx.UnpackHigh(a, b),
+            evenCd = Avx.UnpackLow(c, d),
+            oddCd = Avx.UnpackHigh(c, d);
+        Vector256<double> second = Avx.Permute2x128(oddAb, oddCd, 0x20),
+            third = Avx.Permute2x128(evenAb, evenCd, 0x31);
         if (!lowerOnly)
             Avx.Permute2x128(evenAb, evenCd, 0x20).Store(target);
         (lowerOnly ? Avx.Blend(second, b, 0b1110) : second).Store(target + stride);
@@ -81,10 +87,16 @@ internal static unsafe class Tiles
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Flip(float* source, float* target, nint stride, bool lowerOnly)
     {
-        Vector128<float> a = Vector128.Load(source), b = Vector128.Load(source + stride);
-        Vector128<float> c = Vector128.Load(source + 2 * stride), d = Vector128.Load(source + 3 * stride);
-        Vector128<float> lowAb = Sse.UnpackLow(a, b), highAb = Sse.UnpackHigh(a, b), lowCd = Sse.UnpackLow(c, d), highCd = Sse.UnpackHigh(c, d);
-        Vector128<float> second = Sse.MoveHighToLow(lowCd, lowAb), third = Sse.MoveLowToHigh(highAb, highCd);
+        Vector128<float> a = Vector128.Load(source),
+            b = Vector128.Load(source + stride);
+        Vector128<float> c = Vector128.Load(source + 2 * stride),
+            d = Vector128.Load(source + 3 * stride);
+        Vector128<float> lowAb = Sse.UnpackLow(a, b),
+            highAb = Sse.UnpackHigh(a, b),
+            lowCd = Sse.UnpackLow(c, d),
+            highCd = Sse.UnpackHigh(c, d);
+        Vector128<float> second = Sse.MoveHighToLow(lowCd, lowAb),
+            third = Sse.MoveLowToHigh(highAb, highCd);
         if (!lowerOnly)
             Sse.MoveLowToHigh(lowAb, lowCd).Store(target);
         (lowerOnly ? Sse41.Blend(second, b, 0b1110) : second).Store(target + stride);

@@ -26,11 +26,22 @@ internal static unsafe class Vectors
     /// <summary>target = start + scale·slope. The target may be the start.</summary>
     public static void Affine(Span<double> target, ReadOnlySpan<double> start, double scale, ReadOnlySpan<double> slope)
     {
-        int i = 0, length = target.Length;
-        fixed (double* to = target, from = start[..length], by = slope[..length])
+        int i = 0,
+            length = target.Length;
+        fixed (
+            double* to = target,
+                from = start[..length],
+                by = slope[..length]
+        )
         {
-            for (var factor = new Vector<double>(scale); Vector.IsHardwareAccelerated && i <= length - Vector<double>.Count; i += Vector<double>.Count)
+            for (
+                var factor = new Vector<double>(scale);
+                Vector.IsHardwareAccelerated && i <= length - Vector<double>.Count;
+                i += Vector<double>.Count
+            )
+            {
                 *(Vector<double>*)(to + i) = *(Vector<double>*)(from + i) + factor * *(Vector<double>*)(by + i);
+            }
             for (; i < length; i++)
                 to[i] = from[i] + scale * by[i];
         }

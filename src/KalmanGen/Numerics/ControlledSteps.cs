@@ -142,10 +142,10 @@ internal sealed class ControlledSteps
         // Closing in on a surface takes a handful of steps, so with this many hops they are what has used up the work.
         const int StepsPerHop = 200;
         return _hops * StepsPerHop > _work
-            ? $"the integration reached its limit of work, as the rates keep switching at {_switches.Formula(_lookout.Nearest)}. " +
-                "Take shorter steps, or smooth that jump"
-            : "the integration reached its limit of work. The dynamics are too stiff or too abrupt for this dt: " +
-                "take shorter steps, or smooth any jumps";
+            ? $"the integration reached its limit of work, as the rates keep switching at {_switches.Formula(_lookout.Nearest)}. "
+                + "Take shorter steps, or smooth that jump"
+            : "the integration reached its limit of work. The dynamics are too stiff or too abrupt for this dt: "
+                + "take shorter steps, or smooth any jumps";
     }
 
     private string? StepAmongSwitches(Equations equations, double length)
@@ -178,12 +178,13 @@ internal sealed class ControlledSteps
         return null;
     }
 
-    private bool MayHop(int k, double reach) => _switches.Kind(k) switch
-    {
-        SwitchKind.Smooth => false,
-        SwitchKind.Divisor => reach <= DivisorHopShare * _proposed,
-        _ => true,
-    };
+    private bool MayHop(int k, double reach) =>
+        _switches.Kind(k) switch
+        {
+            SwitchKind.Smooth => false,
+            SwitchKind.Divisor => reach <= DivisorHopShare * _proposed,
+            _ => true,
+        };
 
     private string? Hop(Equations equations, int k, double longest)
     {

@@ -19,13 +19,19 @@ internal static class Dense
     }
 
     /// <summary>target += scale·source.</summary>
-    public static void AddScaled(Span<double> target, double scale, ReadOnlySpan<double> source) => Kernels.Vectors.Affine(target, target, scale, source);
+    public static void AddScaled(Span<double> target, double scale, ReadOnlySpan<double> source) =>
+        Kernels.Vectors.Affine(target, target, scale, source);
 
     /// <summary>The scalar product over the length of a.</summary>
     public static unsafe double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
-        fixed (double* x = a, y = b[..a.Length])
+        fixed (
+            double* x = a,
+                y = b[..a.Length]
+        )
+        {
             return Kernels.Vectors.Dot(x, y, a.Length);
+        }
     }
 
     /// <summary>target += scale·v·vᵀ.</summary>

@@ -23,7 +23,8 @@ internal sealed class ExactStep(int n, int drives)
     /// <summary>Returns false when A·dt is not finite.</summary>
     public bool Compute(double[] a, double[] b, double[] density, double dt)
     {
-        double norm = Norm(a), h = dt;
+        double norm = Norm(a),
+            h = dt;
         if (!double.IsFinite(norm * dt))
             return false;
 
@@ -49,7 +50,8 @@ internal sealed class ExactStep(int n, int drives)
     // settled, because the far end of a chain of integrators first appears in a late term.
     private void SumSeries(double[] a, double[] first, double h, double[] sum, bool symmetric)
     {
-        Span<double> term = _term.AsSpan(0, sum.Length), next = _work.AsSpan(0, sum.Length);
+        Span<double> term = _term.AsSpan(0, sum.Length),
+            next = _work.AsSpan(0, sum.Length);
         for (int i = 0; i < sum.Length; i++)
             sum[i] = term[i] = h * first[i];
 
@@ -72,7 +74,8 @@ internal sealed class ExactStep(int n, int drives)
     // Q ← Q + F Q Fᵀ, G ← G + F G, F ← F².
     private void DoubleStep()
     {
-        Span<double> square = _work.AsSpan(0, n * n), driven = _work.AsSpan(0, G.Length);
+        Span<double> square = _work.AsSpan(0, n * n),
+            driven = _work.AsSpan(0, G.Length);
         Dense.AddCongruence(Q, F, Q, square, n);
         Dense.Multiply(F, G, driven, n);
         Dense.AddScaled(G, 1, driven);
@@ -99,7 +102,8 @@ internal sealed class ExactStep(int n, int drives)
         double norm = 0;
         for (int i = 0; i < n; i++)
         {
-            double row = 0, column = 0;
+            double row = 0,
+                column = 0;
             for (int j = 0; j < n; j++)
             {
                 row += Math.Abs(a[i * n + j]);

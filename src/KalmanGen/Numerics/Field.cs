@@ -14,9 +14,7 @@ internal sealed record Field(double[] Rates, double[] A, double[] B, double[] De
     private const double SlopeMargin = 4;
 
     public Field(int states, int drives)
-        : this(new double[states], new double[states * states], new double[states * drives], new double[states * states])
-    {
-    }
+        : this(new double[states], new double[states * states], new double[states * drives], new double[states * states]) { }
 
     public void CopyTo(Field target)
     {

@@ -29,7 +29,13 @@ public static class BankKernels
 
 /// <summary>The generated steps of a bank. Where one is null, tracks take that step one by one.</summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
-public sealed class BankKernels<T>(int width, int stepValueCount, StepValues? stepValues, LaneKernel<T>? predict, params LaneKernel<T>?[] updates)
+public sealed class BankKernels<T>(
+    int width,
+    int stepValueCount,
+    StepValues? stepValues,
+    LaneKernel<T>? predict,
+    params LaneKernel<T>?[] updates
+)
 {
     internal int Width { get; } = width;
 

@@ -38,7 +38,10 @@ internal sealed unsafe class BankWorker<T>
         int n = layout.State.Size;
         (_bank, _kernels, Equations, Matrix) = (bank, kernels, equations, new double[n * n]);
         Belief = new(equations, new double[n], Matrix, "variance", stride: Tiles.RoundUp(n));
-        _rows = layout.Sensors.Select(sensor => sensor.Reading.Names.Length).Append(layout.Input.Names.Length + 1 + kernels.StepValueCount).Max();
+        _rows = layout
+            .Sensors.Select(sensor => sensor.Reading.Names.Length)
+            .Append(layout.Input.Names.Length + 1 + kernels.StepValueCount)
+            .Max();
         _samples = Aligned.Allocate<double>(_rows * Chunk);
         _lanes = Aligned.Allocate<T>((3 + (sizeof(T) == sizeof(float) ? _rows : 0)) * Chunk);
         _stepValues = new double[kernels.StepValueCount];
@@ -99,13 +102,20 @@ internal sealed unsafe class BankWorker<T>
         int inputs = Equations.Step.Input.Length;
         job.Spread?.Invoke(new(job.Samples + first, count), Samples);
         if (_kernels.Predict is not null && (isFirst || !job.IsShared))
-            SpreadSteps(job.IsShared ? new(job.Steps, 1) : new(job.Steps + first, count), Samples[(inputs * Chunk)..], job.IsShared ? count : 1);
+        {
+            SpreadSteps(
+                job.IsShared ? new(job.Steps, 1) : new(job.Steps + first, count),
+                Samples[(inputs * Chunk)..],
+                job.IsShared ? count : 1
+            );
+        }
 
         bool all = RunKernel(_kernels.Predict, first, count, inputs + 1 + _stepValues.Length, apply: true);
         for (int i = 0; i < count && (!all || job.Advanced != null); i++)
         {
             int track = first + i;
-            bool alive = _bank.Contains(track), advanced = alive && (Held(i) || PredictOne(track, i, job.Steps[job.IsShared ? 0 : track]));
+            bool alive = _bank.Contains(track),
+                advanced = alive && (Held(i) || PredictOne(track, i, job.Steps[job.IsShared ? 0 : track]));
             if (alive && !advanced)
                 FirstFailure = Math.Min(FirstFailure, track);
             if (job.Advanced != null)
@@ -141,8 +151,15 @@ internal sealed unsafe class BankWorker<T>
         for (int i = 0; i < count && (!all || job.Results != null); i++)
         {
             double nis = Widen(outcome[Chunk + i]);
-            var result = !_bank.Contains(first + i) ? UpdateResult.Invalid(0)
-                : Held(i) ? Scalar.Result(nis > sensor.Gate ? UpdateStatus.Rejected : UpdateStatus.Applied, sensor.Layout.Size, nis, Widen(outcome[2 * Chunk + i]))
+            var result =
+                !_bank.Contains(first + i) ? UpdateResult.Invalid(0)
+                : Held(i)
+                    ? Scalar.Result(
+                        nis > sensor.Gate ? UpdateStatus.Rejected : UpdateStatus.Applied,
+                        sensor.Layout.Size,
+                        nis,
+                        Widen(outcome[2 * Chunk + i])
+                    )
                 : UpdateOne(job.Sensor, first + i, i, apply: !job.IsShared);
             if (job.Results != null)
                 job.Results[first + i] = result;

@@ -160,7 +160,8 @@ public sealed partial class Belief
     }
 
     /// <summary>The linear model of a sensor that this filter's method gives here.</summary>
-    internal SensorMatrices Observe(Equations equations, int sensor) => _sigmaPoints?.Observe(equations, sensor, this) ?? equations.Observe(sensor, Mean);
+    internal SensorMatrices Observe(Equations equations, int sensor) =>
+        _sigmaPoints?.Observe(equations, sensor, this) ?? equations.Observe(sensor, Mean);
 
     /// <summary>The step that carries errors along when the mean changes, or null for a state without rotations.</summary>
     internal StepMatrices? Transport(Equations equations, ReadOnlySpan<double> change)

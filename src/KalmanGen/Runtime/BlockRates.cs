@@ -15,7 +15,8 @@ public static class BlockRates
     /// <summary>The larger real part.</summary>
     public static double Upper(double a, double b, double c, double d)
     {
-        double mean = (a + d) / 2, spread = Spread(a, b, c, d);
+        double mean = (a + d) / 2,
+            spread = Spread(a, b, c, d);
         return mean >= 0 || spread == 0 ? mean + spread : (a * d - b * c) / (mean - spread);
     }
 
@@ -25,7 +26,8 @@ public static class BlockRates
     /// <summary>a − <see cref="Lower"/>.</summary>
     public static double AboveLower(double a, double b, double c, double d)
     {
-        double half = (a - d) / 2, spread = Spread(a, b, c, d);
+        double half = (a - d) / 2,
+            spread = Spread(a, b, c, d);
         return half >= 0 || spread == 0 ? half + spread : b * c / (spread - half);
     }
 

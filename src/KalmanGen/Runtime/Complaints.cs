@@ -6,7 +6,12 @@ namespace KalmanGen.Runtime;
 internal static class Complaints
 {
     /// <summary>Says why a matrix is no covariance, or returns null when it is one.</summary>
-    public static string? AboutCovariance(double[] matrix, int n, Func<int, int, string> entryName, double tolerance = CovarianceTest.Tolerance)
+    public static string? AboutCovariance(
+        double[] matrix,
+        int n,
+        Func<int, int, string> entryName,
+        double tolerance = CovarianceTest.Tolerance
+    )
     {
         var (fault, i, j) = CovarianceTest.Run(matrix, n, new double[n * n], tolerance);
         if (fault == CovarianceFault.None)
@@ -30,5 +35,7 @@ internal static class Complaints
     }
 
     public static ArgumentException? AboutNonFinite(ReadOnlySpan<double> values, string[] names, string owner, string argument) =>
-        Scalar.IndexOfNonFinite(values) is >= 0 and var i ? new(Invariant($"{owner} {names[i]} is {values[i]}, but it must be finite."), argument) : null;
+        Scalar.IndexOfNonFinite(values) is >= 0 and var i
+            ? new(Invariant($"{owner} {names[i]} is {values[i]}, but it must be finite."), argument)
+            : null;
 }

@@ -19,9 +19,7 @@ public sealed class ContinuousSystem
     /// <param name="linear">Whether steps are taken by <see cref="Discretize"/> rather than by <see cref="Integrate"/>.</param>
     /// <param name="steps">The fixed number of integration steps, or 0 to control the error.</param>
     public ContinuousSystem(int states, int drives, bool linear, int steps)
-        : this(states, drives, linear, steps, "", [])
-    {
-    }
+        : this(states, drives, linear, steps, "", []) { }
 
     /// <summary>Makes the buffers for dynamics with switching functions, which mark where the rates change abruptly.</summary>
     /// <param name="states">The number of states.</param>
@@ -119,7 +117,9 @@ public sealed class ContinuousSystem
     // Fills in a step from the responses to the state, to the drives and to the white noise.
     private void Finish(ReadOnlySpan<double> f, ReadOnlySpan<double> g, ReadOnlySpan<double> q, StepMatrices step)
     {
-        int n = States, drives = Drives, inputs = step.G.Length / n;
+        int n = States,
+            drives = Drives,
+            inputs = step.G.Length / n;
         f.CopyTo(step.F);
         for (int i = 0; i < n; i++)
         {

@@ -1,7 +1,9 @@
 #if GENERATOR
 namespace KalmanGen.Generator.Binding;
+
 #else
 namespace KalmanGen.Runtime;
+
 #endif
 
 /// <summary>Why a matrix is no covariance.</summary>

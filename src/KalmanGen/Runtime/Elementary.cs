@@ -10,7 +10,10 @@ public static class Elementary
     private const double SquaredRadius = Series.Radius * Series.Radius;
 
     /// <summary>−1, 0 or 1, and NaN for NaN.</summary>
-    public static double Sign(double x) => x > 0 ? 1 : x < 0 ? -1 : x;
+    public static double Sign(double x) =>
+        x > 0 ? 1
+        : x < 0 ? -1
+        : x;
 
     /// <summary>x % y.</summary>
     public static double Remainder(double x, double y) => x % y;
@@ -22,19 +25,26 @@ public static class Elementary
     public static double SignBit(double x) => double.IsNegative(x) ? -1 : 1;
 
     /// <summary>log(1 + x), accurate for small x.</summary>
-    public static double Log1P(double x) => 1 + x == 1 ? x : x > 1e15 ? Math.Log(x) : Math.Log(1 + x) * x / (1 + x - 1);
+    public static double Log1P(double x) =>
+        1 + x == 1 ? x
+        : x > 1e15 ? Math.Log(x)
+        : Math.Log(1 + x) * x / (1 + x - 1);
 
     /// <summary>The derivative of <see cref="KalmanMath.Sinc"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double SincSlope(double x) => Math.Abs(x) < Series.ShortRadius ? x * Series.Short(x * x, -1.0 / 3, -1.0 / 30, -1.0 / 840, -1.0 / 45360) : FarSincSlope(x);
+    public static double SincSlope(double x) =>
+        Math.Abs(x) < Series.ShortRadius ? x * Series.Short(x * x, -1.0 / 3, -1.0 / 30, -1.0 / 840, -1.0 / 45360) : FarSincSlope(x);
 
     /// <summary>The derivative of <see cref="KalmanMath.Cosc"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double CoscSlope(double x) => Math.Abs(x) < Series.ShortRadius ? Series.Short(x * x, 1.0 / 2, 1.0 / 8, 1.0 / 144, 1.0 / 5760) : FarCoscSlope(x);
+    public static double CoscSlope(double x) =>
+        Math.Abs(x) < Series.ShortRadius ? Series.Short(x * x, 1.0 / 2, 1.0 / 8, 1.0 / 144, 1.0 / 5760) : FarCoscSlope(x);
 
     /// <summary>The derivative of <see cref="KalmanMath.Exprel"/>.</summary>
     public static double ExprelSlope(double x) =>
-        Math.Abs(x) < Series.Radius ? 1 + (x - 1) * (Series.Even2(-x * x) + x * Series.Odd3(-x * x)) : (Math.Exp(x) - KalmanMath.Exprel(x)) / x;
+        Math.Abs(x) < Series.Radius
+            ? 1 + (x - 1) * (Series.Even2(-x * x) + x * Series.Odd3(-x * x))
+            : (Math.Exp(x) - KalmanMath.Exprel(x)) / x;
 
     /// <summary>cos √s. A rotation is a smooth function of its squared angle s, while the angle itself has no derivative at 0.</summary>
     public static double CosRoot(double s) => s < SquaredRadius ? 1 - s * Series.Even2(s) : Math.Cos(Math.Sqrt(s));
@@ -43,13 +53,16 @@ public static class Elementary
     public static double SincRoot(double s) => s < SquaredRadius ? Series.Odd1(s) : Math.Sin(Math.Sqrt(s)) / Math.Sqrt(s);
 
     /// <summary>The derivative of <see cref="SincRoot"/>.</summary>
-    public static double SincRootSlope(double s) => s < SquaredRadius ? (Series.Odd3(s) - Series.Even2(s)) / 2 : (CosRoot(s) - SincRoot(s)) / (2 * s);
+    public static double SincRootSlope(double s) =>
+        s < SquaredRadius ? (Series.Odd3(s) - Series.Even2(s)) / 2 : (CosRoot(s) - SincRoot(s)) / (2 * s);
 
     /// <summary>atan(√s)/√s.</summary>
-    public static double AtanRoot(double s) => s < Series.ArcRadius ? 1 - s * Series.Arc3(s) : Trigonometry.Atan2(Math.Sqrt(s), 1) / Math.Sqrt(s);
+    public static double AtanRoot(double s) =>
+        s < Series.ArcRadius ? 1 - s * Series.Arc3(s) : Trigonometry.Atan2(Math.Sqrt(s), 1) / Math.Sqrt(s);
 
     /// <summary>The derivative of <see cref="AtanRoot"/>.</summary>
-    public static double AtanRootSlope(double s) => s < Series.ArcRadius ? (Series.Arc3(s) - 1 / (1 + s)) / 2 : (1 / (1 + s) - AtanRoot(s)) / (2 * s);
+    public static double AtanRootSlope(double s) =>
+        s < Series.ArcRadius ? (Series.Arc3(s) - 1 / (1 + s)) / 2 : (1 / (1 + s) - AtanRoot(s)) / (2 * s);
 
     /// <summary>The logarithm to base 2.</summary>
     public static double Log2(double x) =>
@@ -63,7 +76,9 @@ public static class Elementary
     public static double Hypot(double x, double y) =>
         x * x + y * y is > 1e-290 and < 1e290 and var square ? Math.Sqrt(square) : System.Numerics.Complex.Abs(new(x, y));
 
-    private static double FarSincSlope(double x) => Math.Abs(x) < Series.Radius ? x * (Series.Odd3(x * x) - Series.Even2(x * x)) : (Math.Cos(x) - Math.Sin(x) / x) / x;
+    private static double FarSincSlope(double x) =>
+        Math.Abs(x) < Series.Radius ? x * (Series.Odd3(x * x) - Series.Even2(x * x)) : (Math.Cos(x) - Math.Sin(x) / x) / x;
 
-    private static double FarCoscSlope(double x) => Math.Abs(x) < Series.Radius ? Series.Odd1(x * x) - Series.Even2(x * x) : (Math.Sin(x) - KalmanMath.Cosc(x)) / x;
+    private static double FarCoscSlope(double x) =>
+        Math.Abs(x) < Series.Radius ? Series.Odd1(x * x) - Series.Even2(x * x) : (Math.Sin(x) - KalmanMath.Cosc(x)) / x;
 }

@@ -91,10 +91,17 @@ public abstract class Equations
         if (Complaints.AboutNonFinite(Step.Input, Layout.Input.Names, "The input", "u") is { } badInput)
             return badInput;
 
-        string problem = Step.Problem ?? NonFinite("F", Step.F) ?? NonFinite("Q", Step.Q) ?? NonFinite("G", Step.G)
-            ?? NonFinite("the predicted state", Step.Mean) ?? Refusal ?? "the predicted state or its covariance overflows";
+        string problem = Step.Problem
+            ?? NonFinite("F", Step.F)
+            ?? NonFinite("Q", Step.Q)
+            ?? NonFinite("G", Step.G)
+            ?? NonFinite("the predicted state", Step.Mean)
+            ?? Refusal
+            ?? "the predicted state or its covariance overflows";
         string input = string.Concat(Layout.Input.Names.Select((name, i) => Invariant($", {name} = {Step.Input[i]}")));
-        return new InvalidOperationException(Invariant($"{Layout.Name} cannot take a step with dt = {dt}{input}: {problem}.{ValuesIn(problem)}"));
+        return new InvalidOperationException(
+            Invariant($"{Layout.Name} cannot take a step with dt = {dt}{input}: {problem}.{ValuesIn(problem)}")
+        );
     }
 
     /// <summary>Evaluates a sensor at <paramref name="x"/>, for the reading that it holds.</summary>
@@ -113,9 +120,7 @@ public abstract class Equations
         EvaluateLastingNoise(dt, x, covariance, heldGain);
 
     /// <summary>After a step, writes the covariance of the noises that can outlast it, and the response of x' to the held ones.</summary>
-    protected virtual void EvaluateLastingNoise(double dt, double[] x, double[] covariance, double[] heldGain)
-    {
-    }
+    protected virtual void EvaluateLastingNoise(double dt, double[] x, double[] covariance, double[] heldGain) { }
 
     internal void Differentiate(double[] x) => EvaluateRates(x);
 
@@ -125,9 +130,7 @@ public abstract class Equations
     internal void FindSwitches(double[] x) => EvaluateSwitches(x);
 
     /// <summary>Fills in the switching functions of dx/dt and their gradients. Only rates that can change abruptly have any.</summary>
-    protected virtual void EvaluateSwitches(double[] x)
-    {
-    }
+    protected virtual void EvaluateSwitches(double[] x) { }
 
     /// <summary>Fills in <see cref="Step"/>.</summary>
     protected abstract void EvaluateStep(double dt, double[] x, Belief? prior);
@@ -170,15 +173,23 @@ public abstract class Equations
 
     private string ValuesIn(string formula)
     {
-        string values = string.Join(", ", Layout.Parameters
-            .Select((name, i) => Regex.IsMatch(formula, $@"(?<!\w){Regex.Escape(name)}(?!\w)") ? Invariant($"{name} = {Parameters[i]}") : null)
-            .OfType<string>());
+        string values = string.Join(
+            ", ",
+            Layout
+                .Parameters.Select(
+                    (name, i) =>
+                        Regex.IsMatch(formula, $@"(?<!\w){Regex.Escape(name)}(?!\w)") ? Invariant($"{name} = {Parameters[i]}") : null
+                )
+                .OfType<string>()
+        );
         return values.Length == 0 ? "" : $" The model has {values}.";
     }
 
     private string? NonFinite(string name, double[] matrix)
     {
         int i = Scalar.IndexOfNonFinite(matrix);
-        return i < 0 ? null : Invariant($"{name} has {matrix[i]} in the row of {Layout.State.Names[i * Layout.State.Size / matrix.Length]}");
+        return i < 0
+            ? null
+            : Invariant($"{name} has {matrix[i]} in the row of {Layout.State.Names[i * Layout.State.Size / matrix.Length]}");
     }
 }

@@ -113,7 +113,8 @@ public static class ExpDifference
         h[0] = 1;
         for (int j = 0; j < nodes.Length; j++)
         {
-            Complex node = nodes[j] * scale, sum = 0;
+            Complex node = nodes[j] * scale,
+                sum = 0;
             for (int k = 1; node != Complex.Zero && k < terms; k++)
                 h[k] += node * h[k - 1];
             for (int k = terms - 1; j >= first && k >= 0; k--)

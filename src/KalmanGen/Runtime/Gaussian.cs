@@ -13,7 +13,8 @@ internal sealed record Gaussian(double[] Mean, double[] Covariance)
     /// <summary>Sets this to the mean and the spread of weighted points, which are laid end to end. Each is measured from the heaviest.</summary>
     public void Fit(Space space, ReadOnlySpan<double> points, ReadOnlySpan<double> weights, Span<double> work)
     {
-        int n = space.Size, heaviest = 0;
+        int n = space.Size,
+            heaviest = 0;
         for (int k = 0; k < weights.Length; k++)
             heaviest = weights[k] > weights[heaviest] ? k : heaviest;
 

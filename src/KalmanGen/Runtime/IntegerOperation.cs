@@ -3,8 +3,10 @@ using System.Runtime.CompilerServices;
 
 #if GENERATOR
 namespace KalmanGen.Generator.Specs;
+
 #else
 namespace KalmanGen.Runtime;
+
 #endif
 
 /// <summary>What an <see cref="IntegerOperation"/> does.</summary>
@@ -162,46 +164,54 @@ readonly struct IntegerOperation(IntegerOperator kind, TypeCode type, bool isChe
     {
         bool isUnsigned = type == TypeCode.UInt64;
         int shift = (int)(b & (IsWide ? 63 : 31));
-        return unchecked(kind switch
-        {
-            IntegerOperator.Add => a + b,
-            IntegerOperator.Subtract => a - b,
-            IntegerOperator.Multiply => a * b,
-            IntegerOperator.Divide => isUnsigned ? (long)((ulong)a / (ulong)b) : a / b,
-            IntegerOperator.Remainder => isUnsigned ? (long)((ulong)a % (ulong)b) : a % b,
-            IntegerOperator.And => a & b,
-            IntegerOperator.Or => a | b,
-            IntegerOperator.Xor => a ^ b,
-            IntegerOperator.ShiftLeft => a << shift,
-            IntegerOperator.ShiftRight => isUnsigned ? (long)((ulong)a >> shift) : a >> shift,
-            IntegerOperator.Log2 => HighestBit((ulong)a),
-            _ => a,
-        });
+        return unchecked(
+            kind switch
+            {
+                IntegerOperator.Add => a + b,
+                IntegerOperator.Subtract => a - b,
+                IntegerOperator.Multiply => a * b,
+                IntegerOperator.Divide => isUnsigned ? (long)((ulong)a / (ulong)b) : a / b,
+                IntegerOperator.Remainder => isUnsigned ? (long)((ulong)a % (ulong)b) : a % b,
+                IntegerOperator.And => a & b,
+                IntegerOperator.Or => a | b,
+                IntegerOperator.Xor => a ^ b,
+                IntegerOperator.ShiftLeft => a << shift,
+                IntegerOperator.ShiftRight => isUnsigned ? (long)((ulong)a >> shift) : a >> shift,
+                IntegerOperator.Log2 => HighestBit((ulong)a),
+                _ => a,
+            }
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private long Wrap(long bits) => unchecked(type switch
-    {
-        TypeCode.SByte => (sbyte)bits,
-        TypeCode.Byte => (byte)bits,
-        TypeCode.Int16 => (short)bits,
-        TypeCode.UInt16 => (ushort)bits,
-        TypeCode.Int32 => (int)bits,
-        TypeCode.UInt32 => (uint)bits,
-        _ => bits,
-    });
+    private long Wrap(long bits) =>
+        unchecked(
+            type switch
+            {
+                TypeCode.SByte => (sbyte)bits,
+                TypeCode.Byte => (byte)bits,
+                TypeCode.Int16 => (short)bits,
+                TypeCode.UInt16 => (ushort)bits,
+                TypeCode.Int32 => (int)bits,
+                TypeCode.UInt32 => (uint)bits,
+                _ => bits,
+            }
+        );
 
     // What a cast gives out of range differs between runtimes, so it is left to the one that also runs the user's method.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private long Cast(double real) => unchecked(type switch
-    {
-        TypeCode.SByte => (sbyte)real,
-        TypeCode.Byte => (byte)real,
-        TypeCode.Int16 => (short)real,
-        TypeCode.UInt16 => (ushort)real,
-        TypeCode.Int32 => (int)real,
-        TypeCode.UInt32 => (uint)real,
-        TypeCode.UInt64 => (long)(ulong)real,
-        _ => (long)real,
-    });
+    private long Cast(double real) =>
+        unchecked(
+            type switch
+            {
+                TypeCode.SByte => (sbyte)real,
+                TypeCode.Byte => (byte)real,
+                TypeCode.Int16 => (short)real,
+                TypeCode.UInt16 => (ushort)real,
+                TypeCode.Int32 => (int)real,
+                TypeCode.UInt32 => (uint)real,
+                TypeCode.UInt64 => (long)(ulong)real,
+                _ => (long)real,
+            }
+        );
 }

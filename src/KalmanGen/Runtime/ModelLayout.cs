@@ -40,8 +40,18 @@ public enum ModelTraits
 /// <param name="sensors">The sensors.</param>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class ModelLayout(
-    string name, ModelTraits traits, CovarianceForm form, Space state, string[] units, int[] blocks, Space input, string[] parameters,
-    string transition, string noise, params SensorLayout[] sensors)
+    string name,
+    ModelTraits traits,
+    CovarianceForm form,
+    Space state,
+    string[] units,
+    int[] blocks,
+    Space input,
+    string[] parameters,
+    string transition,
+    string noise,
+    params SensorLayout[] sensors
+)
 {
     internal string Name { get; } = name;
 
@@ -74,7 +84,9 @@ public sealed class ModelLayout(
     /// tests only the variances that it computes from P, and a step that merely moves or replaces states computes none.
     /// </summary>
     internal bool UnrolledStepsNoticeNaN =>
-        Has(ModelTraits.TestsFirstVariance) || Enumerable.Range(0, State.Size).Any(IsComputedFromP) || Enumerable.Range(0, State.Size).All(StandsStill);
+        Has(ModelTraits.TestsFirstVariance)
+        || Enumerable.Range(0, State.Size).Any(IsComputedFromP)
+        || Enumerable.Range(0, State.Size).All(StandsStill);
 
     /// <summary>Whether the upper triangle of a covariance has an entry between two blocks.</summary>
     internal bool Correlates(ReadOnlySpan<double> covariance)

@@ -27,7 +27,8 @@ public static class Scalar
     }
 
     /// <summary>matrix = start + scale·slope.</summary>
-    public static void Affine(double[] matrix, double[] start, double scale, double[] slope) => Kernels.Vectors.Affine(matrix, start, scale, slope);
+    public static void Affine(double[] matrix, double[] start, double scale, double[] slope) =>
+        Kernels.Vectors.Affine(matrix, start, scale, slope);
 
     internal static int IndexOfNonFinite(ReadOnlySpan<double> values)
     {
@@ -44,6 +45,8 @@ public static class Scalar
     {
         double turn = 2 * halfTurn;
         double rest = Math.Abs(angle) < turn ? angle : angle % turn;
-        return rest > halfTurn ? rest - turn : rest <= -halfTurn ? rest + turn : rest;
+        return rest > halfTurn ? rest - turn
+            : rest <= -halfTurn ? rest + turn
+            : rest;
     }
 }

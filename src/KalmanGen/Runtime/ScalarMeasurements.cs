@@ -21,7 +21,13 @@ internal sealed class ScalarMeasurements
         int m = sensor.Layout.Size;
         (_sensor, _states, _correlated) = (sensor, states, correlated);
         (_lower, _work) = correlated ? (new double[m * m], new double[m * m]) : ([], []);
-        (Rows, Residuals, Variances, Innovations, InnovationVariances) = (new int[m], new double[m], new double[m], new double[m], new double[m]);
+        (Rows, Residuals, Variances, Innovations, InnovationVariances) = (
+            new int[m],
+            new double[m],
+            new double[m],
+            new double[m],
+            new double[m]
+        );
         DiffuseVariances = new double[m];
         H = correlated ? new double[m * states] : sensor.H;
         CrossCovariance = correlated ? new double[sensor.CrossCovariance.Length] : sensor.CrossCovariance;
@@ -58,7 +64,8 @@ internal sealed class ScalarMeasurements
     /// <summary>Takes the components that are present, with R times a scale. Returns false when one of them, or their noise, is unusable.</summary>
     public bool Gather(double noiseScale)
     {
-        int m = Rows.Length, count = 0;
+        int m = Rows.Length,
+            count = 0;
         bool usable = true;
         _sensor.Layout.Reading.Subtract(_sensor.Reading, _sensor.Expected, _sensor.Residual);
         for (int i = 0; i < m; i++)
@@ -66,7 +73,8 @@ internal sealed class ScalarMeasurements
             if (double.IsNaN(_sensor.Reading[i]))
                 continue;
 
-            double residual = _sensor.Residual[i], variance = noiseScale * _sensor.R[i * m + i];
+            double residual = _sensor.Residual[i],
+                variance = noiseScale * _sensor.R[i * m + i];
             usable &= double.IsFinite(residual) && variance is >= 0 and <= double.MaxValue;
             (Rows[count], Residuals[count], Variances[count]) = (i, residual, variance);
             count++;
@@ -82,7 +90,8 @@ internal sealed class ScalarMeasurements
         var (nis, determinant) = (0.0, Determinant.One);
         for (int i = 0; i < Count; i++)
         {
-            double y = Innovations[i], s = InnovationVariances[i];
+            double y = Innovations[i],
+                s = InnovationVariances[i];
 
             // The exact diffuse likelihood has only −½ ln F∞ for such a measurement.
             if (double.IsNaN(s) && prior.Layout.Form == CovarianceForm.Information)
@@ -97,7 +106,9 @@ internal sealed class ScalarMeasurements
         }
 
         var status = gated && nis > _sensor.Layout.Gates[Count] ? UpdateStatus.Rejected : UpdateStatus.Applied;
-        return status == UpdateStatus.Rejected || double.IsFinite(nis) ? new(status, Count, nis, determinant.Value, determinant.IsLogarithm) : UpdateResult.Invalid(Count);
+        return status == UpdateStatus.Rejected || double.IsFinite(nis)
+            ? new(status, Count, nis, determinant.Value, determinant.IsLogarithm)
+            : UpdateResult.Invalid(Count);
     }
 
     // Without noise, an innovation variance below this is what rounding left of zero.
@@ -113,7 +124,8 @@ internal sealed class ScalarMeasurements
     private bool Decorrelate(double noiseScale)
     {
         int m = Count;
-        double[] l = _lower, d = Variances;
+        double[] l = _lower,
+            d = Variances;
         for (int i = 0; i < m * m; i++)
             l[i] = noiseScale * _sensor.R[Rows[i / m] * Rows.Length + Rows[i % m]];
         if (CovarianceTest.Run(l, m, _work).Fault != CovarianceFault.None)

@@ -42,7 +42,12 @@ public sealed class SensorLayout(string name, SensorTraits traits, Space reading
     internal double GateProbability { get; } = gate;
 
     /// <summary>The largest NIS accepted, by the number of components present.</summary>
-    internal double[] Gates { get; } = [.. Enumerable.Range(0, reading.Size + 1).Select(freedom => gate < 1 && freedom > 0 ? ChiSquared.InvCDF(freedom, gate) : double.PositiveInfinity)];
+    internal double[] Gates { get; } =
+    [
+        .. Enumerable
+            .Range(0, reading.Size + 1)
+            .Select(freedom => gate < 1 && freedom > 0 ? ChiSquared.InvCDF(freedom, gate) : double.PositiveInfinity),
+    ];
 
     internal int Memory { get; } = memory;
 

@@ -23,15 +23,27 @@ internal static class Series
     /// <summary>(x − sin x)/x³.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Odd3(double s) =>
-        Alternating(s, 1.0 / 6, 1.0 / 120, 1.0 / 5040, 1.0 / 362880, 1.0 / 39916800, 1.0 / 6227020800, 1.0 / 1307674368000, 1.0 / 355687428096000);
+        Alternating(
+            s,
+            1.0 / 6,
+            1.0 / 120,
+            1.0 / 5040,
+            1.0 / 362880,
+            1.0 / 39916800,
+            1.0 / 6227020800,
+            1.0 / 1307674368000,
+            1.0 / 355687428096000
+        );
 
     /// <summary>(x − atan x)/x³, for s below <see cref="ArcRadius"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Arc3(double s) => Alternating(s, 1.0 / 3, 1.0 / 5, 1.0 / 7, 1.0 / 9, 1.0 / 11, 1.0 / 13, 1.0 / 15, 1.0 / 17 - s * (1.0 / 19));
+    public static double Arc3(double s) =>
+        Alternating(s, 1.0 / 3, 1.0 / 5, 1.0 / 7, 1.0 / 9, 1.0 / 11, 1.0 / 13, 1.0 / 15, 1.0 / 17 - s * (1.0 / 19));
 
     /// <summary>c0 − c1·s + c2·s² − c3·s³, grouped in pairs so that the terms do not wait for each other.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Short(double s, double c0, double c1, double c2, double c3) => MultiplyAdd(s * s, MultiplyAdd(s, -c3, c2), MultiplyAdd(s, -c1, c0));
+    public static double Short(double s, double c0, double c1, double c2, double c3) =>
+        MultiplyAdd(s * s, MultiplyAdd(s, -c3, c2), MultiplyAdd(s, -c1, c0));
 
     /// <summary>a·b + c, fused where the runtime and the hardware can.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

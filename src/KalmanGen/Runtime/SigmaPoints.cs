@@ -27,7 +27,15 @@ internal sealed class SigmaPoints
     private readonly StepMatrices _step;
     private readonly SensorMatrices[] _sensors;
     private readonly Root _root;
-    private readonly double[] _covariance, _point, _offset, _centre, _plus, _minus, _bias, _slopes, _jacobian;
+    private readonly double[] _covariance,
+        _point,
+        _offset,
+        _centre,
+        _plus,
+        _minus,
+        _bias,
+        _slopes,
+        _jacobian;
     private double _reach;
 
     public SigmaPoints(ModelLayout layout)

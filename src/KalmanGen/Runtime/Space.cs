@@ -42,7 +42,10 @@ public sealed class Space
     internal static void Write(Vector3d v, Span<double> values, int at) => (values[at], values[at + 1], values[at + 2]) = v;
 
     /// <summary>π or 180 for an angle, and otherwise 0.</summary>
-    internal double HalfTurn(int entry) => Kinds[entry] == 'r' ? Math.PI : Kinds[entry] == 'd' ? 180 : 0;
+    internal double HalfTurn(int entry) =>
+        Kinds[entry] == 'r' ? Math.PI
+        : Kinds[entry] == 'd' ? 180
+        : 0;
 
     /// <summary>The first entry of the rotation that an entry belongs to, or −1.</summary>
     internal int RotationOf(int entry)

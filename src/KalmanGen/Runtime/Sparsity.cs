@@ -53,7 +53,10 @@ internal sealed class Sparsity
     public unsafe void Apply(double[] matrix, double[] vector, double[] offset, double[] result)
     {
         int n = vector.Length;
-        fixed (double* entries = matrix.AsSpan(0, n * result.Length), x = vector)
+        fixed (
+            double* entries = matrix.AsSpan(0, n * result.Length),
+                x = vector
+        )
         fixed (int* columns = Columns)
         {
             int* j = columns;

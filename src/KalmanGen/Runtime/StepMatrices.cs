@@ -12,9 +12,11 @@ public sealed class StepMatrices
 
     /// <summary>When <paramref name="full"/>, F and Q may have any entries, whatever the layout says.</summary>
     internal StepMatrices(ModelLayout layout, bool full = false)
-        : this(layout, full ? Sparsity.Dense(layout.State.Size, layout.State.Size) : layout.Transition, full ? Sparsity.Upper(layout.State.Size) : layout.Noise)
-    {
-    }
+        : this(
+            layout,
+            full ? Sparsity.Dense(layout.State.Size, layout.State.Size) : layout.Transition,
+            full ? Sparsity.Upper(layout.State.Size) : layout.Noise
+        ) { }
 
     internal StepMatrices(ModelLayout layout, Sparsity transition, Sparsity noise)
     {
@@ -83,7 +85,8 @@ public sealed class StepMatrices
     }
 
     /// <summary>Marks the step as unusable unless <see cref="Noise"/> is a covariance.</summary>
-    public void RequireNoise(int size, string problem) => Require(CovarianceTest.Run(Noise, size, _work).Fault == CovarianceFault.None, problem);
+    public void RequireNoise(int size, string problem) =>
+        Require(CovarianceTest.Run(Noise, size, _work).Fault == CovarianceFault.None, problem);
 
     /// <summary>Sets <see cref="Mean"/> to F x + G u + Offset.</summary>
     public void Advance(double[] x)

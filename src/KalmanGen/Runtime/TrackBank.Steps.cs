@@ -21,7 +21,19 @@ public sealed unsafe partial class TrackBank<T>
         fixed (double* steps = dt)
         fixed (TInput* inputs = u)
         fixed (bool* results = advanced)
-            Run(new BankJob<TInput> { Sensor = -1, Samples = inputs, Spread = spread, Steps = steps, IsShared = isShared, Advanced = results });
+        {
+            Run(
+                new BankJob<TInput>
+                {
+                    Sensor = -1,
+                    Samples = inputs,
+                    Spread = spread,
+                    Steps = steps,
+                    IsShared = isShared,
+                    Advanced = results,
+                }
+            );
+        }
 
         int first = int.MaxValue;
         foreach (var worker in _workers)
@@ -57,7 +69,17 @@ public sealed unsafe partial class TrackBank<T>
         PastLength(results).Fill(UpdateResult.Invalid(0));
         fixed (TReading* readings = z)
         fixed (UpdateResult* outcomes = results)
-            Run(new BankJob<TReading> { Sensor = sensor, Samples = readings, Spread = spread, Results = outcomes });
+        {
+            Run(
+                new BankJob<TReading>
+                {
+                    Sensor = sensor,
+                    Samples = readings,
+                    Spread = spread,
+                    Results = outcomes,
+                }
+            );
+        }
     }
 
     /// <summary>Updates one track.</summary>
@@ -75,7 +97,18 @@ public sealed unsafe partial class TrackBank<T>
         RequirePerTrack(results.Length, nameof(results));
         PastLength(results).Fill(UpdateResult.Invalid(0));
         fixed (UpdateResult* outcomes = results)
-            Run(new BankJob<TReading> { Sensor = sensor, Samples = &z, Spread = spread, IsShared = true, Results = outcomes });
+        {
+            Run(
+                new BankJob<TReading>
+                {
+                    Sensor = sensor,
+                    Samples = &z,
+                    Spread = spread,
+                    IsShared = true,
+                    Results = outcomes,
+                }
+            );
+        }
     }
 
     // The entries for handles that have never been given out.
@@ -84,7 +117,12 @@ public sealed unsafe partial class TrackBank<T>
     private void RequirePerTrack(int length, string name)
     {
         if (length != Length && length != Capacity)
-            throw new ArgumentException($"This has {length} entries, but it needs one per handle: the bank's Length, {Length}, or its Capacity, {Capacity}.", name);
+        {
+            throw new ArgumentException(
+                $"This has {length} entries, but it needs one per handle: the bank's Length, {Length}, or its Capacity, {Capacity}.",
+                name
+            );
+        }
     }
 
     private void Run<TSample>(in BankJob<TSample> job)

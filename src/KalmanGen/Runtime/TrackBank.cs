@@ -39,7 +39,13 @@ public sealed partial class TrackBank<T>
         _workers = [.. Enumerable.Range(0, threads).Select(_ => new BankWorker<T>(this, equations(), kernels))];
         _layout = _workers[0].Equations.Layout;
         int n = _layout.State.Size;
-        _triangle = [.. from i in Enumerable.Range(0, n) from j in Enumerable.Range(i, n - i) where _layout.Blocks[i] == _layout.Blocks[j] select (i, j)];
+        _triangle =
+        [
+            .. from i in Enumerable.Range(0, n)
+            from j in Enumerable.Range(i, n - i)
+            where _layout.Blocks[i] == _layout.Blocks[j]
+            select (i, j),
+        ];
         Slots = n + _triangle.Length;
 
         int most = 2_000_000_000 / Slots;
@@ -145,7 +151,9 @@ public sealed partial class TrackBank<T>
     private static double FirstPivot(double stored) => -stored == StandInForZero ? 0 : -stored;
 
     // The width is a power of two.
-    private ref T At(int track, int slot) => ref _memory[_start + (track & -_kernels.Width) * Slots + slot * _kernels.Width + (track & (_kernels.Width - 1))];
+    private ref T At(int track, int slot) =>
+        ref _memory[_start + (track & -_kernels.Width) * Slots + slot * _kernels.Width + (track & (_kernels.Width - 1))];
 
-    private int Checked(int track) => Contains(track) ? track : throw new ArgumentOutOfRangeException(nameof(track), track, "No track has this handle.");
+    private int Checked(int track) =>
+        Contains(track) ? track : throw new ArgumentOutOfRangeException(nameof(track), track, "No track has this handle.");
 }

@@ -15,14 +15,19 @@ public static class Trigonometry
     internal const double QuarterRest = 6.123233995736766e-17;
 
     // Turning by the nearest of three angles leaves a tangent below 1/6, where the series of atan is short.
-    internal const double FirstFrom = 0.16, FirstTangent = 0.328125, FirstAngle = 0.31705575320914703;
-    internal const double SecondFrom = 0.52, SecondTangent = 0.75, SecondAngle = 0.6435011087932844;
+    internal const double FirstFrom = 0.16,
+        FirstTangent = 0.328125,
+        FirstAngle = 0.31705575320914703;
+    internal const double SecondFrom = 0.52,
+        SecondTangent = 0.75,
+        SecondAngle = 0.6435011087932844;
 
     /// <summary>Gives sin x, and sets cos x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double SinCos(double x, out double cos)
     {
-        double r = Math.Abs(x), rest = 0;
+        double r = Math.Abs(x),
+            rest = 0;
         if (!(r < 8))
         {
             cos = Math.Cos(x);
@@ -35,7 +40,9 @@ public static class Trigonometry
             (r, rest) = (r - Math.PI / 2, rest + QuarterRest);
         r -= rest;
 
-        double s = r * r, sine = MultiplyAdd(-(r * s), Odd3(s), r), cosine = MultiplyAdd(-s, Even2(s), 1);
+        double s = r * r,
+            sine = MultiplyAdd(-(r * s), Odd3(s), r),
+            cosine = MultiplyAdd(-s, Even2(s), 1);
         if ((quadrant & 1) != 0)
             (sine, cosine) = (cosine, -sine);
         cos = (quadrant & 2) != 0 ? -cosine : cosine;
@@ -46,13 +53,18 @@ public static class Trigonometry
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Atan2(double y, double x)
     {
-        double up = Math.Abs(y), along = Math.Abs(x);
+        double up = Math.Abs(y),
+            along = Math.Abs(x);
         var (small, large) = up > along ? (along, up) : (up, along);
         if (!(small > 1e-150 && large < 1e150))
             return Math.Atan2(y, x);
 
-        var (tangent, angle) = small > SecondFrom * large ? (SecondTangent, SecondAngle) : small > FirstFrom * large ? (FirstTangent, FirstAngle) : (0, 0);
-        double t = MultiplyAdd(-tangent, large, small) / MultiplyAdd(tangent, small, large), s = t * t;
+        var (tangent, angle) =
+            small > SecondFrom * large ? (SecondTangent, SecondAngle)
+            : small > FirstFrom * large ? (FirstTangent, FirstAngle)
+            : (0, 0);
+        double t = MultiplyAdd(-tangent, large, small) / MultiplyAdd(tangent, small, large),
+            s = t * t;
         angle += MultiplyAdd(-(t * s), Arc3(s), t);
         angle = up > along ? Math.PI / 2 - angle : angle;
         angle = x < 0 ? Math.PI - angle : angle;

@@ -1,7 +1,9 @@
 #if GENERATOR
 namespace KalmanGen.Generator.Arithmetic;
+
 #else
 namespace KalmanGen.Runtime;
+
 #endif
 
 /// <summary>

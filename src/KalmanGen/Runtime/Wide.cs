@@ -23,7 +23,9 @@ public static class Wide<T, TVector>
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
     // The double nearest π/2 in three parts, so that its small multiples are taken from an angle without rounding, even in float.
-    private const double Quarter1 = 1.5703125, Quarter2 = 4.837512969970703125e-4, Quarter3 = 7.549789948768648e-8;
+    private const double Quarter1 = 1.5703125,
+        Quarter2 = 4.837512969970703125e-4,
+        Quarter3 = 7.549789948768648e-8;
     private const double Reach = 100;
 
 #pragma warning disable CA1000 // Generated code names the type arguments once, in an alias.
@@ -48,7 +50,9 @@ public static class Wide<T, TVector>
     /// <summary>Wraps angles to (−halfTurn, halfTurn].</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static TVector Wrap(TVector angle, TVector halfTurn) =>
-        Patch(new Pack<T, TVector>(angle).Abs() < new Pack<T, TVector>(halfTurn), new(angle), angle, halfTurn, static x => Scalar.Wrap(x[0], x[1]));
+        Patch(new Pack<T, TVector>(angle).Abs() < new Pack<T, TVector>(halfTurn), new(angle), angle, halfTurn, static x =>
+            Scalar.Wrap(x[0], x[1])
+        );
 
     /// <summary>sin x.</summary>
     public static TVector Sin(TVector x) => SinCos(x, out _);
@@ -65,12 +69,17 @@ public static class Wide<T, TVector>
     public static TVector SinCos(TVector x, out TVector cos)
     {
         double rounder = typeof(T) == typeof(float) ? 12582912 : 6755399441055744;
-        Pack<T, TVector> angle = new(x), turns = angle * (2 / Math.PI) + rounder - rounder, ordinary = angle.Abs() < Reach;
+        Pack<T, TVector> angle = new(x),
+            turns = angle * (2 / Math.PI) + rounder - rounder,
+            ordinary = angle.Abs() < Reach;
         var r = angle - turns * Quarter1 - turns * Quarter2 - turns * Quarter3 - turns * QuarterRest;
-        Pack<T, TVector> s = r * r, sine = r - r * s * Tail(s, 3), cosine = 1 - s * Tail(s, 2);
+        Pack<T, TVector> s = r * r,
+            sine = r - r * s * Tail(s, 3),
+            cosine = 1 - s * Tail(s, 2);
 
         // The quadrant, from −2 to 2. A mask combined with −0.0 is a sign bit.
-        Pack<T, TVector> quadrant = turns - 4 * (turns * 0.25 + rounder - rounder), odd = (quadrant.Abs() - 1).Abs() < 0.5;
+        Pack<T, TVector> quadrant = turns - 4 * (turns * 0.25 + rounder - rounder),
+            odd = (quadrant.Abs() - 1).Abs() < 0.5;
         cos = Patch(ordinary, odd.Select(sine, cosine) ^ ((quadrant + 0.5).Abs() > 1 & -0.0), x, x, static x => Math.Cos(x[0]));
         return Patch(ordinary, odd.Select(cosine, sine) ^ ((quadrant - 0.5).Abs() > 1 & -0.0), x, x, static x => Math.Sin(x[0]));
     }
@@ -79,10 +88,15 @@ public static class Wide<T, TVector>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static TVector Atan2(TVector y, TVector x)
     {
-        Pack<T, TVector> up = new Pack<T, TVector>(y).Abs(), along = new Pack<T, TVector>(x).Abs(), steep = up > along;
-        Pack<T, TVector> small = steep.Select(along, up), large = steep.Select(up, along);
-        Pack<T, TVector> beyondFirst = small > FirstFrom * large, beyondSecond = small > SecondFrom * large;
-        Pack<T, TVector> tangent = beyondSecond.Select(SecondTangent, beyondFirst & FirstTangent), angle = beyondSecond.Select(SecondAngle, beyondFirst & FirstAngle);
+        Pack<T, TVector> up = new Pack<T, TVector>(y).Abs(),
+            along = new Pack<T, TVector>(x).Abs(),
+            steep = up > along;
+        Pack<T, TVector> small = steep.Select(along, up),
+            large = steep.Select(up, along);
+        Pack<T, TVector> beyondFirst = small > FirstFrom * large,
+            beyondSecond = small > SecondFrom * large;
+        Pack<T, TVector> tangent = beyondSecond.Select(SecondTangent, beyondFirst & FirstTangent),
+            angle = beyondSecond.Select(SecondAngle, beyondFirst & FirstAngle);
         var t = (small - tangent * large) / (large + tangent * small);
         angle += t * ArcSeries(t * t);
         angle = steep.Select(Math.PI / 2 - angle, angle);
@@ -117,22 +131,26 @@ public static class Wide<T, TVector>
 
     /// <summary><see cref="Elementary.SincSlope"/>.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static TVector SincSlope(TVector x) => NearZero(x, new Pack<T, TVector>(x) * (Tail(Square(x), 3) - Tail(Square(x), 2)), static x => Elementary.SincSlope(x[0]));
+    public static TVector SincSlope(TVector x) =>
+        NearZero(x, new Pack<T, TVector>(x) * (Tail(Square(x), 3) - Tail(Square(x), 2)), static x => Elementary.SincSlope(x[0]));
 
     /// <summary><see cref="Elementary.CoscSlope"/>.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static TVector CoscSlope(TVector x) => NearZero(x, 1 - Square(x) * Tail(Square(x), 3) - Tail(Square(x), 2), static x => Elementary.CoscSlope(x[0]));
+    public static TVector CoscSlope(TVector x) =>
+        NearZero(x, 1 - Square(x) * Tail(Square(x), 3) - Tail(Square(x), 2), static x => Elementary.CoscSlope(x[0]));
 
 #pragma warning restore CA1000
 
     [MethodImpl(Inline)]
-    private static TVector Extreme(Pack<T, TVector> a, Pack<T, TVector> b, Pack<T, TVector> firstWins) => (a.Abs() > -1).Select(firstWins.Select(a, b), a).Value;
+    private static TVector Extreme(Pack<T, TVector> a, Pack<T, TVector> b, Pack<T, TVector> firstWins) =>
+        (a.Abs() > -1).Select(firstWins.Select(a, b), a).Value;
 
     [MethodImpl(Inline)]
     private static Pack<T, TVector> Square(TVector x) => new Pack<T, TVector>(x) * new Pack<T, TVector>(x);
 
     [MethodImpl(Inline)]
-    private static TVector NearZero(TVector x, Pack<T, TVector> series, LaneFunction scalar) => Patch(new Pack<T, TVector>(x).Abs() < Series.Radius, series, x, x, scalar);
+    private static TVector NearZero(TVector x, Pack<T, TVector> series, LaneFunction scalar) =>
+        Patch(new Pack<T, TVector>(x).Abs() < Series.Radius, series, x, x, scalar);
 
     [MethodImpl(Inline)]
     private static TVector Patch(Pack<T, TVector> ordinary, Pack<T, TVector> value, TVector a, TVector b, LaneFunction scalar) =>
@@ -161,7 +179,9 @@ public static class Wide<T, TVector>
     [MethodImpl(Inline)]
     private static Pack<T, TVector> Polynomial(Pack<T, TVector> x, ReadOnlySpan<double> coefficients)
     {
-        Pack<T, TVector> square = x * x, even = coefficients[^2], odd = coefficients[^1];
+        Pack<T, TVector> square = x * x,
+            even = coefficients[^2],
+            odd = coefficients[^1];
         for (int k = coefficients.Length - 4; k >= 0; k -= 2)
         {
             even = even.MultiplyAdd(square, coefficients[k]);

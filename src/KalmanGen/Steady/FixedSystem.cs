@@ -36,8 +36,9 @@ internal sealed class FixedSystem(ModelLayout layout, RiccatiEquation equation)
         if (!filter.Equations.TryGetContinuous(a, density))
         {
             throw new InvalidOperationException(
-                "The Kalman–Bucy filter needs continuous dynamics driven only by a noise Density, " +
-                $"which {filter.Layout.Name} does not have.");
+                "The Kalman–Bucy filter needs continuous dynamics driven only by a noise Density, "
+                    + $"which {filter.Layout.Name} does not have."
+            );
         }
 
         return WithSensors(filter, Matrices.Of(n, n, a), Matrices.Symmetric(n, density), continuous: true);
@@ -70,8 +71,9 @@ internal sealed class FixedSystem(ModelLayout layout, RiccatiEquation equation)
         if (!layout.Has(ModelTraits.TimeInvariant) || layout.Sensors.Length == 0 || layout.State.Rotations.Length > 0)
         {
             throw new InvalidOperationException(
-                "A steady state needs a linear model with a sensor, no Rotation in its state, and matrices that use no [Known] members. " +
-                $"{layout.Name} is not one.");
+                "A steady state needs a linear model with a sensor, no Rotation in its state, and matrices that use no [Known] members. "
+                    + $"{layout.Name} is not one."
+            );
         }
     }
 
@@ -85,7 +87,8 @@ internal sealed class FixedSystem(ModelLayout layout, RiccatiEquation equation)
 
         var h = Stacked(sensor => sensor.H);
         var cross = Stacked(sensor => sensor.CrossCovariance.Length > 0 ? sensor.CrossCovariance : new double[sensor.H.Length]);
-        var r = sensors.Select((sensor, i) => filter.Belief.NoiseScales[i] * Matrices.Symmetric(sensor.Layout.Size, sensor.R))
+        var r = sensors
+            .Select((sensor, i) => filter.Belief.NoiseScales[i] * Matrices.Symmetric(sensor.Layout.Size, sensor.R))
             .Aggregate((a, b) => a.DiagonalStack(b));
         if (!f.IsFinite() || !q.IsFinite() || !h.IsFinite() || !r.IsFinite() || !cross.IsFinite())
             throw new InvalidOperationException($"A steady state needs finite matrices, which {name} does not have.");

@@ -9,9 +9,7 @@ internal sealed class GainSchedule
     private readonly List<PreciseMatrix> _covariances = [];
     private readonly List<SequentialGains> _inOrder = [];
 
-    private GainSchedule()
-    {
-    }
+    private GainSchedule() { }
 
     public IReadOnlyList<Matrix<double>> Gains => _gains;
 
@@ -42,9 +40,12 @@ internal sealed class GainSchedule
         var predicted = prior;
         for (int step = 0; ; step++)
         {
-            var gain = equation.Gain(predicted) ?? throw new InvalidOperationException(predicted.IsFinite
-                ? $"After {step} steps a reading without noise is predicted exactly, so it has no gain."
-                : $"The covariance overflows after {step} steps.");
+            var gain = equation.Gain(predicted)
+                ?? throw new InvalidOperationException(
+                    predicted.IsFinite
+                        ? $"After {step} steps a reading without noise is predicted exactly, so it has no gain."
+                        : $"The covariance overflows after {step} steps."
+                );
             schedule.Add(equation, predicted, gain);
             if (step == steps)
             {
@@ -61,8 +62,9 @@ internal sealed class GainSchedule
         int components = equation.H.Rows;
         var withResiduals = equation.InnovationCovariance(predicted);
         var withStates = equation.H * predicted;
-        var covariances = PreciseMatrix.Create(
-            components, components + equation.Size, (i, j) => j < components ? withResiduals[i, j] : withStates[i, j - components]);
+        var covariances = PreciseMatrix.Create(components, components + equation.Size, (i, j) =>
+            j < components ? withResiduals[i, j] : withStates[i, j - components]
+        );
         var inOrder = new SequentialGains(components, equation.Size);
         inOrder.Arrange([.. Enumerable.Range(0, components)], covariances);
 

@@ -14,10 +14,12 @@ internal sealed class GateWidth(double initial)
     public double Factor { get; private set; } = Math.Min(initial, Widest);
 
     /// <summary>The largest ratio of a variance to the planned one, and at least 1. States planned to be exact do not count.</summary>
-    public static double LargestRatio(Matrix<double> actual, Matrix<double> planned) => actual.Diagonal()
-        .Zip(planned.Diagonal(), (variance, plannedVariance) => plannedVariance > 0 ? variance / plannedVariance : 1)
-        .Append(1)
-        .Max();
+    public static double LargestRatio(Matrix<double> actual, Matrix<double> planned) =>
+        actual
+            .Diagonal()
+            .Zip(planned.Diagonal(), (variance, plannedVariance) => plannedVariance > 0 ? variance / plannedVariance : 1)
+            .Append(1)
+            .Max();
 
     public void EndStep(GainSchedule schedule, bool hadAllReadings)
     {

@@ -49,7 +49,11 @@ internal static class Riccati
         var added = Modes.Visibility(dynamics, whitened).Map(visibility => visibility > 0 ? Math.Pow(rate / visibility, 2) : 0);
         var q = equation.Q + Diagonal(added);
         var r = equation.IsContinuous ? equation.R : equation.R + Diagonal(h.PointwisePower(2) * q.Rounded().Diagonal());
-        yield return equation with { Q = q, R = r };
+        yield return equation with
+        {
+            Q = q,
+            R = r,
+        };
     }
 
     private static RiccatiSolution? Refine(RiccatiEquation equation, PreciseMatrix covariance, PreciseMatrix gain, out bool singular)

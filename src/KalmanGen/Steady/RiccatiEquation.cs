@@ -40,9 +40,10 @@ internal sealed record RiccatiEquation(PreciseMatrix F, PreciseMatrix Q, Precise
     }
 
     /// <summary>The change of P over a step, or per unit of time, which is zero at a solution.</summary>
-    public PreciseMatrix Residual(PreciseMatrix predicted, PreciseMatrix gain) => IsContinuous
-        ? 2 * (ClosedLoop(gain) * predicted).Symmetrized() + Q + gain.Congruence(R)
-        : Predicted(Updated(predicted, gain)) - predicted;
+    public PreciseMatrix Residual(PreciseMatrix predicted, PreciseMatrix gain) =>
+        IsContinuous
+            ? 2 * (ClosedLoop(gain) * predicted).Symmetrized() + Q + gain.Congruence(R)
+            : Predicted(Updated(predicted, gain)) - predicted;
 
     /// <summary>The gain from an innovation to the next prediction.</summary>
     public PreciseMatrix PredictorGain(PreciseMatrix gain) => IsContinuous ? gain : F * gain;

@@ -31,7 +31,8 @@ internal sealed class RiccatiSolution
         Predicted = predicted;
         Gain = gain;
 
-        var terms = equation.F.Rounded().PointwiseAbs()
+        var terms =
+            equation.F.Rounded().PointwiseAbs()
             + equation.PredictorGain(gain).Rounded().PointwiseAbs() * equation.H.Rounded().PointwiseAbs();
         var variances = predicted.Rounded().Diagonal().PointwiseAbs();
         _rate = equation.IsContinuous ? Spectrum.Bound(terms) : 1;

@@ -73,7 +73,8 @@ internal sealed class Landscape(FreeParameter[] parameters, Func<IReadOnlyDictio
     {
         double[] weights = [1, -4, 6, -4, 1];
         double[] rises = [.. Enumerable.Range(-4, 9).Select(k => k == 0 ? 0 : Evaluate(centre.At + k * step).Cost - centre.Cost)];
-        double meanSquare = Enumerable.Range(0, rises.Length - weights.Length + 1)
+        double meanSquare = Enumerable
+            .Range(0, rises.Length - weights.Length + 1)
             .Average(first => Math.Pow(weights.Select((weight, k) => weight * rises[first + k]).Sum(), 2));
         double noise = Math.Sqrt(meanSquare / weights.Sum(weight => weight * weight));
         Noise = double.IsFinite(noise) ? noise : 0;

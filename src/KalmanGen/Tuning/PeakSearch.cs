@@ -64,7 +64,8 @@ internal sealed class PeakSearch
         }
 
         throw new InvalidOperationException(
-            "The search for the most likely parameters did not settle. Fit fewer at once, or start closer.");
+            "The search for the most likely parameters did not settle. Fit fewer at once, or start closer."
+        );
     }
 
     private void SearchAxes()
@@ -154,8 +155,9 @@ internal sealed class PeakSearch
             {
                 string end = Math.Abs(value) < 1 ? "zero" : "infinity";
                 throw new InvalidOperationException(
-                    $"The likelihood has no peak: it keeps rising as {parameter.Name} goes to {end}. " +
-                    "The model may fit the readings exactly.");
+                    $"The likelihood has no peak: it keeps rising as {parameter.Name} goes to {end}. "
+                        + "The model may fit the readings exactly."
+                );
             }
 
             double error = parameter.IsPositive ? errors[i] * value : errors[i];

@@ -81,8 +81,9 @@ internal sealed class RobustFit(Trial trial, FreeParameter[] parameters)
             return screening;
 
         throw new InvalidOperationException(
-            $"The gate of {lost.Name} rejects most of its readings even at the most likely values. The prior may be far from the first " +
-            "readings, or the model may not suit them.");
+            $"The gate of {lost.Name} rejects most of its readings even at the most likely values. The prior may be far from the first "
+                + "readings, or the model may not suit them."
+        );
     }
 
     private ScreenedPeak Trimmed()
@@ -128,7 +129,8 @@ internal sealed class RobustFit(Trial trial, FreeParameter[] parameters)
             if (!double.IsFinite(trial.LogLikelihood(_firstGuess, outliers)))
             {
                 throw new InvalidOperationException(
-                    "The recording has a reading that is invalid at the first guess, so it has no likelihood.");
+                    "The recording has a reading that is invalid at the first guess, so it has no likelihood."
+                );
             }
         }
 

@@ -44,8 +44,11 @@ internal sealed class Screening
     public HashSet<int> Outliers { get; } = [];
 
     /// <summary>The first sensor of which most readings are outliers, which means that the model has lost it.</summary>
-    public SensorLayout? LostSensor => _readings.GroupBy(reading => reading.Sensor)
-        .FirstOrDefault(readings => 2 * readings.Count(reading => Outliers.Contains(reading.Index)) > readings.Count())?.Key;
+    public SensorLayout? LostSensor =>
+        _readings
+            .GroupBy(reading => reading.Sensor)
+            .FirstOrDefault(readings => 2 * readings.Count(reading => Outliers.Contains(reading.Index)) > readings.Count())
+            ?.Key;
 
     /// <summary>
     /// The log-likelihood under a mixture of the model and outliers from a Pareto tail. Every reading counts, so screenings with
@@ -56,9 +59,11 @@ internal sealed class Screening
         get
         {
             double share = (double)Outliers.Count / _readings.Count;
-            return _readings.Sum(reading => Outliers.Contains(reading.Index)
-                ? Math.Log(share) + TailLogDensity(reading)
-                : Math.Log(1 - share) + reading.Result.LogLikelihood);
+            return _readings.Sum(reading =>
+                Outliers.Contains(reading.Index)
+                    ? Math.Log(share) + TailLogDensity(reading)
+                    : Math.Log(1 - share) + reading.Result.LogLikelihood
+            );
         }
     }
 
@@ -69,7 +74,8 @@ internal sealed class Screening
         for (int run = 0; run < MaxSuspects; run++)
         {
             var blamed = screening._blamed;
-            var better = screening.Suspects()
+            var better = screening
+                .Suspects()
                 .Select(suspect => new Screening(trial, values, [.. blamed, suspect]))
                 .OrderBy(other => other.Outliers.Count)
                 .ThenByDescending(other => other.Score)
@@ -111,7 +117,8 @@ internal sealed class Screening
             runs[reading.Sensor] = Outliers.Contains(reading.Index) ? runs.GetValueOrDefault(reading.Sensor) + 1 : 0;
             if (runs[reading.Sensor] == SuspiciousRun)
             {
-                return _readings.TakeWhile(earlier => earlier.Index < reading.Index)
+                return _readings
+                    .TakeWhile(earlier => earlier.Index < reading.Index)
                     .Where(earlier => earlier.Sensor.GateProbability < 1 && !Outliers.Contains(earlier.Index))
                     .Select(earlier => earlier.Index)
                     .TakeLast(MaxSuspects);

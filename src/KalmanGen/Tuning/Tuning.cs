@@ -36,7 +36,11 @@ public sealed class Tuning
     /// <exception cref="InvalidOperationException">
     /// The recording has no likelihood at the first guess, the likelihood has no peak, or a gate rejects most readings at the peak.
     /// </exception>
-    public static Tuning Fit(Recording recording, Func<IReadOnlyDictionary<string, double>, KalmanFilter> create, params FreeParameter[] parameters)
+    public static Tuning Fit(
+        Recording recording,
+        Func<IReadOnlyDictionary<string, double>, KalmanFilter> create,
+        params FreeParameter[] parameters
+    )
     {
         Guard.NotNull(create, nameof(create));
         if (Guard.NotNull(recording, nameof(recording)).Count == 0)
@@ -47,10 +51,20 @@ public sealed class Tuning
 
     internal static Tuning Fit(Trial trial, FreeParameter[] parameters)
     {
-        if (Guard.NotNull(parameters, nameof(parameters)).Length == 0 || parameters.Select(p => p.Name).Distinct().Count() < parameters.Length)
+        if (
+            Guard.NotNull(parameters, nameof(parameters)).Length == 0
+            || parameters.Select(p => p.Name).Distinct().Count() < parameters.Length
+        )
+        {
             throw new ArgumentException("Name at least one parameter, and none twice.", nameof(parameters));
+        }
         if (Array.Find(parameters, p => !double.IsFinite(p.Start) || (p.IsPositive && p.Start <= 0)) is { } bad)
-            throw new ArgumentException($"The first guess of {bad.Name} must be finite{(bad.IsPositive ? " and above 0" : "")}.", nameof(parameters));
+        {
+            throw new ArgumentException(
+                $"The first guess of {bad.Name} must be finite{(bad.IsPositive ? " and above 0" : "")}.",
+                nameof(parameters)
+            );
+        }
 
         return new(new RobustFit(trial, parameters).Run());
     }

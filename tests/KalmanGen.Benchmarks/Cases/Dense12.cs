@@ -32,7 +32,19 @@ public partial class Dense12
 
     [State]
     public record struct State(
-        double X0, double X1, double X2, double X3, double X4, double X5, double X6, double X7, double X8, double X9, double X10, double X11);
+        double X0,
+        double X1,
+        double X2,
+        double X3,
+        double X4,
+        double X5,
+        double X6,
+        double X7,
+        double X8,
+        double X9,
+        double X10,
+        double X11
+    );
 
     [Measurement(C = C, StdDev = "0.5")]
     public record struct Reading(double Z0, double Z1, double Z2, double Z3, double Z4, double Z5);

@@ -44,8 +44,31 @@ public partial class Dense24
 
     [State]
     public record struct State(
-        double X0, double X1, double X2, double X3, double X4, double X5, double X6, double X7, double X8, double X9, double X10, double X11,
-        double X12, double X13, double X14, double X15, double X16, double X17, double X18, double X19, double X20, double X21, double X22, double X23);
+        double X0,
+        double X1,
+        double X2,
+        double X3,
+        double X4,
+        double X5,
+        double X6,
+        double X7,
+        double X8,
+        double X9,
+        double X10,
+        double X11,
+        double X12,
+        double X13,
+        double X14,
+        double X15,
+        double X16,
+        double X17,
+        double X18,
+        double X19,
+        double X20,
+        double X21,
+        double X22,
+        double X23
+    );
 
     [Measurement(C = C, StdDev = "0.5")]
     public record struct Reading(double Z0, double Z1, double Z2, double Z3, double Z4, double Z5);

@@ -28,8 +28,22 @@ public partial class Inertial
 
     [State]
     public record struct State(
-        double X, double Y, double Z, double Vx, double Vy, double Vz, double Roll, double Pitch, double Yaw,
-        double Ax, double Ay, double Az, double Gx, double Gy, double Gz);
+        double X,
+        double Y,
+        double Z,
+        double Vx,
+        double Vy,
+        double Vz,
+        double Roll,
+        double Pitch,
+        double Yaw,
+        double Ax,
+        double Ay,
+        double Az,
+        double Gx,
+        double Gy,
+        double Gz
+    );
 
     [Measurement(C = "eye(3, 15)", StdDev = "0.5")]
     public record struct Reading(double X, double Y, double Z);

@@ -6,6 +6,9 @@ namespace KalmanGen.Benchmarks.Cases;
 [ProcessNoise(Density = "diag(0, 0, 1, 1)")]
 public partial class SingleVelocity
 {
-    [State] public record struct State(float East, float North, float VEast, float VNorth);
-    [Measurement(C = "eye(2), zeros(2)", StdDev = "0.5")] public record struct Fix(float East, float North);
+    [State]
+    public record struct State(float East, float North, float VEast, float VNorth);
+
+    [Measurement(C = "eye(2), zeros(2)", StdDev = "0.5")]
+    public record struct Fix(float East, float North);
 }

@@ -56,7 +56,14 @@ public class DifferentiatorTests
         var random = new RandomExpression(0);
         var function = Function.Find(name)!;
         var twin = new Twin(function.Of(random.Symbols[..function.Arity]), point => Plain[name](point[0], point[1]));
-        double[][] points = [[0.1, 0.7, 0], [0.6, -0.35, 0], [-0.2, 1.3, 0], [-0.8, -0.3, 0], [2.3, 0.9, 0]];
+        double[][] points =
+        [
+            [0.1, 0.7, 0],
+            [0.6, -0.35, 0],
+            [-0.2, 1.3, 0],
+            [-0.8, -0.3, 0],
+            [2.3, 0.9, 0],
+        ];
 
         var inDomain = points.Where(point => double.IsFinite(twin.Value(point))).ToList();
         Assert.NotEmpty(inDomain);
@@ -101,7 +108,8 @@ public class DifferentiatorTests
             if (!Differentiator.AreAffine([twin.Expr], random.Symbols))
                 continue;
 
-            double[] a = random.Point(), b = random.Point();
+            double[] a = random.Point(),
+                b = random.Point();
             Close((twin.Value(a) + twin.Value(b)) / 2, twin.Value([.. (V(a) + V(b)) / 2]), 1e-12, 1e-12, FormulaPrinter.Print(twin.Expr));
             affine++;
         }

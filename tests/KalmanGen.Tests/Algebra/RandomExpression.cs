@@ -78,7 +78,8 @@ internal sealed class RandomExpression
         var z = Symbols[2];
         return _random.Next(2) == 0
             ? new((!(x < y)).Select(a.Expr, b.Expr), p => !(p[0] < p[1]) ? a.Value(p) : b.Value(p))
-            : new(((x < y | z <= x) & !(y < z)).Select(a.Expr, b.Expr),
-                p => (p[0] < p[1] || p[2] <= p[0]) && !(p[1] < p[2]) ? a.Value(p) : b.Value(p));
+            : new(((x < y | z <= x) & !(y < z)).Select(a.Expr, b.Expr), p =>
+                (p[0] < p[1] || p[2] <= p[0]) && !(p[1] < p[2]) ? a.Value(p) : b.Value(p)
+            );
     }
 }

@@ -21,7 +21,13 @@ internal sealed record Outcome(int Code, string Out, string Error)
     }
 
     /// <summary>The numbers of the CSV that was printed.</summary>
-    public double[][] Rows() => [.. Succeeded().Split('\n', StringSplitOptions.RemoveEmptyEntries).Skip(1).Select(line => line.Split(',').Select(Number).ToArray())];
+    public double[][] Rows() =>
+        [
+            .. Succeeded()
+                .Split('\n', StringSplitOptions.RemoveEmptyEntries)
+                .Skip(1)
+                .Select(line => line.Split(',').Select(Number).ToArray()),
+        ];
 }
 
 /// <summary>A temporary folder, and the tool.</summary>
@@ -35,7 +41,8 @@ internal sealed class Desk : IDisposable
 
     public static Outcome Pipe(string input, params string[] arguments)
     {
-        using StringWriter output = new() { NewLine = "\n" }, error = new() { NewLine = "\n" };
+        using StringWriter output = new() { NewLine = "\n" },
+            error = new() { NewLine = "\n" };
         int code = Tool.Run(arguments, new Terminal(new MemoryStream(Encoding.UTF8.GetBytes(input)), output, error));
         return new(code, output.ToString(), error.ToString());
     }

@@ -10,18 +10,27 @@ public class LogReaderTests
 {
     private const string Clean = "time,X,Y\n0,1.5,-2\n0.25,1234.5,\n2,3,0.004\n";
 
-    private static readonly BoundModel Model = ModelBuilder.Build(Desk.Model("LidarRadar"), null, new(Stream.Null, TextWriter.Null, TextWriter.Null)).Plan.Model;
+    private static readonly BoundModel Model = ModelBuilder
+        .Build(Desk.Model("LidarRadar"), null, new(Stream.Null, TextWriter.Null, TextWriter.Null))
+        .Plan.Model;
     private static readonly (decimal, double, double)[] Expected = [(0, 1.5, -2), (0.25m, 1234.5, double.NaN), (2, 3, 0.004)];
 
     /// <summary>The lidar readings of a log, with times from its first row.</summary>
     internal static List<(decimal Time, double X, double Y)> Read(byte[] log, LogSettings? settings = null)
     {
-        using var merged = new MergedLog(["-"], Model, usesDt: true, settings ?? new(), new(new MemoryStream(log), TextWriter.Null, TextWriter.Null));
+        using var merged = new MergedLog(
+            ["-"],
+            Model,
+            usesDt: true,
+            settings ?? new(),
+            new(new MemoryStream(log), TextWriter.Null, TextWriter.Null)
+        );
         var rows = merged.Rows().Select(row => (row.Time, X: row.Samples[0].Values[0], Y: row.Samples[0].Values[1])).ToList();
         return rows.ConvertAll(row => row with { Time = row.Time - rows[0].Time });
     }
 
-    private static List<(decimal Time, double X, double Y)> Read(string log, LogSettings? settings = null) => Read(Encoding.UTF8.GetBytes(log), settings);
+    private static List<(decimal Time, double X, double Y)> Read(string log, LogSettings? settings = null) =>
+        Read(Encoding.UTF8.GetBytes(log), settings);
 
     [Theory]
     [InlineData(Clean)]
@@ -93,7 +102,18 @@ public class LogReaderTests
     public void Settings_settle_what_a_log_leaves_open()
     {
         Assert.Equal(Expected, Read("time,X,Y\n2,3,0.004\n0,1.5,-2\n0.25,1234.5\n", new() { Sort = true, PadRows = true }));
-        Assert.Equal(Expected, Read("0,1.5,-2\n0.25,1234.5,\n2,3,0.004\n", new() { Columns = ["when", "a", "Y"], Time = "when", Map = [("X", "a")] }));
+        Assert.Equal(
+            Expected,
+            Read(
+                "0,1.5,-2\n0.25,1234.5,\n2,3,0.004\n",
+                new()
+                {
+                    Columns = ["when", "a", "Y"],
+                    Time = "when",
+                    Map = [("X", "a")],
+                }
+            )
+        );
         Assert.Equal(1234, Read("time;X;Y\n0;1.234;1\n", new() { DecimalMark = ',' })[0].X);
         Assert.Equal(86400, Read("time,X,Y\n01/02/2024,1,1\n02/02/2024,1,1\n", new() { DateOrder = "dmy" })[1].Time);
         Assert.Equal(31 * 86400, Read("time,X,Y\n01/02/2024,1,1\n02/02/2024,1,1\n", new() { DateOrder = "mdy" })[1].Time);

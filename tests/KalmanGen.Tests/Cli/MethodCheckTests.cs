@@ -13,8 +13,12 @@ public sealed class MethodCheckTests : IDisposable
 
     private readonly Desk _desk = new();
 
-    public static TheoryData<string> Examples => [.. SnapshotTests.Examples.AsEnumerable<string>()
-        .Where(name => SnapshotTests.Example(name).Contains("(State x", StringComparison.Ordinal))];
+    public static TheoryData<string> Examples =>
+        [
+            .. SnapshotTests
+                .Examples.AsEnumerable<string>()
+                .Where(name => SnapshotTests.Example(name).Contains("(State x", StringComparison.Ordinal)),
+        ];
 
     public void Dispose() => _desk.Dispose();
 
@@ -49,7 +53,9 @@ public sealed class MethodCheckTests : IDisposable
 
     [Theory]
     [InlineData(
-        "float", "new(x.X0 + 1e4f - 1e4f + MathF.Sin(1e3f * x.X1) * dt, MathF.Floor(x.X1 * 1e6f) + x.X0 * 1e-30f * 1e-20f * 1e30f)")]
+        "float",
+        "new(x.X0 + 1e4f - 1e4f + MathF.Sin(1e3f * x.X1) * dt, MathF.Floor(x.X1 * 1e6f) + x.X0 * 1e-30f * 1e-20f * 1e30f)"
+    )]
     [InlineData("double", "new(Math.Log(x.X0) + Math.Asin(x.X1), (1 - Math.Cos(1e-6 * x.X0)) * 1e12 + 0.1 * 3 - 0.3)")]
     [InlineData("double", "new(Table.At(x.X0), Math.Pow(x.X1, 3) + double.ExpM1(1e-9 * x.X0) + KalmanMath.WrapAngle(100 * x.X1))")]
     public void Rounding_and_points_outside_the_domain_raise_no_alarm(string type, string next)

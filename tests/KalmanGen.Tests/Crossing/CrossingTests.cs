@@ -126,7 +126,11 @@ public class CrossingTests
     {
         var scenario = Of(feature);
         double[] agilities = [1, 9];
-        var switching = new[,] { { 0.9, 0.1 }, { 0.3, 0.7 } };
+        var switching = new[,]
+        {
+            { 0.9, 0.1 },
+            { 0.3, 0.7 },
+        };
         var filters = Array.ConvertAll(agilities, agility => scenario.Start(agility: agility));
         KalmanFilter[] others = [(KalmanFilter)filters[1].Instance];
         object Create() => Generic.New(typeof(InteractingModels<>), filters[0].Model, switching, filters[0].Instance, others);
@@ -208,7 +212,8 @@ public class CrossingTests
             monitor.Call("Update", scenario.Sample(z));
         }
 
-        double Passing(int dimension) => scenario.Feature.HasGate ? ChiSquared.CDF(dimension + 2, ChiSquared.InvCDF(dimension, Gate)) / Gate : 1;
+        double Passing(int dimension) =>
+            scenario.Feature.HasGate ? ChiSquared.CDF(dimension + 2, ChiSquared.InvCDF(dimension, Gate)) / Gate : 1;
         var applied = oracle.Results.FindAll(result => result.Status == UpdateStatus.Applied);
         double expected = applied.Sum(result => result.Dimension * Passing(result.Dimension));
         Close(applied.Sum(result => result.Nis) / expected, monitor.Sensors[0].Nis.Mean, 10 * scenario.Tolerance);
@@ -234,7 +239,11 @@ public class CrossingTests
             recording.Call("Add", (k + 1) * Dt, scenario.Sample(z));
         }
 
-        var fit = KalmanGen.Tuning.Fit(recording, values => (KalmanFilter)scenario.Start(values["Noise"]).Instance, new FreeParameter("Noise", 3))["Noise"];
+        var fit = KalmanGen.Tuning.Fit(
+            recording,
+            values => (KalmanFilter)scenario.Start(values["Noise"]).Instance,
+            new FreeParameter("Noise", 3)
+        )["Noise"];
         double step = 0.02 * fit.Value;
         double At(int offset) => new Oracle(scenario, fit.Value + offset * step, stepsPerInput: 2).LogLikelihood;
         var (below, centre, above) = (At(-1), At(0), At(1));

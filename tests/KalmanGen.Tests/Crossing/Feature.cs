@@ -21,7 +21,15 @@ internal sealed record Feature(string Name)
         new("unscented") { Options = "Method = FilterMethod.Unscented", HasRotation = true },
         new("scaled by 1e8") { Scale = 1e8 },
         new("scaled by 1e-8") { Scale = 1e-8 },
-        new("many in float") { IsFloat = true, HasAngle = true, HasGate = true, MissesParts = true, IsCorrelated = true, HasInputNoise = true },
+        new("many in float")
+        {
+            IsFloat = true,
+            HasAngle = true,
+            HasGate = true,
+            MissesParts = true,
+            IsCorrelated = true,
+            HasInputNoise = true,
+        },
         new("many in factors")
         {
             Options = "Form = CovarianceForm.Information",

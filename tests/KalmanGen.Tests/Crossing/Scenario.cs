@@ -61,7 +61,8 @@ internal sealed class Scenario
     /// <summary>The share of a standard deviation that rounding may cost.</summary>
     public double Tolerance => Feature.IsFloat ? 1e-4 : 1e-9;
 
-    public static Scenario Of(string feature) => Built.GetOrAdd(feature, name => new(() => new(Feature.All.Single(f => f.Name == name)))).Value;
+    public static Scenario Of(string feature) =>
+        Built.GetOrAdd(feature, name => new(() => new(Feature.All.Single(f => f.Name == name)))).Value;
 
     public static Mat Q(double agility = 1) => agility * Dt * Diag(1e-3, 1e-3, 1e-3, 0.02);
 
@@ -90,7 +91,10 @@ internal sealed class Scenario
 
     /// <summary>A state or a reading as the model has it.</summary>
     public Vec Stored(Vec plain) =>
-        plain.MapIndexed((i, value) => i == Heading && Feature.Wraps ? Calculus.Wrap(value) : value * _scaling[i, i], MathNet.Numerics.LinearAlgebra.Zeros.Include);
+        plain.MapIndexed(
+            (i, value) => i == Heading && Feature.Wraps ? Calculus.Wrap(value) : value * _scaling[i, i],
+            MathNet.Numerics.LinearAlgebra.Zeros.Include
+        );
 
     /// <summary>An estimate of the model in plain numbers, on the turn that is nearest to a given state.</summary>
     public Moments Plain(Moments stored, Vec near)
@@ -134,7 +138,9 @@ internal sealed class Scenario
             {
                 {{Source.Parameters("Noise", "Agility")}}
                 [State] public record struct State({{members}});
-                [Input({{(Feature.HasInputNoise ? $"StdDev = \"{Text(InputDeviation)}\"" : "")}})] public record struct Push({{real}} Torque);
+                [Input({{(
+                Feature.HasInputNoise ? $"StdDev = \"{Text(InputDeviation)}\"" : ""
+            )}})] public record struct Push({{real}} Torque);
                 [Measurement({{string.Join(", ", sensor.OfType<string>())}})] public record struct Reading({{members}});
                 {{(Feature.HasRotation ? Methods : "")}}
             }

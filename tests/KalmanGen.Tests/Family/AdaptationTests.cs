@@ -93,9 +93,15 @@ public class AdaptationTests
     {
         private readonly Random _random = new(8);
 
-        public AnyFilter Filter { get; } = FormTests
-            .Model("Joseph", $"""[Continuous(A = "0")] [ProcessNoise(Density = "{Text(density)}")]""", 1, Source.Sensor($"""C = "1", {sensor}""", 1))
-            .Filter(V(0), Eye(1));
+        public AnyFilter Filter { get; } =
+            FormTests
+                .Model(
+                    "Joseph",
+                    $"""[Continuous(A = "0")] [ProcessNoise(Density = "{Text(density)}")]""",
+                    1,
+                    Source.Sensor($"""C = "1", {sensor}""", 1)
+                )
+                .Filter(V(0), Eye(1));
 
         public double Truth { get; set; }
 

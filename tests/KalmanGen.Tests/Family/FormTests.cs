@@ -26,7 +26,9 @@ public class FormTests
     public void Every_form_agrees_with_a_plain_filter_on_random_models(string form, string type)
     {
         var models = Enumerable.Range(500, 24).Select(seed => (Seed: seed, Model: new RandomModel(seed, seed == 500 ? 13 : null))).ToList();
-        var build = new Build([.. models.Select(pair => pair.Model.Code($"M{pair.Seed}", pair.Seed % 2 == 0, type, $"Form = CovarianceForm.{form}"))]);
+        var build = new Build([
+            .. models.Select(pair => pair.Model.Code($"M{pair.Seed}", pair.Seed % 2 == 0, type, $"Form = CovarianceForm.{form}")),
+        ]);
         foreach (var (seed, model) in models)
             model.Check(build.Model($"M{seed}"), seed, type == "float" ? 1e-3 : 1e-9);
     }
@@ -35,19 +37,28 @@ public class FormTests
     [MemberData(nameof(FormsAndTypes))]
     public void Ten_million_steps_keep_the_covariance_sound_and_allocate_nothing(string form, string type)
     {
-        var build = new Build(Source.Model(Walk, 2, Source.Sensor("""C = "1, 0", StdDev = "0.5" """, 1, type: type), type: type, options: $"Form = CovarianceForm.{form}") + """
-            public static class Soak
-            {
-                public static void Run(MFilter filter, int steps)
+        var build = new Build(
+            Source.Model(
+                Walk,
+                2,
+                Source.Sensor("""C = "1, 0", StdDev = "0.5" """, 1, type: type),
+                type: type,
+                options: $"Form = CovarianceForm.{form}"
+            )
+                + """
+                public static class Soak
                 {
-                    for (int i = 0; i < steps; i++)
+                    public static void Run(MFilter filter, int steps)
                     {
-                        filter.Predict(0.01 + 0.001 * (i % 7));
-                        filter.Update(new M.Sensor(i % 1000 < 100 ? float.NaN : i % 13 * 0.1f));
+                        for (int i = 0; i < steps; i++)
+                        {
+                            filter.Predict(0.01 + 0.001 * (i % 7));
+                            filter.Update(new M.Sensor(i % 1000 < 100 ? float.NaN : i % 13 * 0.1f));
+                        }
                     }
                 }
-            }
-            """);
+                """
+        );
         var filter = build.Model().Filter(V(0, 0), 100 * Eye(2));
         void Run(int steps) => build.Assembly.GetType("Soak")!.GetMethod("Run")!.Invoke(null, [filter.Instance, steps]);
 
@@ -110,10 +121,16 @@ public class FormTests
 
     private static void Longley(string form, double prior)
     {
-        var filter = Model(form, """[Discrete(F = "eye(7)")]""", 7, """
-            [Measurement(C = "1 A B C D E F", StdDev = "1")]
-            public record struct Row(double Y, [Known] double A, [Known] double B, [Known] double C, [Known] double D, [Known] double E, [Known] double F);
-            """).Filter(Vec.Build.Dense(7), Mat.Build.DenseDiagonal(7, prior));
+        var filter = Model(
+                form,
+                """[Discrete(F = "eye(7)")]""",
+                7,
+                """
+                [Measurement(C = "1 A B C D E F", StdDev = "1")]
+                public record struct Row(double Y, [Known] double A, [Known] double B, [Known] double C, [Known] double D, [Known] double E, [Known] double F);
+                """
+            )
+            .Filter(Vec.Build.Dense(7), Mat.Build.DenseDiagonal(7, prior));
         foreach (string[] row in Words("regression/Longley.dat", skip: 60))
         {
             filter.Predict(1);
@@ -127,7 +144,13 @@ public class FormTests
     [Fact]
     public void The_square_root_form_takes_singular_P_Q_and_R()
     {
-        var filter = Model("SquareRoot", """[Continuous(A = "0, 1; 0, 0")] [ProcessNoise(Held = "9", L = "0; 1")]""", 2, Source.Sensor("""C = "1, 0", StdDev = "0" """, 1)).Filter(V(0, 0), 0 * Eye(2));
+        var filter = Model(
+                "SquareRoot",
+                """[Continuous(A = "0, 1; 0, 0")] [ProcessNoise(Held = "9", L = "0; 1")]""",
+                2,
+                Source.Sensor("""C = "1, 0", StdDev = "0" """, 1)
+            )
+            .Filter(V(0, 0), 0 * Eye(2));
         Assert.Equal(UpdateStatus.Invalid, filter.Update(V(1)).Status);
         filter.Predict(2);
         Close(M([36, 36], [36, 36]), filter.Covariance);
@@ -139,7 +162,8 @@ public class FormTests
     [Fact]
     public void The_information_form_starts_from_nothing()
     {
-        var filter = Model("Information", Walk, 2, Source.Sensor("""C = "1, 0", StdDev = "1" """, 1)).Filter(V(7, 7), Diag(double.PositiveInfinity, double.PositiveInfinity));
+        var filter = Model("Information", Walk, 2, Source.Sensor("""C = "1, 0", StdDev = "1" """, 1))
+            .Filter(V(7, 7), Diag(double.PositiveInfinity, double.PositiveInfinity));
         filter.Predict(3);
         Assert.Equal((UpdateStatus.Applied, 0), (filter.Update(V(1)).Status, filter.Score(V(1)).Nis));
         Close(1, filter.StdDev[0]);
@@ -160,14 +184,22 @@ public class FormTests
     public void A_fusion_centre_sums_what_separate_sensors_found(double prior)
     {
         var random = new Random(10);
-        var readings = Enumerable.Range(0, 9).Select(_ => new Fusion.Node(random.Gaussian(), random.Gaussian(), random.Gaussian(), random.Uniform(0.2, 2))).ToArray();
-        var (h, z) = (M([.. readings.Select(r => new[] { r.A / r.Accuracy, r.B / r.Accuracy })]), V([.. readings.Select(r => r.Value / r.Accuracy)]));
+        var readings = Enumerable
+            .Range(0, 9)
+            .Select(_ => new Fusion.Node(random.Gaussian(), random.Gaussian(), random.Gaussian(), random.Uniform(0.2, 2)))
+            .ToArray();
+        var (h, z) = (
+            M([.. readings.Select(r => new[] { r.A / r.Accuracy, r.B / r.Accuracy })]),
+            V([.. readings.Select(r => r.Value / r.Accuracy)])
+        );
         var covariance = (h.TransposeThisAndMultiply(h) + Eye(2) / prior).Inverse();
         for (int order = 0; order < 4; order++)
         {
             random.Shuffle(readings);
-            var sent = readings.Select(reading => new FusionFilter(new(), new(random.Gaussian(), 3), new(1, 1)).Contribution(reading))
-                .Select(part => new Information(part.Matrix, part.Vector, part.At)).ToList();
+            var sent = readings
+                .Select(reading => new FusionFilter(new(), new(random.Gaussian(), 3), new(1, 1)).Contribution(reading))
+                .Select(part => new Information(part.Matrix, part.Vector, part.At))
+                .ToList();
             var centre = new FusionFilter(new(), default, new(prior, prior));
             centre.Fuse(sent[0]);
             Assert.Equal(UpdateStatus.Applied, centre.Fuse(sent.Skip(1).Aggregate((a, b) => a + b)).Status);
@@ -187,6 +219,9 @@ public class FormTests
 [Discrete(F = "eye(2)")]
 public partial class Fusion
 {
-    [State] public record struct State(double X, double Y);
-    [Measurement(C = "A, B", StdDev = "Accuracy")] public record struct Node(double Value, [Known] double A, [Known] double B, [Known] double Accuracy);
+    [State]
+    public record struct State(double X, double Y);
+
+    [Measurement(C = "A, B", StdDev = "Accuracy")]
+    public record struct Node(double Value, [Known] double A, [Known] double B, [Known] double Accuracy);
 }

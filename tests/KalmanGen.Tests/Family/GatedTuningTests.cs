@@ -35,12 +35,19 @@ public class GatedTuningTests
     }
 
     private static Tuning Fit<TFix>(
-        double[] fixes, Func<double, TFix> create, double agility = 1, double accuracy = 0.5, double prior = 100)
-        where TFix : struct => Tuning.Fit(
+        double[] fixes,
+        Func<double, TFix> create,
+        double agility = 1,
+        double accuracy = 0.5,
+        double prior = 100
+    )
+        where TFix : struct =>
+        Tuning.Fit(
             Record(fixes, create),
             p => new GatedTrackFilter(new() { Agility = p["Agility"], Accuracy = p["Accuracy"] }, default, new(prior, prior)),
             new("Agility", agility),
-            new("Accuracy", accuracy));
+            new("Accuracy", accuracy)
+        );
 
     private static void Same(Tuning expected, Tuning actual)
     {
@@ -107,8 +114,13 @@ public class GatedTuningTests
     public void A_gate_that_rejects_most_readings_at_the_peak_is_reported()
     {
         var recording = Record([.. Fixes(4, 50).Select(fix => fix + 1e6)], z => new GatedTrack.Wide(z));
-        var failure = Assert.Throws<InvalidOperationException>(() => Tuning.Fit(
-            recording, p => new GatedTrackFilter(new() { Agility = 1 + 1 / (1 + p["X"]) }, default, new(1, 1)), new FreeParameter("X", 1)));
+        var failure = Assert.Throws<InvalidOperationException>(() =>
+            Tuning.Fit(
+                recording,
+                p => new GatedTrackFilter(new() { Agility = 1 + 1 / (1 + p["X"]) }, default, new(1, 1)),
+                new FreeParameter("X", 1)
+            )
+        );
         Assert.Contains("The gate of Wide rejects most of its readings", failure.Message, StringComparison.Ordinal);
     }
 
@@ -131,7 +143,8 @@ public class GatedTuningTests
             recording,
             p => new TunedHeadingFilter(new() { Drift = p["Drift"], Link = p["Link"] }, default, new(double.PositiveInfinity)),
             new("Drift", 1e-4),
-            new("Link", 0, IsPositive: false));
+            new("Link", 0, IsPositive: false)
+        );
         Assert.Equal([50, 150, 250, 350, 450, 550], fit.Outliers);
         Close(4, fit["Drift"].Value, 0, 1);
         Close(0.6, fit["Link"].Value, 0, 0.08);
@@ -141,8 +154,14 @@ public class GatedTuningTests
     [SharedFact]
     public void The_tool_leaves_an_outlier_out_and_names_its_line()
     {
-        static Outcome Tune(string log) => Desk.Run(
-            "tune", Repository.Shared("cases/logs/Gated.cs"), Repository.Shared($"cases/logs/{log}.csv"), "--fit", "Agility,Accuracy");
+        static Outcome Tune(string log) =>
+            Desk.Run(
+                "tune",
+                Repository.Shared("cases/logs/Gated.cs"),
+                Repository.Shared($"cases/logs/{log}.csv"),
+                "--fit",
+                "Agility,Accuracy"
+            );
         static double Accuracy(Outcome outcome) => Number(Regex.Match(outcome.Succeeded(), @"--set Accuracy=(\S+)").Groups[1].Value);
 
         var spoiled = Tune("outlier");
@@ -177,13 +196,17 @@ public partial class GatedTrack
 
     public double Accuracy { get; init; } = 0.5;
 
-    [State] public record struct State(double Position, double Velocity);
+    [State]
+    public record struct State(double Position, double Velocity);
 
-    [Measurement(C = "1, 0", StdDev = "Accuracy", Gate = 0.9999)] public record struct Wide(double Z);
+    [Measurement(C = "1, 0", StdDev = "Accuracy", Gate = 0.9999)]
+    public record struct Wide(double Z);
 
-    [Measurement(C = "1, 0", StdDev = "Accuracy", Gate = 0.9)] public record struct Tight(double Z);
+    [Measurement(C = "1, 0", StdDev = "Accuracy", Gate = 0.9)]
+    public record struct Tight(double Z);
 
-    [Measurement(C = "1, 0", StdDev = "Accuracy")] public record struct Ungated(double Z);
+    [Measurement(C = "1, 0", StdDev = "Accuracy")]
+    public record struct Ungated(double Z);
 }
 
 [KalmanModel(Form = CovarianceForm.Information)]
@@ -195,7 +218,8 @@ public partial class TunedHeading
 
     public double Link { get; init; }
 
-    [State] public record struct State([Angle, Unit("deg")] double Heading);
+    [State]
+    public record struct State([Angle, Unit("deg")] double Heading);
 
     [Measurement(C = "1; 1", Covariance = "1, Link; Link, 1", Gate = 0.99)]
     public record struct Compasses([Angle, Unit("deg")] double First, [Angle, Unit("deg")] double Second);

@@ -29,11 +29,11 @@ public class HealthAndTuningTests
 
     [Fact]
     public void A_correct_model_passes() => Assert.All(Enumerable.Range(0, 20).Select(seed => Watch(new(), new(), seed)), health =>
-    {
-        Assert.Equal(("Fix agrees with the model.", true), (health.Verdict, health.IsHealthy));
-        Assert.InRange(health.Nees.Mean, health.Nees.Low, health.Nees.High);
-        Assert.Equal([1999, 2000], health.Sensors[0].Components.Select(component => component.Count));
-    });
+        {
+            Assert.Equal(("Fix agrees with the model.", true), (health.Verdict, health.IsHealthy));
+            Assert.InRange(health.Nees.Mean, health.Nees.Low, health.Nees.High);
+            Assert.Equal([1999, 2000], health.Sensors[0].Components.Select(component => component.Count));
+        });
 
     [Fact]
     public void A_wrong_R_is_flagged_with_its_size()
@@ -46,7 +46,12 @@ public class HealthAndTuningTests
     }
 
     [Fact]
-    public void A_missing_state_is_flagged() => Assert.Contains("the model is missing a state", Watch(new(), new(), drift: t => 5 * Math.Sin(2 * t)).Verdict, StringComparison.Ordinal);
+    public void A_missing_state_is_flagged() =>
+        Assert.Contains(
+            "the model is missing a state",
+            Watch(new(), new(), drift: t => 5 * Math.Sin(2 * t)).Verdict,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void A_biased_sensor_and_a_wild_one_are_flagged()
@@ -85,15 +90,24 @@ public class HealthAndTuningTests
             health.Update(new Cart.Encoder(z));
 
         var centred = V(series) - series.Mean();
-        double[] expected = [.. Enumerable.Range(1, 10).Select(lag => centred.SubVector(0, 100 - lag) * centred.SubVector(lag, 100 - lag) / (centred * centred))];
+        double[] expected =
+        [
+            .. Enumerable
+                .Range(1, 10)
+                .Select(lag => centred.SubVector(0, 100 - lag) * centred.SubVector(lag, 100 - lag) / (centred * centred)),
+        ];
         var component = health.Sensors[0].Components[0];
         Close(V(expected), V([.. component.Autocorrelation]), 1e-7);
         Close(1 - ChiSquared.CDF(10, 100 * 102 * expected.Select((r, k) => r * r / (99 - k)).Sum()), component.Whiteness, 1e-6);
     }
 
     [Fact]
-    public void A_covariance_that_has_lost_its_digits_is_flagged() => Assert.Contains(
-        "singular to working precision", new HealthMonitor(CartFilter.FromCovariance(new(), default, [1, 1, 1, 1])).Verdict, StringComparison.Ordinal);
+    public void A_covariance_that_has_lost_its_digits_is_flagged() =>
+        Assert.Contains(
+            "singular to working precision",
+            new HealthMonitor(CartFilter.FromCovariance(new(), default, [1, 1, 1, 1])).Verdict,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void A_simulation_has_the_noise_of_its_model_and_repeats()
@@ -101,12 +115,17 @@ public class HealthAndTuningTests
         static List<Vec> Run(int seed)
         {
             var truth = new Simulation<Echo.State>(new EchoFilter(new() { Link = 0.6 }, new(0), new(1)), seed);
-            return [.. Enumerable.Range(0, 20_000).Select(_ =>
-            {
-                var (before, z) = (truth.State.X, truth.Measure<Echo.Probe>().Z);
-                truth.Step(1, new Echo.Push(2));
-                return V(z - before, truth.State.X - before - 2);
-            })];
+            return
+            [
+                .. Enumerable
+                    .Range(0, 20_000)
+                    .Select(_ =>
+                    {
+                        var (before, z) = (truth.State.X, truth.Measure<Echo.Probe>().Z);
+                        truth.Step(1, new Echo.Push(2));
+                        return V(z - before, truth.State.X - before - 2);
+                    }),
+            ];
         }
 
         var noise = Mat.Build.DenseOfRowVectors(Run(1));
@@ -132,7 +151,12 @@ public class HealthAndTuningTests
         var (random, log) = (new Random(1), new Recording());
         double[] values = [.. Enumerable.Range(0, 400).Select(_ => 3 * random.Gaussian())];
         Array.ForEach(values, value => log.Add(0, new LocalLevel.Reading(value)));
-        var fit = Tuning.Fit(log, p => new LocalLevelFilter(new() { Scatter = p["R"], Drift = p["Unused"] }), new("R", 100), new("Unused", 1));
+        var fit = Tuning.Fit(
+            log,
+            p => new LocalLevelFilter(new() { Scatter = p["R"], Drift = p["Unused"] }),
+            new("R", 100),
+            new("Unused", 1)
+        );
         Close(values.Variance(), fit["R"].Value, 1e-4);
         Close(values.Variance() * Math.Sqrt(2.0 / 399), fit["R"].StandardError, 1e-2);
         Assert.Equal(double.PositiveInfinity, fit["Unused"].StandardError);
@@ -164,6 +188,9 @@ public class HealthAndTuningTests
 [ProcessNoise(Covariance = "1e-4")]
 public partial class Adaptive
 {
-    [State] public record struct State(double X);
-    [Measurement(C = "1", StdDev = "1", Adapt = 200)] public record struct Probe(double Z);
+    [State]
+    public record struct State(double X);
+
+    [Measurement(C = "1", StdDev = "1", Adapt = 200)]
+    public record struct Probe(double Z);
 }

@@ -104,7 +104,8 @@ public class HealthStatisticsTests
     [InlineData("float", "Standard")]
     public void Each_member_answers_for_itself_with_angles_gaps_a_gate_and_correlated_noise(string type, string form)
     {
-        var model = new Build($$"""
+        var model = new Build(
+            $$"""
             [KalmanModel(Form = CovarianceForm.{{form}}), Discrete(F = "0.2"), ProcessNoise(Covariance = "0.01")]
             public partial class M
             {
@@ -112,7 +113,8 @@ public class HealthStatisticsTests
                 [Measurement(C = "1; 1", Offset = "0, 3.1", Covariance = "0.04, 0.048; 0.048, 0.09", Gate = 0.99)]
                 public record struct Pair({{type}} First, [Angle] {{type}} Second);
             }
-            """).Model();
+            """
+        ).Model();
         var update = typeof(HealthMonitor).GetMethod(nameof(HealthMonitor.Update))!.MakeGenericMethod(model.SensorTypes[0]);
 
         HealthMonitor Watch(double bias)
@@ -169,11 +171,15 @@ public class HealthStatisticsTests
 [Discrete(F = "1")]
 public partial class TwoGauges
 {
-    [State] public record struct State(double Level);
+    [State]
+    public record struct State(double Level);
 
-    [Measurement(C = "1", StdDev = "0.1")] public record struct A(double Z);
+    [Measurement(C = "1", StdDev = "0.1")]
+    public record struct A(double Z);
 
-    [Measurement(C = "1", StdDev = "1")] public record struct B(double Z);
+    [Measurement(C = "1", StdDev = "1")]
+    public record struct B(double Z);
 
-    [Measurement(C = "1", StdDev = "1", Gate = 0.95)] public record struct Gated(double Z);
+    [Measurement(C = "1", StdDev = "1", Gate = 0.95)]
+    public record struct Gated(double Z);
 }

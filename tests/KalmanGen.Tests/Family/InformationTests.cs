@@ -12,7 +12,11 @@ public class InformationTests
     {
         // Two bodies level their temperatures, so their difference becomes exact.
         var model = Model("Information", """[Continuous(A = "-1, 1; 1, -1")]""", 2, Source.Sensor("""C = "1, 0", StdDev = "0.1" """, 1));
-        var (filter, plain, f) = (model.Filter(V(0, 0), Eye(2)), new PlainFilter(V(0, 0), Eye(2)), PlainFilter.Exp(M([-1, 1], [1, -1]) / 4));
+        var (filter, plain, f) = (
+            model.Filter(V(0, 0), Eye(2)),
+            new PlainFilter(V(0, 0), Eye(2)),
+            PlainFilter.Exp(M([-1, 1], [1, -1]) / 4)
+        );
         for (int i = 1; i <= 2000; i++)
         {
             filter.Predict(0.25);
@@ -31,7 +35,12 @@ public class InformationTests
     public void A_wide_prior_is_as_good_as_none(double prior)
     {
         // Generalised least squares on three fixes gives the velocity 57/40.
-        var filter = Model("Information", """[Continuous(A = "0, 1; 0, 0")] [ProcessNoise(Density = "diag(0, 1)")]""", 2, Source.Sensor("""C = "1, 0", StdDev = "1" """, 1))
+        var filter = Model(
+                "Information",
+                """[Continuous(A = "0, 1; 0, 0")] [ProcessNoise(Density = "diag(0, 1)")]""",
+                2,
+                Source.Sensor("""C = "1, 0", StdDev = "1" """, 1)
+            )
             .Filter(V(0, 0), Diag(prior, prior));
         foreach (double z in new[] { 1, 3, 4 })
         {
@@ -45,7 +54,12 @@ public class InformationTests
     [Fact]
     public void Exact_and_unknown_states_mix_under_a_singular_step()
     {
-        var filter = Model("Information", """[Discrete(F = "0 1 0; 0 0 1; 0 0 0")] [ProcessNoise(Covariance = "diag(0, 0, 4)")]""", 3, Source.Sensor("""C = "1 1 0", StdDev = "0" """, 1))
+        var filter = Model(
+                "Information",
+                """[Discrete(F = "0 1 0; 0 0 1; 0 0 0")] [ProcessNoise(Covariance = "diag(0, 0, 4)")]""",
+                3,
+                Source.Sensor("""C = "1 1 0", StdDev = "0" """, 1)
+            )
             .Filter(V(0, 0, 5), Diag(None, None, 0));
         filter.Predict(1);
         Assert.Equal(V(None, 0, 2), filter.StdDev);
@@ -56,7 +70,12 @@ public class InformationTests
     [Fact]
     public void A_direction_that_no_sensor_sees_stays_unknown_through_a_checkpoint()
     {
-        var model = Model("Information", """[Continuous(A = "-0.3, 0.3, 0; 0.7, -0.7, 0; 0.1, -0.1, -1")] [ProcessNoise(Density = "eye(3)")]""", 3, Source.Sensor("""C = "0.3, -0.3, 1", StdDev = "1" """, 1));
+        var model = Model(
+            "Information",
+            """[Continuous(A = "-0.3, 0.3, 0; 0.7, -0.7, 0; 0.1, -0.1, -1")] [ProcessNoise(Density = "eye(3)")]""",
+            3,
+            Source.Sensor("""C = "0.3, -0.3, 1", StdDev = "1" """, 1)
+        );
         var (filter, restored) = (model.Filter(V(0, 0, 0), Diag(None, None, None)), model.Filter(V(0, 0, 0), Eye(3)));
         for (int i = 0; i < 20_000; i++)
         {
@@ -79,9 +98,23 @@ public class InformationTests
     {
         const int Steps = 7;
         var random = new Random(3);
-        var cases = Enumerable.Range(0, 30).Select(i => 2 + i % 4).Select(n => (F: Eye(n) + random.Sparse(n, n, 0.5) / 4, H: random.Sparse(2, n, 0.8), Q: random.Covariance(n, 0.5))).ToList();
-        var build = new Build([.. cases.Select((c, i) => Source.Model(
-            $"""[Discrete(F = "{Text(c.F)}")] [ProcessNoise(Covariance = "{Text(c.Q)}")]""", c.F.RowCount, Source.Sensor($"""C = "{Text(c.H)}", StdDev = "1" """, 2), $"M{i}", options: "Form = CovarianceForm.Information"))]);
+        var cases = Enumerable
+            .Range(0, 30)
+            .Select(i => 2 + i % 4)
+            .Select(n => (F: Eye(n) + random.Sparse(n, n, 0.5) / 4, H: random.Sparse(2, n, 0.8), Q: random.Covariance(n, 0.5)))
+            .ToList();
+        var build = new Build([
+            .. cases.Select(
+                (c, i) =>
+                    Source.Model(
+                        $"""[Discrete(F = "{Text(c.F)}")] [ProcessNoise(Covariance = "{Text(c.Q)}")]""",
+                        c.F.RowCount,
+                        Source.Sensor($"""C = "{Text(c.H)}", StdDev = "1" """, 2),
+                        $"M{i}",
+                        options: "Form = CovarianceForm.Information"
+                    )
+            ),
+        ]);
         int compared = 0;
         foreach (var (i, (f, h, q)) in cases.Index())
         {

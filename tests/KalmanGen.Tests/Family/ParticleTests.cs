@@ -121,8 +121,8 @@ public class ParticleTests
         var units = Diag(scale, 1 / scale);
         var r = units * M([1, 0.8], [0.8, 1]) * units;
         var g = units * M([1], [0.5]);
-        string body = Source.Input(1, """StdDev = "0.3" """, type)
-            + Source.Sensor($"""C = "eye(2)", Covariance = "{Text(r)}" """, 2, type: type);
+        string body =
+            Source.Input(1, """StdDev = "0.3" """, type) + Source.Sensor($"""C = "eye(2)", Covariance = "{Text(r)}" """, 2, type: type);
         var particles = Cloud($"""[Discrete(F = "eye(2)", G = "{Text(g)}")]""", 2, body, V(0, 0), units * units, type, form);
 
         // The reference works in units of 1.
@@ -193,8 +193,12 @@ public class ParticleTests
     /// <summary>Drives the particles of a model that was compiled by the test.</summary>
     private sealed class AnyParticles(AnyFilter filter)
     {
-        private readonly object _particles =
-            Activator.CreateInstance(typeof(ParticleFilter<>).MakeGenericType(filter.Model.StateType), filter.Instance, 10_000, 1)!;
+        private readonly object _particles = Activator.CreateInstance(
+            typeof(ParticleFilter<>).MakeGenericType(filter.Model.StateType),
+            filter.Instance,
+            10_000,
+            1
+        )!;
 
         public void Predict() => AnyModel.Call(_particles, "Predict", 1.0);
 
@@ -210,17 +214,21 @@ public class ParticleTests
         }
 
         public List<(Vec State, double Weight)> Points() =>
-        [
-            .. ((System.Collections.IEnumerable)Get(_particles, "Particles")).Cast<ITuple>()
-                .Select(pair => (AnyModel.Unpack(pair[0]!), (double)pair[1]!)),
-        ];
+            [
+                .. ((System.Collections.IEnumerable)Get(_particles, "Particles"))
+                    .Cast<ITuple>()
+                    .Select(pair => (AnyModel.Unpack(pair[0]!), (double)pair[1]!)),
+            ];
 
         private static object Get(object target, string property) => target.GetType().GetProperty(property)!.GetValue(target)!;
 
-        private object? Call(string name, Type sample, params object[] arguments) => _particles.GetType().GetMethods()
-            .Single(method => method.Name == name && method.IsGenericMethod)
-            .MakeGenericMethod(sample)
-            .Invoke(_particles, BindingFlags.DoNotWrapExceptions, null, arguments, null);
+        private object? Call(string name, Type sample, params object[] arguments) =>
+            _particles
+                .GetType()
+                .GetMethods()
+                .Single(method => method.Name == name && method.IsGenericMethod)
+                .MakeGenericMethod(sample)
+                .Invoke(_particles, BindingFlags.DoNotWrapExceptions, null, arguments, null);
     }
 }
 
@@ -228,7 +236,8 @@ public class ParticleTests
 [Discrete(F = "1")]
 public partial class Dial
 {
-    [State] public record struct State([Angle, Unit("deg")] double Heading);
+    [State]
+    public record struct State([Angle, Unit("deg")] double Heading);
 
     [Measurement(C = "1", StdDev = "2", Gate = 0.999)]
     public record struct Compass([Angle, Unit("deg")] double Heading);
@@ -237,7 +246,8 @@ public partial class Dial
 [KalmanModel]
 public partial class Gimbal
 {
-    [State] public record struct State(Rotation Orientation);
+    [State]
+    public record struct State(Rotation Orientation);
 
     [Measurement(StdDev = "0.05", Gate = 0.999)]
     public record struct Tracker(Rotation Orientation);
@@ -254,7 +264,8 @@ public partial class Gimbal
 [ProcessNoise(Covariance = "0.01")]
 public partial class Learner
 {
-    [State] public record struct State(double Level);
+    [State]
+    public record struct State(double Level);
 
     [Measurement(C = "1", StdDev = "1", Adapt = 50)]
     public record struct Probe(double Level);
@@ -264,7 +275,8 @@ public partial class Learner
 [Continuous(A = "0, 1; 0, 0")]
 public partial class Coaster
 {
-    [State] public record struct State(double Position, double Velocity);
+    [State]
+    public record struct State(double Position, double Velocity);
 
     [Measurement(C = "1, 0", StdDev = "0.1")]
     public record struct Fix(double Position);

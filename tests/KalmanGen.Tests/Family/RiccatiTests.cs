@@ -38,10 +38,13 @@ public class RiccatiTests
     [Fact]
     public void Three_integrators_with_noises_of_very_different_sizes_have_the_exact_gain()
     {
-        var steady = SteadyState.SolveContinuous(Filter(
-            """[Continuous(A = "0, 1, 0; 0, 0, 1; 0, 0, 0")] [ProcessNoise(Density = "diag(1, 1e-8, 1e-16)")]""",
-            3,
-            """C = "1, 0, 0", Covariance = "1" """));
+        var steady = SteadyState.SolveContinuous(
+            Filter(
+                """[Continuous(A = "0, 1, 0; 0, 0, 1; 0, 0, 0")] [ProcessNoise(Density = "diag(1, 1e-8, 1e-16)")]""",
+                3,
+                """C = "1, 0, 0", Covariance = "1" """
+            )
+        );
         Close(1.00017320008, steady.Gain[0, 0], 1e-11);
         Close(1.7321508018e-4, steady.Gain[1, 0], 1e-10);
         Close(1e-8, steady.Gain[2, 0], 1e-14);
@@ -171,8 +174,9 @@ public class RiccatiTests
     [InlineData("float", "Standard", 1e-4)]
     public void The_filter_settles_at_the_steady_state_with_correlated_noises_and_a_noisy_input(string type, string form, double tolerance)
     {
-        string members = Source.Input(1, """StdDev = "0.5" """, type) + Source.Sensor(
-            """C = "1, 0; 1, 1e6", Covariance = "1, 0.6; 0.6, 2", CrossCovariance = "0.2, 0.1; 0, 1e-7" """, 2, type: type);
+        string members =
+            Source.Input(1, """StdDev = "0.5" """, type)
+            + Source.Sensor("""C = "1, 0; 1, 1e6", Covariance = "1, 0.6; 0.6, 2", CrossCovariance = "0.2, 0.1; 0, 1e-7" """, 2, type: type);
         string dynamics = """[Discrete(F = "1, 1e6; 0, 1.1", G = "0.5; 1e-6")] [ProcessNoise(Covariance = "diag(1, 1e-12)")]""";
         var model = new Build(Source.Model(dynamics, 2, members, type: type, options: $"Form = CovarianceForm.{form}")).Model();
         var filter = model.Filter(V(0, 0), Diag(1, 1e-12));
@@ -189,8 +193,10 @@ public class RiccatiTests
     }
 
     [Fact]
-    public void A_model_with_a_rotation_is_refused() => Assert.Contains(
-        "no Rotation in its state",
-        Assert.Throws<InvalidOperationException>(() => SteadyState.Solve(new Examples.AttitudeFilter(new()), 1)).Message,
-        StringComparison.Ordinal);
+    public void A_model_with_a_rotation_is_refused() =>
+        Assert.Contains(
+            "no Rotation in its state",
+            Assert.Throws<InvalidOperationException>(() => SteadyState.Solve(new Examples.AttitudeFilter(new()), 1)).Message,
+            StringComparison.Ordinal
+        );
 }

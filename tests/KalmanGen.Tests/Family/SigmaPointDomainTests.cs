@@ -6,8 +6,12 @@ public class SigmaPointDomainTests
     private static AnyModel Model(string attributes, int states, string body) =>
         new Build(Source.Model(attributes, states, body, options: "Method = FilterMethod.Unscented")).Model();
 
-    private static AnyModel Sensor(string h, int size = 1) => Model(
-        """[Discrete(F = "1")]""", 1, Source.Sensor("""StdDev = "0.1" """, size) + $"[Observation] public Sensor H(State x) => new({h});");
+    private static AnyModel Sensor(string h, int size = 1) =>
+        Model(
+            """[Discrete(F = "1")]""",
+            1,
+            Source.Sensor("""StdDev = "0.1" """, size) + $"[Observation] public Sensor H(State x) => new({h});"
+        );
 
     [Fact]
     public void A_logarithm_is_read_although_a_point_would_be_negative()

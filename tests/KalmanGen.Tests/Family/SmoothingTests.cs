@@ -7,7 +7,11 @@ public class SmoothingTests
     // Smooths readings at given times, for a model built at run time.
     private static List<Vec> Smooth(AnyFilter filter, double[] times, Vec[] readings, string part = "State")
     {
-        object smoother = Activator.CreateInstance(typeof(Smoother<>).MakeGenericType(filter.Model.StateType), filter.Instance, int.MaxValue)!;
+        object smoother = Activator.CreateInstance(
+            typeof(Smoother<>).MakeGenericType(filter.Model.StateType),
+            filter.Instance,
+            int.MaxValue
+        )!;
         foreach (var (i, z) in readings.Index())
         {
             if (i > 0)
@@ -15,7 +19,12 @@ public class SmoothingTests
             filter.Update(z);
         }
 
-        return [.. ((IEnumerable<object>)AnyModel.Call(smoother, "Smooth")!).Select(estimate => AnyModel.Unpack(estimate.GetType().GetProperty(part)!.GetValue(estimate)!))];
+        return
+        [
+            .. ((IEnumerable<object>)AnyModel.Call(smoother, "Smooth")!).Select(estimate =>
+                AnyModel.Unpack(estimate.GetType().GetProperty(part)!.GetValue(estimate)!)
+            ),
+        ];
     }
 
     [Fact]
@@ -35,9 +44,18 @@ public class SmoothingTests
     [InlineData("Information")]
     public void Irregular_steps_are_smoothed_with_their_own_matrices(string form)
     {
-        var model = FormTests.Model(form, """[Continuous(A = "0, 1; 0, 0")] [ProcessNoise(Density = "diag(0, 1)")]""", 2, Source.Sensor("""C = "1, 0", StdDev = "1" """, 1));
+        var model = FormTests.Model(
+            form,
+            """[Continuous(A = "0, 1; 0, 0")] [ProcessNoise(Density = "diag(0, 1)")]""",
+            2,
+            Source.Sensor("""C = "1, 0", StdDev = "1" """, 1)
+        );
         var smoothed = Smooth(model.Filter(V(0, 0), Eye(2)), [0, 1, 4], [V(0), V(1), V(4)]);
-        Close(M([0.1323003576, 0.4791418355], [0.8069129917, 0.8259833135], [3.9284862932, 1.1477949940]), Mat.Build.DenseOfRowVectors(smoothed), 1e-10);
+        Close(
+            M([0.1323003576, 0.4791418355], [0.8069129917, 0.8259833135], [3.9284862932, 1.1477949940]),
+            Mat.Build.DenseOfRowVectors(smoothed),
+            1e-10
+        );
     }
 
     // Without process noise, the first state is a regression on the rows H Fᵏ.
@@ -51,18 +69,30 @@ public class SmoothingTests
         foreach (var a in new[] { M([-1, 1], [1, -1]), M([0, 1], [-2, -3]), M([-1, 1, 0, 0], [1, -2, 1, 0], [0, 1, -2, 1], [0, 0, 1, -1]) })
         {
             int n = a.RowCount;
-            var filter = FormTests.Model(form, $"""[Continuous(A = "{Text(a)}")]""", n, Source.Sensor($"""C = "eye(1, {n})", StdDev = "0.1" """, 1, type: type), type).Filter(Vec.Build.Dense(n), prior * Eye(n));
+            var filter = FormTests
+                .Model(
+                    form,
+                    $"""[Continuous(A = "{Text(a)}")]""",
+                    n,
+                    Source.Sensor($"""C = "eye(1, {n})", StdDev = "0.1" """, 1, type: type),
+                    type
+                )
+                .Filter(Vec.Build.Dense(n), prior * Eye(n));
             double[] times = [.. Enumerable.Range(0, 100).Select(k => k / 4.0)];
             var rows = Mat.Build.DenseOfRowVectors(times.Select(t => PlainFilter.Exp(a * t).Row(0) / 0.1));
             var expected = (rows.TransposeThisAndMultiply(rows) + Eye(n) / prior).Inverse().Diagonal().PointwiseSqrt();
-            Assert.All(expected.Zip(Smooth(filter, times, [.. times.Select(t => V(Math.Cos(t)))], "StdDev")[0]), pair => Close(pair.First, pair.Second, tolerance));
+            Assert.All(expected.Zip(Smooth(filter, times, [.. times.Select(t => V(Math.Cos(t)))], "StdDev")[0]), pair =>
+                Close(pair.First, pair.Second, tolerance)
+            );
         }
     }
 
     [Fact]
     public void A_singular_prediction_is_smoothed()
     {
-        var filter = FormTests.Model("Joseph", """[Discrete(F = "eye(2)")]""", 2, Source.Sensor("""C = "1, 0", StdDev = "1" """, 1)).Filter(V(0, 0), Diag(1, 0));
+        var filter = FormTests
+            .Model("Joseph", """[Discrete(F = "eye(2)")]""", 2, Source.Sensor("""C = "1, 0", StdDev = "1" """, 1))
+            .Filter(V(0, 0), Diag(1, 0));
         Assert.All(Smooth(filter, [0, 1], [V(1), V(3)]), state => Close(V(4.0 / 3, 0), state));
     }
 
@@ -70,7 +100,11 @@ public class SmoothingTests
     public void Nile()
     {
         var rows = Csv("series/nile.csv");
-        var smoothed = Smooth(new AnyModel(typeof(LocalLevel)).Filter(), [.. rows.Select(row => row["year"])], [.. rows.Select(row => V(row["volume"]))]);
+        var smoothed = Smooth(
+            new AnyModel(typeof(LocalLevel)).Filter(),
+            [.. rows.Select(row => row["year"])],
+            [.. rows.Select(row => V(row["volume"]))]
+        );
         Close(V(1111.22025757, 999.585116758, 950.930012017), V(smoothed[0][0], smoothed[27][0], smoothed[28][0]), 1e-11);
     }
 
@@ -79,8 +113,13 @@ public class SmoothingTests
     {
         var rows = Csv("series/input_smoothing.csv");
         var smoothed = Smooth(
-            new Build(Linear.PublicDataTests.ThreeWalks).Model().Filter(V(0, 0, 0), 1e6 * Eye(3)), [.. rows.Select(row => row["t"])], [.. rows.Select(row => V(row["y1"], row["y2"], row["y3"]))]);
-        Assert.All(smoothed.Zip(Csv("series/results_smoothing_R.csv")), pair => Close(V(pair.Second["alphahat1"], pair.Second["alphahat2"], pair.Second["alphahat3"]), pair.First, 1e-9));
+            new Build(Linear.PublicDataTests.ThreeWalks).Model().Filter(V(0, 0, 0), 1e6 * Eye(3)),
+            [.. rows.Select(row => row["t"])],
+            [.. rows.Select(row => V(row["y1"], row["y2"], row["y3"]))]
+        );
+        Assert.All(smoothed.Zip(Csv("series/results_smoothing_R.csv")), pair =>
+            Close(V(pair.Second["alphahat1"], pair.Second["alphahat2"], pair.Second["alphahat3"]), pair.First, 1e-9)
+        );
     }
 
     [Fact]
@@ -103,7 +142,11 @@ public class SmoothingTests
         }
 
         Close(gain * V(z), V([.. smoother.Smooth().Select(estimate => estimate.State.X)]), 1e-11);
-        Close(((states - gain * readings) * joint * states.Transpose()).Diagonal(), V([.. smoother.Smooth().Select(estimate => estimate.Covariance[0, 0])]), 1e-11);
+        Close(
+            ((states - gain * readings) * joint * states.Transpose()).Diagonal(),
+            V([.. smoother.Smooth().Select(estimate => estimate.Covariance[0, 0])]),
+            1e-11
+        );
 
         for (int i = 0; i < 60; i++)
         {
@@ -114,7 +157,11 @@ public class SmoothingTests
         Close(filter.Covariance.ToMatrix(), SteadyState.Solve(filter, 1).Covariance);
         filter.Model = new() { Link = 1.5 };
         filter.Update(new(0));
-        Assert.Contains("CrossCovariance", Assert.Throws<InvalidOperationException>(() => filter.Predict(new(0))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "CrossCovariance",
+            Assert.Throws<InvalidOperationException>(() => filter.Predict(new(0))).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -134,7 +181,8 @@ public class SmoothingTests
             filtered.Add(filter.State);
         }
 
-        double Error(IEnumerable<Robot.Pose> estimates) => estimates.Zip(poses, (a, b) => Math.Pow(Calculus.Wrap(a.Heading - b.Heading), 2)).Average();
+        double Error(IEnumerable<Robot.Pose> estimates) =>
+            estimates.Zip(poses, (a, b) => Math.Pow(Calculus.Wrap(a.Heading - b.Heading), 2)).Average();
         Assert.InRange(Error(whole.Smooth().Select(estimate => estimate.State)) / Error(filtered), 0.1, 0.7);
     }
 
@@ -147,7 +195,10 @@ public class SmoothingTests
         {
             Array.ForEach(smoothers, smoother => smoother.Predict(1));
             Array.ForEach(filters, filter => filter.Update(new(100 * Math.Sin(i))));
-            Assert.Equal(smoothers[0].Smooth().TakeLast(4).Select(estimate => estimate.State), smoothers[1].Smooth().Select(estimate => estimate.State));
+            Assert.Equal(
+                smoothers[0].Smooth().TakeLast(4).Select(estimate => estimate.State),
+                smoothers[1].Smooth().Select(estimate => estimate.State)
+            );
         }
 
         filters[0].Predict();
@@ -175,7 +226,12 @@ public partial class Echo
 {
     public double Link { get; init; }
 
-    [State] public record struct State(double X);
-    [Input] public record struct Push(double U);
-    [Measurement(C = "1", StdDev = "1", CrossCovariance = "Link")] public record struct Probe(double Z);
+    [State]
+    public record struct State(double X);
+
+    [Input]
+    public record struct Push(double U);
+
+    [Measurement(C = "1", StdDev = "1", CrossCovariance = "Link")]
+    public record struct Probe(double Z);
 }

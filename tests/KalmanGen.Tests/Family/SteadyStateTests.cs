@@ -5,7 +5,11 @@ namespace KalmanGen.Tests.Family;
 public class SteadyStateTests
 {
     private static KalmanFilter Filter(string attributes, int states, string c, int components = 1, string noise = "StdDev = \"1\"") =>
-        (KalmanFilter)new Build(Source.Model(attributes, states, Source.Sensor($"C = \"{c}\", {noise}", components))).Model().Filter(Vec.Build.Dense(states), Eye(states)).Instance;
+        (KalmanFilter)
+            new Build(Source.Model(attributes, states, Source.Sensor($"C = \"{c}\", {noise}", components)))
+                .Model()
+                .Filter(Vec.Build.Dense(states), Eye(states))
+                .Instance;
 
     [Fact]
     public void A_scalar_filter_settles_where_the_quadratic_says()
@@ -36,15 +40,35 @@ public class SteadyStateTests
 
     [Theory]
     [InlineData("""[Discrete(F = "1, dt; 0, 1")] [ProcessNoise(Covariance = "eye(2)")]""", 2, "0, 1", "no sensor observes X0, where")]
-    [InlineData("""[Discrete(F = "diag(0.5, 1.1, 0.2, -1)")] [ProcessNoise(Covariance = "eye(4)")]""", 4, "1, 0, 0, 0", "no sensor observes X1, X3, where")]
-    [InlineData("""[Discrete(F = "1, dt; 0, 1")] [ProcessNoise(Covariance = "diag(1, 0)")]""", 2, "1, 0", "no process noise reaches X1, where")]
+    [InlineData(
+        """[Discrete(F = "diag(0.5, 1.1, 0.2, -1)")] [ProcessNoise(Covariance = "eye(4)")]""",
+        4,
+        "1, 0, 0, 0",
+        "no sensor observes X1, X3, where"
+    )]
+    [InlineData(
+        """[Discrete(F = "1, dt; 0, 1")] [ProcessNoise(Covariance = "diag(1, 0)")]""",
+        2,
+        "1, 0",
+        "no process noise reaches X1, where"
+    )]
     public void A_failure_names_the_states_at_fault(string attributes, int states, string c, string message) =>
-        Assert.Contains(message, Assert.Throws<InvalidOperationException>(() => SteadyState.Solve(Filter(attributes, states, c), 0.1)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Assert.Throws<InvalidOperationException>(() => SteadyState.Solve(Filter(attributes, states, c), 0.1)).Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void A_hidden_state_that_decays_is_no_obstacle_and_a_varying_model_is()
     {
-        Close(1 / 0.75, SteadyState.Solve(Filter("""[Discrete(F = "diag(1, 0.5)")] [ProcessNoise(Covariance = "eye(2)")]""", 2, "1, 0"), 1).Covariance[1, 1]);
+        Close(
+            1 / 0.75,
+            SteadyState.Solve(Filter("""[Discrete(F = "diag(1, 0.5)")] [ProcessNoise(Covariance = "eye(2)")]""", 2, "1, 0"), 1).Covariance[
+                1,
+                1
+            ]
+        );
         Assert.Throws<InvalidOperationException>(() => SteadyState.Solve(new CoordinatedTurnFilter(new()), 1));
         Assert.Throws<InvalidOperationException>(() => SteadyState.Solve(new PendulumFilter(new()), 1));
     }
@@ -75,7 +99,9 @@ public class SteadyStateTests
     public void The_Kalman_Bucy_gain_of_a_double_integrator_is_Butterworth()
     {
         // With w = (q/r)^(1/4), K = (√2·w, w²) and the poles are w·(−1 ± i)/√2.
-        var steady = SteadyState.SolveContinuous(Filter("""[Continuous(A = "0, 1; 0, 0")] [ProcessNoise(Density = "diag(0, 4)")]""", 2, "1, 0", noise: "Covariance = \"0.25\""));
+        var steady = SteadyState.SolveContinuous(
+            Filter("""[Continuous(A = "0, 1; 0, 0")] [ProcessNoise(Density = "diag(0, 4)")]""", 2, "1, 0", noise: "Covariance = \"0.25\"")
+        );
         Close(V(2 * Math.Sqrt(2), 4), steady.Gain.Column(0));
         Close(-Math.Sqrt(2), steady.Poles[0].Real);
 
@@ -105,10 +131,13 @@ public class SteadyStateTests
             light.Predict(new Cart.Input(1));
         }
 
-        Assert.Equal(0, Allocated(() =>
-        {
-            light.Predict(new Cart.Input(1));
-            light.Update(new Cart.Encoder(1));
-        }));
+        Assert.Equal(
+            0,
+            Allocated(() =>
+            {
+                light.Predict(new Cart.Input(1));
+                light.Update(new Cart.Encoder(1));
+            })
+        );
     }
 }

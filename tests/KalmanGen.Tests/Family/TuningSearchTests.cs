@@ -14,7 +14,16 @@ public class TuningSearchTests
     }
 
     private static KnownLineFilter Line(double offset, double slope = 0, double noise = 1) =>
-        new(new() { Offset = offset, Slope = slope, Noise = noise }, default, default);
+        new(
+            new()
+            {
+                Offset = offset,
+                Slope = slope,
+                Noise = noise,
+            },
+            default,
+            default
+        );
 
     [Theory]
     [InlineData(5e6, 0)]
@@ -37,7 +46,11 @@ public class TuningSearchTests
     [InlineData(1e12, -3, 1e30, true)]
     [InlineData(1e-9, 1, 1, false)]
     public void A_mean_and_a_deviation_have_their_textbook_errors_in_any_units(
-        double unit, double meanStart, double noiseStart, bool positive)
+        double unit,
+        double meanStart,
+        double noiseStart,
+        bool positive
+    )
     {
         var random = new Random(1);
         double[] readings = [.. Enumerable.Range(0, 50).Select(_ => unit * (100 + random.Gaussian()))];
@@ -75,7 +88,8 @@ public class TuningSearchTests
             p => Line(Combined(p["A"], p["B"]), 0, p["S"]),
             new("A", 1, positive),
             new("B", 2, positive),
-            new("S", 1));
+            new("S", 1)
+        );
         Close(6, Combined(fit["A"].Value, fit["B"].Value), 1e-4);
         Assert.Equal(double.PositiveInfinity, fit["A"].StandardError);
         Assert.Equal(double.PositiveInfinity, fit["B"].StandardError);
@@ -100,11 +114,14 @@ public class TuningSearchTests
     }
 
     [Fact]
-    public void A_likelihood_without_a_peak_is_refused() => Assert.Contains(
-        "keeps rising as S goes to zero",
-        Assert.Throws<InvalidOperationException>(
-            () => Tuning.Fit(Record([0, 0, 0]), p => Line(0, 0, p["S"]), new FreeParameter("S", 1))).Message,
-        StringComparison.Ordinal);
+    public void A_likelihood_without_a_peak_is_refused() =>
+        Assert.Contains(
+            "keeps rising as S goes to zero",
+            Assert
+                .Throws<InvalidOperationException>(() => Tuning.Fit(Record([0, 0, 0]), p => Line(0, 0, p["S"]), new FreeParameter("S", 1)))
+                .Message,
+            StringComparison.Ordinal
+        );
 
     [SharedFact]
     public void The_Nile_has_one_answer_from_every_start()
@@ -158,7 +175,8 @@ public partial class KnownLine
 
     public double Noise { get; init; } = 1;
 
-    [State] public record struct State(double Zero);
+    [State]
+    public record struct State(double Zero);
 
     [Measurement(C = "1", Offset = "Offset + Slope * X", StdDev = "Noise")]
     public record struct Reading(double Y, [Known] double X);
@@ -173,7 +191,8 @@ public partial class SingleLevel
 
     public double Scatter { get; init; } = 1;
 
-    [State] public record struct State(float Level);
+    [State]
+    public record struct State(float Level);
 
     [Measurement(C = "1", Covariance = "Scatter")]
     public record struct Reading(float Value);

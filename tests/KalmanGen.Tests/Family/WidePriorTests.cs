@@ -83,7 +83,12 @@ public class WidePriorTests
         foreach (var a in systems)
         {
             int n = a.RowCount;
-            var model = Model(form, $"""[Continuous(A = "{Text(a)}")]""", n, Source.Sensor($"""C = "[1, 0.5*ones(1, {n - 1})]", StdDev = "0.1" """, 1));
+            var model = Model(
+                form,
+                $"""[Continuous(A = "{Text(a)}")]""",
+                n,
+                Source.Sensor($"""C = "[1, 0.5*ones(1, {n - 1})]", StdDev = "0.1" """, 1)
+            );
             double[] readings = [.. Enumerable.Range(0, 60).Select(k => Math.Cos(k))];
             foreach (double prior in new[] { 1, 1e16 })
                 Check(model, Vec.Build.Dense(n, prior), [.. readings.Skip(1).Select(_ => 1.0)], readings, EightDigits, moments: 2);
@@ -145,7 +150,15 @@ public class WidePriorTests
     public void Modes_a_timeline_and_a_checkpoint_keep_eight_digits()
     {
         static ConstantVelocityFilter Start() => new(new() { Accuracy = 1 }, default, new(1e16, 1e16, 1e16, 1e16));
-        var modes = new InteractingModels<ConstantVelocity.State>(new[,] { { 0.9, 0.1 }, { 0.3, 0.7 } }, Start(), Start());
+        var modes = new InteractingModels<ConstantVelocity.State>(
+            new[,]
+            {
+                { 0.9, 0.1 },
+                { 0.3, 0.7 },
+            },
+            Start(),
+            Start()
+        );
         var (late, restarted) = (Start(), Start());
         var timeline = new Timeline(late, time: 0, capacity: 9);
         var joint = new JointGaussian();
@@ -290,6 +303,9 @@ public partial class ScaledLevel
 {
     public double Sensitivity { get; init; } = 1;
 
-    [State] public record struct State(double Level);
-    [Measurement(C = "Sensitivity", StdDev = "0.5")] public record struct Gauge(double Value);
+    [State]
+    public record struct State(double Level);
+
+    [Measurement(C = "Sensitivity", StdDev = "0.5")]
+    public record struct Gauge(double Value);
 }

@@ -4,7 +4,8 @@ namespace KalmanGen.Tests.Fuzz;
 internal static class Mutator
 {
     /// <summary>Scales the number of cases. Set KALMANGEN_FUZZ for a longer run than the usual one.</summary>
-    public static int Effort { get; } = int.TryParse(Environment.GetEnvironmentVariable("KALMANGEN_FUZZ"), out int effort) ? Math.Max(effort, 1) : 1;
+    public static int Effort { get; } =
+        int.TryParse(Environment.GetEnvironmentVariable("KALMANGEN_FUZZ"), out int effort) ? Math.Max(effort, 1) : 1;
 
     public static T Pick<T>(this Random random, IReadOnlyList<T> items) => items[random.Next(items.Count)];
 
@@ -14,7 +15,8 @@ internal static class Mutator
         var items = original;
         for (int edits = random.Next(1, 4); edits > 0; edits--)
         {
-            int start = random.Next(items.Length + 1), end = Math.Min(items.Length, start + random.Next(4));
+            int start = random.Next(items.Length + 1),
+                end = Math.Min(items.Length, start + random.Next(4));
             T[] middle = random.Next(8) switch
             {
                 0 => [],
@@ -27,5 +29,6 @@ internal static class Mutator
         return items;
     }
 
-    public static string Mutate(this Random random, string text, string[] pieces) => new(random.Mutate(text.ToCharArray(), () => random.Pick(pieces).ToCharArray()));
+    public static string Mutate(this Random random, string text, string[] pieces) =>
+        new(random.Mutate(text.ToCharArray(), () => random.Pick(pieces).ToCharArray()));
 }

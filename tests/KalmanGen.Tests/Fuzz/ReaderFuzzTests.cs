@@ -14,15 +14,29 @@ public class ReaderFuzzTests
         var random = new Random(3);
         string[] seeds =
         [
-            "time,X,Y\n0,1.5,-2\n0.25,\"1,234.5\",\n2,3,0.004\n", "title\ntime [ms];X (m);Y\n0;1,5;-2\n25;1.234,5;NA\n", "# t X Y\n1700000000000 1 2\n1700000000001 3 4\n",
-            "date,time,X,Y\n31/12/2023,23:59:59.5,1,2\n01/01/2024,00:00:01,3,4\n", "time,X,Y\n2024-01-01T00:00:00.5+01:00,1,2\n", "time_d,X,Y\n1,1,2\n2,1,2\n", "t,X,Y\n10:00:00,1,2\n",
+            "time,X,Y\n0,1.5,-2\n0.25,\"1,234.5\",\n2,3,0.004\n",
+            "title\ntime [ms];X (m);Y\n0;1,5;-2\n25;1.234,5;NA\n",
+            "# t X Y\n1700000000000 1 2\n1700000000001 3 4\n",
+            "date,time,X,Y\n31/12/2023,23:59:59.5,1,2\n01/01/2024,00:00:01,3,4\n",
+            "time,X,Y\n2024-01-01T00:00:00.5+01:00,1,2\n",
+            "time_d,X,Y\n1,1,2\n2,1,2\n",
+            "t,X,Y\n10:00:00,1,2\n",
         ];
-        string[] pieces = [.. ", ; \t \" \n \r # . : / - e 9 99999999999999999999999999 1e400 NaN inf [ ] ( ) \0 é \uFEFF ٣ X time".Split(' '), " "];
+        string[] pieces =
+        [
+            .. ", ; \t \" \n \r # . : / - e 9 99999999999999999999999999 1e400 NaN inf [ ] ( ) \0 é \uFEFF ٣ X time".Split(' '),
+            " ",
+        ];
         for (int i = 0; i < 5000 * Mutator.Effort; i++)
         {
-            byte[] log = random.Mutate(Encoding.UTF8.GetBytes(random.Pick(seeds)), () => random.Next(10) == 0 ? [(byte)random.Next(256)] : Encoding.UTF8.GetBytes(random.Pick(pieces)));
+            byte[] log = random.Mutate(Encoding.UTF8.GetBytes(random.Pick(seeds)), () =>
+                random.Next(10) == 0 ? [(byte)random.Next(256)] : Encoding.UTF8.GetBytes(random.Pick(pieces))
+            );
             var fault = Record.Exception(() => Assert.All(LogReaderTests.Read(log), row => Assert.True(row.Time >= 0)));
-            Assert.True(fault is null || (fault is ToolException && fault.Message.StartsWith("stdin(", StringComparison.Ordinal)), $"{fault}\n{Encoding.UTF8.GetString(log)}");
+            Assert.True(
+                fault is null || (fault is ToolException && fault.Message.StartsWith("stdin(", StringComparison.Ordinal)),
+                $"{fault}\n{Encoding.UTF8.GetString(log)}"
+            );
         }
     }
 
@@ -51,7 +65,10 @@ public class ReaderFuzzTests
                 if (fault is null && i % 2 == 1)
                     load(new MemoryStream(sound));
 
-                Assert.True(fault is null ? i % 2 == 1 || body.SequenceEqual(sound[..^32]) : fault is InvalidDataException, $"case {i}: {fault}");
+                Assert.True(
+                    fault is null ? i % 2 == 1 || body.SequenceEqual(sound[..^32]) : fault is InvalidDataException,
+                    $"case {i}: {fault}"
+                );
                 Assert.Equal(sound, Saved());
             }
         }

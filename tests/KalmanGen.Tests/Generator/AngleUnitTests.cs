@@ -42,7 +42,10 @@ public class AngleUnitTests
     [Theory]
     [InlineData("""[Discrete(F = "cos(Tilt*pi/180), sin(Tilt*pi/180); 0, 1")]""", "", "pi")]
     [InlineData(
-        "", "[Transition] public State Move(State x) => Math.Atan2(x.X0, x.X1) * 57.29578 > Tilt ? x : new(x.X1, x.X0);", "57.29578")]
+        "",
+        "[Transition] public State Move(State x) => Math.Atan2(x.X0, x.X1) * 57.29578 > Tilt ? x : new(x.X1, x.X0);",
+        "57.29578"
+    )]
     public void So_does_matrix_text_and_the_other_direction(string attributes, string method, string underlined) =>
         Reports(Source.Model(attributes, 2, """[Unit("deg")] public double Tilt = 1;""" + method), "KG4002", underlined, WayOut);
 
@@ -52,24 +55,27 @@ public class AngleUnitTests
     [InlineData("return new(x.X + Mass, x.V + x.X, x.Y);", 2)]
     public void Errors_do_not_cascade(string body, int errors)
     {
-        var build = new Build($$"""
+        var build = new Build(
+            $$"""
             [KalmanModel] public partial class M
             {
                 [Unit("kg")] public double Mass = 1;
                 [State] public record struct State([Unit("m")] double X, [Unit("m/s")] double V, [Unit("m")] double Y);
                 [Transition] public State Move(State x, double dt) { {{body}} }
             }
-            """);
+            """
+        );
         Assert.Equal(Enumerable.Repeat("KG4002", errors), build.Diagnostics.Select(diagnostic => diagnostic.Id));
     }
 
-    private static string Gyro(string rate) => $$"""
-        [KalmanModel] public partial class M
-        {
-            [Unit("rad/deg")] public const double PerDegree = Math.PI / 180;
-            [State] public record struct State(Rotation Attitude);
-            [Input] public record struct Gyro([Unit("deg/s")] Vector3d Rate);
-            [Transition] public State Turn(State x, Gyro u, double dt) => new(x.Attitude * Rotation.FromRotationVector({{rate}} * dt));
-        }
-        """;
+    private static string Gyro(string rate) =>
+        $$"""
+            [KalmanModel] public partial class M
+            {
+                [Unit("rad/deg")] public const double PerDegree = Math.PI / 180;
+                [State] public record struct State(Rotation Attitude);
+                [Input] public record struct Gyro([Unit("deg/s")] Vector3d Rate);
+                [Transition] public State Turn(State x, Gyro u, double dt) => new(x.Attitude * Rotation.FromRotationVector({{rate}} * dt));
+            }
+            """;
 }

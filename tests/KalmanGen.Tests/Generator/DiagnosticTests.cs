@@ -50,7 +50,13 @@ public class DiagnosticTests
         Reports(Source.Model($"""[Continuous(A = "{a}")]""", 2, Source.Parameters("Mass")), id, underlined, message);
 
     [Theory]
-    [InlineData("""[ProcessNoise(Covariance = "1, 0.5; 0.25, 1")]""", "", "KG2007", "0.25", "Covariance(2, 1) is 0.25 and Covariance(1, 2) is 0.5")]
+    [InlineData(
+        """[ProcessNoise(Covariance = "1, 0.5; 0.25, 1")]""",
+        "",
+        "KG2007",
+        "0.25",
+        "Covariance(2, 1) is 0.25 and Covariance(1, 2) is 0.5"
+    )]
     [InlineData("""[ProcessNoise(Covariance = "dt, dt^2; 0, dt")]""", "", "KG2007", "0", "symmetric")]
     [InlineData("""[ProcessNoise(Covariance = "1, 2; 2, 1")]""", "", "KG2008", "\"1, 2; 2, 1\"", "not positive semidefinite")]
     [InlineData("""[ProcessNoise(Covariance = "diag(1, -2*dt)")]""", "", "KG2008", "-2*dt", "cannot be negative")]
@@ -60,12 +66,42 @@ public class DiagnosticTests
     [InlineData("""[ProcessNoise(Held = "1", Covariance = "2")]""", "", "KG1004", "\"2\"", "both Held and Covariance")]
     [InlineData("[ProcessNoise]", "", "KG1005", "ProcessNoise", "needs one of")]
     [InlineData("""[Continuous(A = "zeros(2)")]""", "", "KG1004", "Discrete(F = \"eye(2)\")", "both [Continuous] and [Discrete]")]
-    [InlineData("", """[Measurement(C = "1, 0", StdDev = "-1")] public record struct Z(double A);""", "KG2008", "-1", "standard deviation cannot be negative")]
-    [InlineData("", """[Measurement(C = "eye(2)", StdDev = "1, 2, 3")] public record struct Z(double A, double B);""", "KG2004", "\"1, 2, 3\"", "3 entries, but it must be a vector of 2")]
-    [InlineData("", """[Measurement(C = "1, B", StdDev = "1, 1")] public record struct Z(double A, double B);""", "KG2003", "B", "not marked [Known]")]
+    [InlineData(
+        "",
+        """[Measurement(C = "1, 0", StdDev = "-1")] public record struct Z(double A);""",
+        "KG2008",
+        "-1",
+        "standard deviation cannot be negative"
+    )]
+    [InlineData(
+        "",
+        """[Measurement(C = "eye(2)", StdDev = "1, 2, 3")] public record struct Z(double A, double B);""",
+        "KG2004",
+        "\"1, 2, 3\"",
+        "3 entries, but it must be a vector of 2"
+    )]
+    [InlineData(
+        "",
+        """[Measurement(C = "1, B", StdDev = "1, 1")] public record struct Z(double A, double B);""",
+        "KG2003",
+        "B",
+        "not marked [Known]"
+    )]
     [InlineData("", """[Measurement(C = "1, 0")] public record struct Z(double A);""", "KG1005", "Measurement(C = \"1, 0\")", "no noise")]
-    [InlineData("", """[Measurement(C = "1, 0", StdDev = "1", Covariance = "2")] public record struct Z(double A);""", "KG1004", "\"2\"", "Keep one")]
-    [InlineData("", """[Measurement(C = "1, 0", StdDev = "1", Gate = 9.21)] public record struct Z(double A);""", "KG1009", "9.21", "probability")]
+    [InlineData(
+        "",
+        """[Measurement(C = "1, 0", StdDev = "1", Covariance = "2")] public record struct Z(double A);""",
+        "KG1004",
+        "\"2\"",
+        "Keep one"
+    )]
+    [InlineData(
+        "",
+        """[Measurement(C = "1, 0", StdDev = "1", Gate = 9.21)] public record struct Z(double A);""",
+        "KG1009",
+        "9.21",
+        "probability"
+    )]
     [InlineData("", """[Measurement(C = "1, 0", StdDev = "1")] public record struct Z(int A);""", "KG1006", "A", "float or double")]
     [InlineData("", """[Measurement(C = "1, 0", StdDev = "1")] private record struct Z(double A);""", "KG1002", "Z", "public or internal")]
     [InlineData("", "[State] public record struct Other(double A);", "KG1004", "State", "one [State] struct")]
@@ -77,16 +113,42 @@ public class DiagnosticTests
 
     [Theory]
     [InlineData("""[KalmanModel, Discrete(F = "1")] class M { [State] public record struct S(double A); }""", "KG1001", "M", "partial")]
-    [InlineData("""class O { [KalmanModel, Discrete(F = "1")] partial class M { [State] public record struct S(double A); } }""", "KG1001", "O", "contains the model")]
-    [InlineData("""[KalmanModel, Discrete(F = "1")] partial class M<T> { [State] public record struct S(double A); }""", "KG1002", "M", "generic")]
+    [InlineData(
+        """class O { [KalmanModel, Discrete(F = "1")] partial class M { [State] public record struct S(double A); } }""",
+        "KG1001",
+        "O",
+        "contains the model"
+    )]
+    [InlineData(
+        """[KalmanModel, Discrete(F = "1")] partial class M<T> { [State] public record struct S(double A); }""",
+        "KG1002",
+        "M",
+        "generic"
+    )]
     [InlineData("""[KalmanModel, Discrete(F = "1")] partial class M { }""", "KG1005", "M", "no state")]
     [InlineData("[KalmanModel] partial class M { [State] public record struct S(double A); }", "KG1005", "M", "no dynamics")]
-    [InlineData("""[KalmanModel, Discrete(F = "1")] partial class M { [State] public record struct S(double A, [Known] double B); }""", "KG1003", "Known", "is a state")]
-    [InlineData("""[KalmanModel, Discrete(F = "1")] partial class M { [State] public record struct S(double A); } class MFilter { }""", "KG1007", "MFilter", "the filter generated for 'M'")]
-    [InlineData("""[KalmanModel, Discrete(F = "dt")] partial class M { public double dt; [State] public record struct S(double A); }""", "KG2003", "dt", "Rename the member")]
+    [InlineData(
+        """[KalmanModel, Discrete(F = "1")] partial class M { [State] public record struct S(double A, [Known] double B); }""",
+        "KG1003",
+        "Known",
+        "is a state"
+    )]
+    [InlineData(
+        """[KalmanModel, Discrete(F = "1")] partial class M { [State] public record struct S(double A); } class MFilter { }""",
+        "KG1007",
+        "MFilter",
+        "the filter generated for 'M'"
+    )]
+    [InlineData(
+        """[KalmanModel, Discrete(F = "dt")] partial class M { public double dt; [State] public record struct S(double A); }""",
+        "KG2003",
+        "dt",
+        "Rename the member"
+    )]
     [InlineData("""[Continuous(A = "1")] partial class M { }""", "KG1003", "Continuous(A = \"1\")", "[KalmanModel]")]
     [InlineData("[State] record struct S(double A);", "KG1003", "State", "nested in a class")]
-    public void Faults_in_declarations(string source, string id, string underlined, string message) => Reports(source, id, underlined, message);
+    public void Faults_in_declarations(string source, string id, string underlined, string message) =>
+        Reports(source, id, underlined, message);
 
     [Fact]
     public void A_place_is_found_within_raw_and_verbatim_strings()
@@ -109,8 +171,14 @@ public class DiagnosticTests
     public void All_faults_are_reported_and_other_models_are_unaffected()
     {
         var build = new Build(
-            Source.Model("""[Discrete(F = "oops")] [ProcessNoise(Covariance = "-1")]""", 1, Source.Sensor("""C = "1, 2", StdDev = "1" """, 1), "Bad"),
-            Source.Model("""[Discrete(F = "2")]""", 1, Source.Sensor("""C = "1", StdDev = "1" """, 1), "Good"));
+            Source.Model(
+                """[Discrete(F = "oops")] [ProcessNoise(Covariance = "-1")]""",
+                1,
+                Source.Sensor("""C = "1, 2", StdDev = "1" """, 1),
+                "Bad"
+            ),
+            Source.Model("""[Discrete(F = "2")]""", 1, Source.Sensor("""C = "1", StdDev = "1" """, 1), "Good")
+        );
         Assert.Equal(["KG2002", "KG2008", "KG2004"], build.Diagnostics.Select(diagnostic => diagnostic.Id));
         Assert.Contains("class GoodFilter", Assert.Single(build.Sources), StringComparison.Ordinal);
         Assert.Empty(build.CompilerDiagnostics);

@@ -7,7 +7,8 @@ namespace KalmanGen.Tests.Generator;
 public class IncrementalTests
 {
     private static readonly string Two =
-        Source.Model("""[Discrete(F = "a")]""", 1, "public double a = 1; int Other() => 1;", "First") + Source.Model("""[Discrete(F = "oops")]""", 1, "", "Second");
+        Source.Model("""[Discrete(F = "a")]""", 1, "public double a = 1; int Other() => 1;", "First")
+        + Source.Model("""[Discrete(F = "oops")]""", 1, "", "Second");
 
     [Theory]
     [InlineData("class Unrelated { }", "class Unrelated { int _field; }", 0)]
@@ -24,13 +25,22 @@ public class IncrementalTests
     }
 
     /// <summary>Runs the generator, edits the sources and runs it again.</summary>
-    internal static (List<IncrementalStepRunReason> Reasons, IEnumerable<Diagnostic> Diagnostics) Edit(string[] sources, string before, string after)
+    internal static (List<IncrementalStepRunReason> Reasons, IEnumerable<Diagnostic> Diagnostics) Edit(
+        string[] sources,
+        string before,
+        string after
+    )
     {
         var compilation = Build.Compile(LanguageVersion.Latest, sources);
         var driver = Build.Driver(LanguageVersion.Latest).RunGenerators(compilation);
         var tree = compilation.SyntaxTrees.Single(tree => tree.ToString().Contains(before, StringComparison.Ordinal));
-        var edited = tree.WithChangedText(Microsoft.CodeAnalysis.Text.SourceText.From(tree.ToString().Replace(before, after, StringComparison.Ordinal)));
+        var edited = tree.WithChangedText(
+            Microsoft.CodeAnalysis.Text.SourceText.From(tree.ToString().Replace(before, after, StringComparison.Ordinal))
+        );
         var result = driver.RunGenerators(compilation.ReplaceSyntaxTree(tree, edited)).GetRunResult().Results[0];
-        return ([.. result.TrackedSteps[KalmanGenerator.DeriveStep].SelectMany(step => step.Outputs).Select(output => output.Reason)], result.Diagnostics);
+        return (
+            [.. result.TrackedSteps[KalmanGenerator.DeriveStep].SelectMany(step => step.Outputs).Select(output => output.Reason)],
+            result.Diagnostics
+        );
     }
 }

@@ -22,7 +22,10 @@ public class MatrixTextTests
         ("eye(2) zeros(2, 1); ones(1, N + 1)", M([1, 0, 0], [0, 1, 0], [1, 1, 1])),
         ("eye(1, 3), zeros(1, N - 2)", M([1, 0, 0])),
         ("sin(pi/6), cos(0), tan(a), exp(dt), log(b), sqrt([9 a])", M([0.5, 1, Math.Tan(2), Math.Exp(0.5), Math.Log(3), 3, Math.Sqrt(2)])),
-        ("atan2(a, b), hypot(b, 4), max(a, b), abs(a - b), sign(-a), deg2rad(90), log10(1000), tanh(a), a^dt", M([Math.Atan2(2, 3), 5, 3, 1, -1, Math.PI / 2, 3, Math.Tanh(2), Math.Sqrt(2)])),
+        (
+            "atan2(a, b), hypot(b, 4), max(a, b), abs(a - b), sign(-a), deg2rad(90), log10(1000), tanh(a), a^dt",
+            M([Math.Atan2(2, 3), 5, 3, 1, -1, Math.PI / 2, 3, Math.Tanh(2), Math.Sqrt(2)])
+        ),
         ("1e-320, 1.7e308, 0.1 + 0.2, 1e308 / 1e300", M([1e-320, 1.7e308, 0.3, 1e8])),
         (string.Join("+", Enumerable.Repeat("dt", 20_000)), M([10_000])),
     ];
@@ -30,11 +33,17 @@ public class MatrixTextTests
     [Fact]
     public void Text_means_what_it_does_in_MATLAB()
     {
-        var build = new Build([.. Cases.Select((c, i) => Source.Model(
-            $"""[Discrete(F = "eye({c.Expected.RowCount})", G = @"{c.Text}")]""",
-            c.Expected.RowCount,
-            "public double a = 2; private static float b => 3; private const int N = 2;" + Source.Input(c.Expected.ColumnCount),
-            $"M{i}"))]);
+        var build = new Build([
+            .. Cases.Select(
+                (c, i) =>
+                    Source.Model(
+                        $"""[Discrete(F = "eye({c.Expected.RowCount})", G = @"{c.Text}")]""",
+                        c.Expected.RowCount,
+                        "public double a = 2; private static float b => 3; private const int N = 2;" + Source.Input(c.Expected.ColumnCount),
+                        $"M{i}"
+                    )
+            ),
+        ]);
         foreach (var (i, (text, expected)) in Cases.Index())
         {
             var actual = build.Model($"M{i}").Discretize(0.5).G;

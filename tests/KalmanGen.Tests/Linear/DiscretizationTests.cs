@@ -29,19 +29,26 @@ public class DiscretizationTests
     [InlineData("-3.3, 1.2, 0; 0.5, -4, 0; 0, 1, 0")]
     public void Printed_formulas_read_back_and_equal_the_matrix_exponential(string a)
     {
-        const string Density = "diag(1, b, 2)", B = "1; 0; a";
+        const string Density = "diag(1, b, 2)",
+            B = "1; 0; a";
         KeyValuePair<string, double>[] parameters = [new("a", 0.7), new("b", 1.9)];
         string body = Source.Parameters("a", "b") + Source.Input(1);
         var derived = new Build(
             Source.Model($"""[Continuous(A = "{a}", B = "{B}")] [ProcessNoise(Density = "{Density}")]""", 3, body),
-            Source.Model($"""[Discrete(F = "{a}", G = "{B}")] [ProcessNoise(Covariance = "{Density}")]""", 3, body, "Raw"));
+            Source.Model($"""[Discrete(F = "{a}", G = "{B}")] [ProcessNoise(Covariance = "{Density}")]""", 3, body, "Raw")
+        );
         string text = derived.Model().Derivation.ToString();
         Assert.Contains("Method: closed form", text, StringComparison.Ordinal);
 
         var raw = derived.Model("Raw", parameters).Discretize(1);
         var expected = PlainFilter.Discretize(raw.F, raw.G, raw.Q, 0.8);
-        var printed = new Build(Source.Model(
-            $"""[Discrete(F = @"{Printed(text, "F")}", G = @"{Printed(text, "G")}")] [ProcessNoise(Covariance = @"{Printed(text, "Q")}")]""", 3, body));
+        var printed = new Build(
+            Source.Model(
+                $"""[Discrete(F = @"{Printed(text, "F")}", G = @"{Printed(text, "G")}")] [ProcessNoise(Covariance = @"{Printed(text, "Q")}")]""",
+                3,
+                body
+            )
+        );
         foreach (var actual in new[] { printed.Model("M", parameters).Discretize(0.8), derived.Model("M", parameters).Discretize(0.8) })
         {
             Close(expected.F, actual.F, 1e-11);
@@ -58,11 +65,26 @@ public class DiscretizationTests
     public void Closed_forms_and_the_numeric_method_agree_at_extreme_rates(string a)
     {
         string body = Source.Parameters("a", "b", "c", "Zero") + Source.Input(1);
-        var build = new Build(Continuous("M", a, "0; 1; 1", "diag(0, 1, 1)", 3, body, forceNumeric: false), Continuous("N", a, "0; 1; 1", "diag(0, 1, 1)", 3, body, forceNumeric: true));
+        var build = new Build(
+            Continuous("M", a, "0; 1; 1", "diag(0, 1, 1)", 3, body, forceNumeric: false),
+            Continuous("N", a, "0; 1; 1", "diag(0, 1, 1)", 3, body, forceNumeric: true)
+        );
         double[] rates = [0, 1e-12, 1e-3, 1, 1 + 1e-9, 30, 1e4];
-        foreach (var (x, y, z, dt) in from x in rates from y in rates from z in new[] { 0, 1, 1e4 } from dt in new[] { 1e-6, 0.5, 3 } select (x, y, z, dt))
+        foreach (
+            var (x, y, z, dt) in from x in rates
+            from y in rates
+            from z in new[] { 0, 1, 1e4 }
+            from dt in new[] { 1e-6, 0.5, 3 }
+            select (x, y, z, dt)
+        )
         {
-            Dictionary<string, double> parameters = new() { ["a"] = x, ["b"] = y, ["c"] = z, ["Zero"] = 0 };
+            Dictionary<string, double> parameters = new()
+            {
+                ["a"] = x,
+                ["b"] = y,
+                ["c"] = z,
+                ["Zero"] = 0,
+            };
             var (closed, numeric) = (build.Model("M", parameters).Discretize(dt), build.Model("N", parameters).Discretize(dt));
             string what = $"a = {x}, b = {y}, c = {z}, dt = {dt}: ";
             Close(numeric.F.SubMatrix(0, 3, 0, 3), closed.F, 1e-10, what + "F");
@@ -74,7 +96,9 @@ public class DiscretizationTests
     [Fact]
     public void A_slow_mode_survives_beside_one_a_trillion_times_faster()
     {
-        var build = new Build(Continuous("M", "-1e12, 0; 0, -1", "1; 1", "eye(2)", 2, Source.Parameters("Zero") + Source.Input(1), forceNumeric: true));
+        var build = new Build(
+            Continuous("M", "-1e12, 0; 0, -1", "1; 1", "eye(2)", 2, Source.Parameters("Zero") + Source.Input(1), forceNumeric: true)
+        );
         var step = build.Model("M", KeyValuePair.Create("Zero", 0.0)).Discretize(2);
         Close(Math.Exp(-2), step.F[1, 1]);
         Close((1 - Math.Exp(-4)) / 2, step.Q[1, 1]);
@@ -82,17 +106,45 @@ public class DiscretizationTests
     }
 
     // Three more states that feed each other at the rate Zero leave the model as it is, but without a closed form.
-    private static string Continuous(string name, string a, string b, string density, int n, string body, bool forceNumeric) => forceNumeric
-        ? Source.Model($"""[Continuous(A = "blkdiag([{a}], Zero*ones(3))", B = "{b}; 0; 0; 0")] [ProcessNoise(Density = "blkdiag([{density}], zeros(3))")]""", n + 3, body, name)
-        : Source.Model($"""[Continuous(A = "{a}", B = "{b}")] [ProcessNoise(Density = "{density}")]""", n, body, name);
+    private static string Continuous(string name, string a, string b, string density, int n, string body, bool forceNumeric) =>
+        forceNumeric
+            ? Source.Model(
+                $"""[Continuous(A = "blkdiag([{a}], Zero*ones(3))", B = "{b}; 0; 0; 0")] [ProcessNoise(Density = "blkdiag([{density}], zeros(3))")]""",
+                n + 3,
+                body,
+                name
+            )
+            : Source.Model($"""[Continuous(A = "{a}", B = "{b}")] [ProcessNoise(Density = "{density}")]""", n, body, name);
 
     private static string Printed(string text, string name)
     {
-        string matrix = Regex.Match(text, $@"^{name} = (\[.*?\])", RegexOptions.Multiline | RegexOptions.Singleline) is { Success: true } grid
+        string matrix = Regex.Match(text, $@"^{name} = (\[.*?\])", RegexOptions.Multiline | RegexOptions.Singleline)
+            is { Success: true } grid
             ? grid.Groups[1].Value
-            : string.Join("; ", Enumerable.Range(0, 3).Select(i => string.Join(", ", Enumerable.Range(0, 3).Select(j =>
-                Regex.Match(text, name == "Q" ? $@"Q\[X{Math.Min(i, j)}, X{Math.Max(i, j)}\] = (.*)" : $@"{name}\[X{i}, X{j}\] = (.*)") is { Success: true } entry ? entry.Groups[1].Value : "0"))));
-        return Regex.Matches(text, @"^where (\w+) = (.*)$", RegexOptions.Multiline).Reverse()
+            : string.Join(
+                "; ",
+                Enumerable
+                    .Range(0, 3)
+                    .Select(i =>
+                        string.Join(
+                            ", ",
+                            Enumerable
+                                .Range(0, 3)
+                                .Select(j =>
+                                    Regex.Match(
+                                        text,
+                                        name == "Q" ? $@"Q\[X{Math.Min(i, j)}, X{Math.Max(i, j)}\] = (.*)" : $@"{name}\[X{i}, X{j}\] = (.*)"
+                                    )
+                                        is { Success: true } entry
+                                        ? entry.Groups[1].Value
+                                        : "0"
+                                )
+                        )
+                    )
+            );
+        return Regex
+            .Matches(text, @"^where (\w+) = (.*)$", RegexOptions.Multiline)
+            .Reverse()
             .Aggregate(matrix, (result, match) => Regex.Replace(result, $@"\b{match.Groups[1].Value}\b", $"({match.Groups[2].Value})"));
     }
 
@@ -100,21 +152,47 @@ public class DiscretizationTests
     {
         var cases = JsonSerializer.Deserialize<Case[]>(File.ReadAllText(Repository.Shared("cases/discretization.json")), Json)!;
         Assert.NotEmpty(cases);
-        var build = new Build([.. cases.Select((c, i) =>
-            Continuous($"M{i}", c.A, c.B, c.Density, c.Runs[0].F.Length, Source.Parameters([.. c.Runs[0].Parameters.Keys, "Zero"]) + Source.Input(1), forceNumeric))]);
+        var build = new Build([
+            .. cases.Select(
+                (c, i) =>
+                    Continuous(
+                        $"M{i}",
+                        c.A,
+                        c.B,
+                        c.Density,
+                        c.Runs[0].F.Length,
+                        Source.Parameters([.. c.Runs[0].Parameters.Keys, "Zero"]) + Source.Input(1),
+                        forceNumeric
+                    )
+            ),
+        ]);
         foreach (var (i, c) in cases.Index())
         {
             foreach (var run in c.Runs)
             {
                 var model = build.Model($"M{i}", run.Parameters.Append(new("Zero", 0)));
                 if (forceNumeric || c.ClosedFormRequired)
-                    Assert.Contains(forceNumeric ? "Method: numeric" : "Method: closed form", model.Derivation.ToString(), StringComparison.Ordinal);
+                {
+                    Assert.Contains(
+                        forceNumeric ? "Method: numeric" : "Method: closed form",
+                        model.Derivation.ToString(),
+                        StringComparison.Ordinal
+                    );
+                }
 
                 var (step, what) = (model.Discretize(run.Dt), $"{c.Name} with {string.Join(", ", run.Parameters)}, dt = {run.Dt}: ");
                 foreach (var (expected, actual, floor, name) in new[] { (M(run.F), step.F, 1.0, "F"), (M(run.G), step.G, 0.0, "G") })
                 {
                     foreach (var (row, column, value) in expected.EnumerateIndexed())
-                        Close(value, actual[row, column], 1e-10, 1e-14 * Math.Max(floor, expected.Enumerate().Max(Math.Abs)), $"{what}{name}[{row}, {column}]");
+                    {
+                        Close(
+                            value,
+                            actual[row, column],
+                            1e-10,
+                            1e-14 * Math.Max(floor, expected.Enumerate().Max(Math.Abs)),
+                            $"{what}{name}[{row}, {column}]"
+                        );
+                    }
                 }
 
                 CloseCovariance(M(run.Q), step.Q, 1e-10, what + "Q");

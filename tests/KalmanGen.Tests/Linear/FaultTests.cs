@@ -6,8 +6,16 @@ namespace KalmanGen.Tests.Linear;
 public class FaultTests
 {
     private static AnyFilter Static(string sensor, int components, Mat prior, string type = "double") =>
-        new Build(Source.Model($"""[Discrete(F = "eye({prior.RowCount})")]""", prior.RowCount, Source.Sensor(sensor, components, type: type), type: type))
-            .Model().Filter(Vec.Build.Dense(prior.RowCount), prior);
+        new Build(
+            Source.Model(
+                $"""[Discrete(F = "eye({prior.RowCount})")]""",
+                prior.RowCount,
+                Source.Sensor(sensor, components, type: type),
+                type: type
+            )
+        )
+            .Model()
+            .Filter(Vec.Build.Dense(prior.RowCount), prior);
 
     [Theory]
     [InlineData("Density", 4)]
@@ -37,7 +45,11 @@ public class FaultTests
             Assert.Equal("dt", Assert.Throws<ArgumentOutOfRangeException>(() => filter.Predict(dt)).ParamName);
         }
 
-        Assert.Contains("dt = 1E+200", Assert.Throws<InvalidOperationException>(() => filter.Predict(1e200)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "dt = 1E+200",
+            Assert.Throws<InvalidOperationException>(() => filter.Predict(1e200)).Message,
+            StringComparison.Ordinal
+        );
         Assert.Equal(before, filter.Bits);
     }
 
@@ -147,7 +159,10 @@ public class FaultTests
         Assert.Equal(UpdateStatus.Invalid, centre.Update(new SensorNetwork.Distance(1, 0, 0, 0, Accuracy: -1)).Status);
         Assert.Equal(UpdateStatus.Invalid, centre.Update(new SensorNetwork.Distance(1, 0, 0, Facing: double.NaN, 1)).Status);
         Assert.Equal(UpdateStatus.Invalid, centre.Update(new SensorNetwork.Fix(1, 1, VarX: 1, VarY: 1, CovXY: 2)).Status);
-        Assert.Equal(UpdateStatus.Missing, centre.Update(new SensorNetwork.Fix(double.NaN, double.NaN, double.NaN, double.NaN, double.NaN)).Status);
+        Assert.Equal(
+            UpdateStatus.Missing,
+            centre.Update(new SensorNetwork.Fix(double.NaN, double.NaN, double.NaN, double.NaN, double.NaN)).Status
+        );
         Assert.Equal((default, 100), (centre.State, centre.StdDev.X));
         Assert.Equal(UpdateStatus.Applied, centre.Update(new SensorNetwork.Fix(1, double.NaN, VarX: 1e4, double.NaN, double.NaN)).Status);
         Close(0.5, centre.State.X);

@@ -29,8 +29,15 @@ public class FilterApiTests
     [InlineData("""[Discrete(F = "eye(2)")] [ProcessNoise(Covariance = "1, a; a, 1")]""", 1.5, "not positive semidefinite")]
     [InlineData("""[Discrete(F = "eye(2)")] [ProcessNoise(Covariance = "1, a; a/2, 1")]""", 0.5, "symmetric")]
     [InlineData("""[Discrete(F = "1, sqrt(a)*dt; 0, 1")]""", -4, "sqrt(a) in F(1, 2) is NaN")]
-    public void Parameters_are_checked_before_any_step(string attributes, double a, string cause) => RefusesArgument(
-        () => new Build(Source.Model(attributes, 2, Source.Parameters("a"))).Model("M", KeyValuePair.Create("a", a)).Filter(V(0, 0), Eye(2)), cause, $"a = {Text(a)}");
+    public void Parameters_are_checked_before_any_step(string attributes, double a, string cause) =>
+        RefusesArgument(
+            () =>
+                new Build(Source.Model(attributes, 2, Source.Parameters("a")))
+                    .Model("M", KeyValuePair.Create("a", a))
+                    .Filter(V(0, 0), Eye(2)),
+            cause,
+            $"a = {Text(a)}"
+        );
 
     [Theory]
     [InlineData("diag(1, 1, 1 - dt)")]
@@ -38,7 +45,9 @@ public class FilterApiTests
     [InlineData("eye(3) - dt*ones(3)/2")]
     public void Noise_that_depends_on_the_step_is_checked_in_the_step(string covariance)
     {
-        var filter = new Build(Source.Model($"""[Discrete(F = "eye(3)")] [ProcessNoise(Covariance = "{covariance}")]""", 3)).Model().Filter(V(0, 0, 0), Eye(3));
+        var filter = new Build(Source.Model($"""[Discrete(F = "eye(3)")] [ProcessNoise(Covariance = "{covariance}")]""", 3))
+            .Model()
+            .Filter(V(0, 0, 0), Eye(3));
         filter.Predict(0.5);
         long[] before = filter.Bits;
         Refuses<InvalidOperationException>(() => filter.Predict(1.5), "process noise", "dt = 1.5");
@@ -105,23 +114,31 @@ public class FilterApiTests
     [Fact]
     public void Steps_allocate_nothing()
     {
-        var (velocity, spring, turn, network) = (new ConstantVelocityFilter(new()), new MassSpringDamperFilter(new()), new CoordinatedTurnFilter(new()), new SensorNetworkFilter(new()));
+        var (velocity, spring, turn, network) = (
+            new ConstantVelocityFilter(new()),
+            new MassSpringDamperFilter(new()),
+            new CoordinatedTurnFilter(new()),
+            new SensorNetworkFilter(new())
+        );
         var ring = new RingFilter(new());
-        Assert.Equal(0, Allocated(() =>
-        {
-            for (double dt = 0.01; dt < 20; dt *= 2)
+        Assert.Equal(
+            0,
+            Allocated(() =>
             {
-                velocity.Predict(dt);
-                velocity.TryPredict(-1);
-                velocity.Update(new(dt, dt < 1 ? double.NaN : 1));
-                spring.Predict(dt, new(1));
-                spring.Score(new(double.PositiveInfinity));
-                turn.Predict(dt, new(0.3));
-                network.Update(new SensorNetwork.Fix(1, dt < 1 ? double.NaN : 1, 1, 1, 0.5));
-                ring.Predict(dt);
-                ring.Update(new(1));
-            }
-        }));
+                for (double dt = 0.01; dt < 20; dt *= 2)
+                {
+                    velocity.Predict(dt);
+                    velocity.TryPredict(-1);
+                    velocity.Update(new(dt, dt < 1 ? double.NaN : 1));
+                    spring.Predict(dt, new(1));
+                    spring.Score(new(double.PositiveInfinity));
+                    turn.Predict(dt, new(0.3));
+                    network.Update(new SensorNetwork.Fix(1, dt < 1 ? double.NaN : 1, 1, 1, 0.5));
+                    ring.Predict(dt);
+                    ring.Update(new(1));
+                }
+            })
+        );
     }
 }
 
@@ -130,6 +147,9 @@ public class FilterApiTests
 [ProcessNoise(Density = "eye(3)")]
 public partial class Ring
 {
-    [State(StdDev = "1")] public record struct State(double A, double B, double C);
-    [Measurement(C = "1, 0, 0", StdDev = "1", Gate = 0.99)] public record struct Probe(double A);
+    [State(StdDev = "1")]
+    public record struct State(double A, double B, double C);
+
+    [Measurement(C = "1, 0, 0", StdDev = "1", Gate = 0.99)]
+    public record struct Probe(double A);
 }

@@ -72,9 +72,10 @@ public class GroupingTests
         Assert.Contains("Method: " + method, model.Derivation.ToString(), StringComparison.Ordinal);
 
         // The same system, with time counted from the epoch.
-        var a = method == "numeric"
-            ? M([0, 0, 0, 0], [Light, 0, 1, 0], [0, 0, 0, 1], [0, -1, -1, -1])
-            : M([0, 0, 0, 0], [Light, 0, 1, 0], [0, 0, 1, 0], [0, 0, 0, 0]);
+        var a =
+            method == "numeric"
+                ? M([0, 0, 0, 0], [Light, 0, 1, 0], [0, 0, 0, 1], [0, -1, -1, -1])
+                : M([0, 0, 0, 0], [Light, 0, 1, 0], [0, 0, 1, 0], [0, 0, 0, 0]);
         a[1, 0] = Range;
         var expected = PlainFilter.Exp(0.5 * a) * V(1, 1, 2, 3);
 

@@ -5,7 +5,12 @@ namespace KalmanGen.Tests.Linear;
 /// <summary>The expected figures come from NumPy, R's KFAS and NIST.</summary>
 public class PublicDataTests
 {
-    public static string ThreeWalks => Source.Model("""[Discrete(F = "eye(3)")] [ProcessNoise(Covariance = "eye(3)")]""", 3, Source.Sensor("""C = "eye(3)", StdDev = "1" """, 3));
+    public static string ThreeWalks =>
+        Source.Model(
+            """[Discrete(F = "eye(3)")] [ProcessNoise(Covariance = "eye(3)")]""",
+            3,
+            Source.Sensor("""C = "eye(3)", StdDev = "1" """, 3)
+        );
 
     [SharedFact]
     public void Nile()
@@ -36,8 +41,12 @@ public class PublicDataTests
             logLikelihood += filter.Update(new(row["east"], row["north"])).LogLikelihood;
         }
 
-        foreach (var (expected, actual) in V(43.1718150562, 1008.66582811, 0.580839380862, 13.0034370067).Zip(AnyModel.Unpack(filter.State)))
+        foreach (
+            var (expected, actual) in V(43.1718150562, 1008.66582811, 0.580839380862, 13.0034370067).Zip(AnyModel.Unpack(filter.State))
+        )
+        {
             Close(expected, actual, 1e-10);
+        }
         Close(-520.294738490, logLikelihood, 1e-11);
     }
 

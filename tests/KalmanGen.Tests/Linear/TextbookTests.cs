@@ -8,7 +8,8 @@ public class TextbookTests
     private const string Chain = """[Continuous(A = "0, 1, 0; 0, 0, 1; 0, 0, 0")]""";
 
     /// <summary>The derivation with labels and alignment removed.</summary>
-    private static string Plain(Derivation derivation) => Regex.Replace(Regex.Replace(derivation.ToString(), @"%.*", ""), @"\s+", " ").Replace(" ;", ";", StringComparison.Ordinal);
+    private static string Plain(Derivation derivation) =>
+        Regex.Replace(Regex.Replace(derivation.ToString(), @"%.*", ""), @"\s+", " ").Replace(" ;", ";", StringComparison.Ordinal);
 
     [Fact]
     public void A_chain_of_integrators_has_the_Taylor_matrix()
@@ -28,10 +29,13 @@ public class TextbookTests
     [Fact]
     public void Held_noise_acts_like_a_random_input()
     {
-        var model = new Build(Source.Model(
-            """[Continuous(A = "0, 1; 0, 0", B = "0; 1")] [ProcessNoise(Held = "s^2", L = "0; 1")]""",
-            2,
-            Source.Parameters("s") + Source.Input(1) + Source.Sensor("""C = "1, 0", StdDev = "1" """, 1))).Model("M", KeyValuePair.Create("s", 3.0));
+        var model = new Build(
+            Source.Model(
+                """[Continuous(A = "0, 1; 0, 0", B = "0; 1")] [ProcessNoise(Held = "s^2", L = "0; 1")]""",
+                2,
+                Source.Parameters("s") + Source.Input(1) + Source.Sensor("""C = "1, 0", StdDev = "1" """, 1)
+            )
+        ).Model("M", KeyValuePair.Create("s", 3.0));
         Assert.Contains("G = [ dt^2/2; dt ]", Plain(model.Derivation), StringComparison.Ordinal);
         Assert.Contains("Q = [ s^2*dt^4/4, s^2*dt^3/2; s^2*dt^3/2, s^2*dt^2 ]", Plain(model.Derivation), StringComparison.Ordinal);
 
@@ -76,7 +80,9 @@ public class TextbookTests
     [InlineData("""[Continuous(A = "zeros(2)", Offset = "2*c, -3*c")]""")]
     public void A_known_velocity_moves_the_mean(string dynamics)
     {
-        var filter = new Build(Source.Model(dynamics, 2, Source.Parameters("c"))).Model("M", KeyValuePair.Create("c", 4.0)).Filter(V(1, 1), Eye(2));
+        var filter = new Build(Source.Model(dynamics, 2, Source.Parameters("c")))
+            .Model("M", KeyValuePair.Create("c", 4.0))
+            .Filter(V(1, 1), Eye(2));
         filter.Predict(0.5);
         filter.Predict(0.25);
         Close(V(7, -8), filter.State);
@@ -101,7 +107,9 @@ public class TextbookTests
     [Fact]
     public void An_update_lowers_the_trace_by_the_textbook_amount()
     {
-        var filter = new Build(Source.Model(Chain, 3, Source.Sensor("""C = "1, 0, 0", StdDev = "0.5" """, 1))).Model().Filter(V(0, 0, 0), Diag(1, 2, 3));
+        var filter = new Build(Source.Model(Chain, 3, Source.Sensor("""C = "1, 0, 0", StdDev = "0.5" """, 1)))
+            .Model()
+            .Filter(V(0, 0, 0), Diag(1, 2, 3));
         filter.Predict(0.7);
         var p = filter.Covariance;
         filter.Update(V(1));
@@ -112,7 +120,16 @@ public class TextbookTests
     public void A_fusion_centre_finds_the_batch_estimate_in_any_order()
     {
         var random = new Random(10);
-        var reports = Enumerable.Range(0, 12).Select(_ => new SensorNetwork.Distance(random.Gaussian(), random.Gaussian(), random.Gaussian(), random.Uniform(0, 6), random.Uniform(0.1, 2))).ToArray();
+        var reports = Enumerable
+            .Range(0, 12)
+            .Select(_ => new SensorNetwork.Distance(
+                random.Gaussian(),
+                random.Gaussian(),
+                random.Gaussian(),
+                random.Uniform(0, 6),
+                random.Uniform(0.1, 2)
+            ))
+            .ToArray();
         var h = M([.. reports.Select(r => new[] { Math.Cos(r.Facing) / r.Accuracy, Math.Sin(r.Facing) / r.Accuracy })]);
         var z = V([.. reports.Select(r => (r.Along + r.NodeX * Math.Cos(r.Facing) + r.NodeY * Math.Sin(r.Facing)) / r.Accuracy)]);
         var expected = (h.TransposeThisAndMultiply(h) + Eye(2) / 1e4).Solve(h.TransposeThisAndMultiply(z));

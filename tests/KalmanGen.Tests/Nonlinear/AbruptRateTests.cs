@@ -6,7 +6,13 @@ public class AbruptRateTests
     public static TheoryData<string> Methods => ["", "Steps = 2"];
 
     private static AnyModel Derivative(
-        string rates, int states, string options = "", string noise = "", string input = "", string type = "double")
+        string rates,
+        int states,
+        string options = "",
+        string noise = "",
+        string input = "",
+        string type = "double"
+    )
     {
         string method = $"[Derivative({options})] public State F(State x{(input.Length > 0 ? ", Input u" : "")}) => new({rates});";
         return new Build(Source.Model(noise, states, input + method, type: type)).Model();
@@ -160,12 +166,14 @@ public class AbruptRateTests
         AssertFlow(Derivative($"x.X1, {friction}", 2), V(0, 3), time: 4, end: V(2.25, 0), M([1, 1.5], [0, 0]));
 
     [Fact]
-    public void Two_bodies_stop_one_after_the_other() => AssertFlow(
-        Derivative("x.X1, -2 * Math.Sign(x.X1), x.X3, -Math.Sign(x.X3)", 4),
-        V(0, 3, 0, -2),
-        time: 4,
-        end: V(2.25, 0, -2, 0),
-        M([1, 1.5, 0, 0], [0, 0, 0, 0], [0, 0, 1, 2], [0, 0, 0, 0]));
+    public void Two_bodies_stop_one_after_the_other() =>
+        AssertFlow(
+            Derivative("x.X1, -2 * Math.Sign(x.X1), x.X3, -Math.Sign(x.X3)", 4),
+            V(0, 3, 0, -2),
+            time: 4,
+            end: V(2.25, 0, -2, 0),
+            M([1, 1.5, 0, 0], [0, 0, 0, 0], [0, 0, 1, 2], [0, 0, 0, 0])
+        );
 
     [Fact]
     public void A_stuck_body_breaks_away_when_the_force_exceeds_the_friction()
@@ -272,8 +280,17 @@ public class AbruptRateTests
 [KalmanModel]
 public partial class Relay
 {
-    [State] public record struct State(double Level);
+    [State]
+    public record struct State(double Level);
 
     [Derivative]
-    public static State Rates(State x) => new(x.Level switch { < 2 => 1, < 3 => 4, _ => -1 });
+    public static State Rates(State x) =>
+        new(
+            x.Level switch
+            {
+                < 2 => 1,
+                < 3 => 4,
+                _ => -1,
+            }
+        );
 }

@@ -16,21 +16,22 @@ public class ConsistencyTests
     // The variance of the process noise is wrong by this factor, which is 14% in its standard deviation.
     private const double WrongFactor = 1.3;
 
-    public static TheoryData<Type, double> Models => new()
-    {
-        { typeof(ConstantVelocity), 0.3 },
-        { typeof(ConstantAcceleration), 0.3 },
-        { typeof(Cart), 0.3 },
-        { typeof(Singer), 2 },
-        { typeof(CoordinatedTurn), 1 },
-        { typeof(MassSpringDamper), 0.3 },
-        { typeof(LidarRadar), 0.1 },
-        { typeof(Car), 0.1 },
-        { typeof(TurnRate), 0.1 },
-        { typeof(Robot), 0.1 },
-        { typeof(Pendulum), 0.05 },
-        { typeof(Battery), 10 },
-    };
+    public static TheoryData<Type, double> Models =>
+        new()
+        {
+            { typeof(ConstantVelocity), 0.3 },
+            { typeof(ConstantAcceleration), 0.3 },
+            { typeof(Cart), 0.3 },
+            { typeof(Singer), 2 },
+            { typeof(CoordinatedTurn), 1 },
+            { typeof(MassSpringDamper), 0.3 },
+            { typeof(LidarRadar), 0.1 },
+            { typeof(Car), 0.1 },
+            { typeof(TurnRate), 0.1 },
+            { typeof(Robot), 0.1 },
+            { typeof(Pendulum), 0.05 },
+            { typeof(Battery), 10 },
+        };
 
     [Theory]
     [MemberData(nameof(Models))]

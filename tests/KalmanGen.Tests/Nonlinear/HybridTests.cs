@@ -4,8 +4,14 @@ namespace KalmanGen.Tests.Nonlinear;
 
 public class HybridTests
 {
-    private static AnyModel Derivative(string rates, int states = 1, string noise = "", string options = "", string input = "") => new Build(Source.Model(
-        noise, states, $"{input} [Derivative({options})] public State F(State x{(input.Length > 0 ? ", Input u" : "")}) => new({rates});")).Model();
+    private static AnyModel Derivative(string rates, int states = 1, string noise = "", string options = "", string input = "") =>
+        new Build(
+            Source.Model(
+                noise,
+                states,
+                $"{input} [Derivative({options})] public State F(State x{(input.Length > 0 ? ", Input u" : "")}) => new({rates});"
+            )
+        ).Model();
 
     [Theory]
     [InlineData(1e-6)]
@@ -16,7 +22,8 @@ public class HybridTests
     {
         // x = x0/g with g = 1 + x0·t, so F = 1/g² and Q = q·(g⁵ − 1)/(5·x0·g⁴).
         var model = Derivative("-x.X0 * x.X0", noise: """[ProcessNoise(Density = "1e-3")]""");
-        double g = 1 + 2 * dt, q = 1e-3 * (Math.Pow(g, 5) - 1) / (10 * Math.Pow(g, 4));
+        double g = 1 + 2 * dt,
+            q = 1e-3 * (Math.Pow(g, 5) - 1) / (10 * Math.Pow(g, 4));
         var filter = model.Filter(V(2), Diag(3));
         filter.Predict(dt);
         Close(2 / g, filter.State[0], 1e-6);
@@ -76,8 +83,12 @@ public class HybridTests
     public void A_long_chain_from_rest_matches_the_exact_path(string kind, double dt)
     {
         // The last state is nonlinear in form only, since it stays at zero.
-        string noise = $"""[ProcessNoise({kind} = "diag(0, 0, 0, 2, 0)")]""", input = Source.Input(1, """StdDev = "0.5" """);
-        var (exact, integrated) = (Derivative("x.X1, x.X2, x.X3, u.U0, 0", 5, noise, input: input), Derivative("x.X1, x.X2, x.X3, u.U0, x.X4 * x.X4", 5, noise, input: input));
+        string noise = $"""[ProcessNoise({kind} = "diag(0, 0, 0, 2, 0)")]""",
+            input = Source.Input(1, """StdDev = "0.5" """);
+        var (exact, integrated) = (
+            Derivative("x.X1, x.X2, x.X3, u.U0, 0", 5, noise, input: input),
+            Derivative("x.X1, x.X2, x.X3, u.U0, x.X4 * x.X4", 5, noise, input: input)
+        );
         Assert.Contains("Method: closed form", exact.Derivation.ToString(), StringComparison.Ordinal);
         Assert.Contains("Method: Dormand-Prince", integrated.Derivation.ToString(), StringComparison.Ordinal);
 
@@ -107,7 +118,12 @@ public class HybridTests
     [InlineData("Steps = 1")]
     public void The_covariance_stays_semidefinite(string options)
     {
-        var model = Derivative("Math.Cos(x.X1), x.X2, x.X3, -Math.Sin(x.X0)", 4, """[ProcessNoise(Density = "diag(0, 0, 0, 1)")]""", options);
+        var model = Derivative(
+            "Math.Cos(x.X1), x.X2, x.X3, -Math.Sin(x.X0)",
+            4,
+            """[ProcessNoise(Density = "diag(0, 0, 0, 1)")]""",
+            options
+        );
         foreach (double dt in new[] { 1e-3, 0.3, 2.5 })
         {
             var filter = model.Filter(V(1, 1, 1, 1), 0 * Eye(4));

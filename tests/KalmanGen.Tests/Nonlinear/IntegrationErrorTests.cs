@@ -138,7 +138,8 @@ public partial class TwoBody
 {
     public const double Mu = 3.986004418e14;
 
-    [State] public record struct State(double X, double Y, double Vx, double Vy);
+    [State]
+    public record struct State(double X, double Y, double Vx, double Vy);
 
     [Derivative]
     public static State Rates(State x)

@@ -12,7 +12,15 @@ internal sealed record MethodCase(string Body, string Members = "", string Insta
     // The generated code may fuse or reorder a few operations, each of which is worth one rounding.
     private const double Tolerance = 1e-11;
 
-    private static readonly long[] Times = [1_700_000_000_000_000_123, 638_000_000_000_000_001, long.MaxValue - 50, long.MinValue + 77, -3, 0];
+    private static readonly long[] Times =
+    [
+        1_700_000_000_000_000_123,
+        638_000_000_000_000_001,
+        long.MaxValue - 50,
+        long.MinValue + 77,
+        -3,
+        0,
+    ];
     private static readonly int[] Counts = [0, 1, 2, 3, -1, 7, 31, 100_000, int.MaxValue, int.MinValue];
 
     /// <summary>Runs one step in some way, from the state and the data that it is given. A step that throws or is refused gives null.</summary>
@@ -33,62 +41,66 @@ internal sealed record MethodCase(string Body, string Members = "", string Insta
         Assert.True(faults.Count == 0, string.Join("\n", faults));
     }
 
-    public string Source(string name) => $$"""
-        using System.Collections.Generic;
-        #pragma warning disable CS0162, CS0219, CS0414, CS0649, CS0675, CS1717, CS1718, CS8509, CS8524, CS8602, CS8629
-        {{Beside}}
-        [KalmanModel(Bank = {{(HasBank ? "true" : "false")}})]
-        public partial class {{name}}{{Header}}
-        {
-            [State] public record struct State(double X0, double X1);
-            [Input] public record struct Data([Known] long T, [Known] long T0, [Known] int N, [Known] uint U, [Known] double D);
-            {{Members}}
-            [Transition] public State F(State x, Data u, double dt) { {{Body}} }
-
-            public static {{name}}[] Instances() => [{{Instances}}];
-
-            public static double[]? Run(string way, int instance, double[] numbers, long[] integers)
+    public string Source(string name) =>
+        $$"""
+            using System.Collections.Generic;
+            #pragma warning disable CS0162, CS0219, CS0414, CS0649, CS0675, CS1717, CS1718, CS8509, CS8524, CS8602, CS8629
+            {{Beside}}
+            [KalmanModel(Bank = {{(HasBank ? "true" : "false")}})]
+            public partial class {{name}}{{Header}}
             {
-                var model = Instances()[instance];
-                var x = new State(numbers[0], numbers[1]);
-                var u = new Data(integers[0], integers[1], (int)integers[2], (uint)integers[3], numbers[2]);
-                try
+                [State] public record struct State(double X0, double X1);
+                [Input] public record struct Data([Known] long T, [Known] long T0, [Known] int N, [Known] uint U, [Known] double D);
+                {{Members}}
+                [Transition] public State F(State x, Data u, double dt) { {{Body}} }
+
+                public static {{name}}[] Instances() => [{{Instances}}];
+
+                public static double[]? Run(string way, int instance, double[] numbers, long[] integers)
                 {
-                    var next = way == "method" ? model.F(x, u, 0.25) : Predict(way, model, x, u);
-                    return [next.X0, next.X1];
+                    var model = Instances()[instance];
+                    var x = new State(numbers[0], numbers[1]);
+                    var u = new Data(integers[0], integers[1], (int)integers[2], (uint)integers[3], numbers[2]);
+                    try
+                    {
+                        var next = way == "method" ? model.F(x, u, 0.25) : Predict(way, model, x, u);
+                        return [next.X0, next.X1];
+                    }
+                    catch (Exception exception) when (way == "method" || exception is ArgumentException or InvalidOperationException
+                        && exception.Message.Contains("{{name}}"))
+                    {
+                        return null;
+                    }
                 }
-                catch (Exception exception) when (way == "method" || exception is ArgumentException or InvalidOperationException
-                    && exception.Message.Contains("{{name}}"))
+
+                private static State Predict(string way, {{name}} model, State x, Data u)
                 {
-                    return null;
+                    {{(HasBank ? BankStep(name) : "")}}
+                    var filter = new {{name}}Filter(model, x, new(1, 1));
+                    if (way == "filter")
+                        filter.Predict(0.25, u);
+                    else
+                        new Smoother<State>(filter).Predict(0.25, u);
+                    return filter.State;
                 }
             }
+            """;
 
-            private static State Predict(string way, {{name}} model, State x, Data u)
+    private static string BankStep(string name) =>
+        $$"""
+            if (way == "bank")
             {
-                {{(HasBank ? BankStep(name) : "")}}
-                var filter = new {{name}}Filter(model, x, new(1, 1));
-                if (way == "filter")
-                    filter.Predict(0.25, u);
-                else
-                    new Smoother<State>(filter).Predict(0.25, u);
-                return filter.State;
+                var bank = new {{name}}Bank(model, 1);
+                bank.Add(x, new(1, 1));
+                return bank.TryPredict(0.25, [u]) ? bank.GetState(0) : throw new InvalidOperationException("{{name}}");
             }
-        }
-        """;
+            """;
 
-    private static string BankStep(string name) => $$"""
-        if (way == "bank")
-        {
-            var bank = new {{name}}Bank(model, 1);
-            bank.Add(x, new(1, 1));
-            return bank.TryPredict(0.25, [u]) ? bank.GetState(0) : throw new InvalidOperationException("{{name}}");
-        }
-        """;
-
-    private static bool Agree(double[]? expected, double[]? actual) => expected is null || !expected.All(double.IsFinite)
-        ? actual is null
-        : actual is not null && expected.Zip(actual).All(pair => Math.Abs(pair.First - pair.Second) <= Tolerance * (1 + Math.Abs(pair.First)));
+    private static bool Agree(double[]? expected, double[]? actual) =>
+        expected is null || !expected.All(double.IsFinite)
+            ? actual is null
+            : actual is not null
+                && expected.Zip(actual).All(pair => Math.Abs(pair.First - pair.Second) <= Tolerance * (1 + Math.Abs(pair.First)));
 
     private static string Show(double[]? values) => values is null ? "a failure" : string.Join(", ", values);
 

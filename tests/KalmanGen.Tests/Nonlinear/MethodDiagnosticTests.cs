@@ -24,22 +24,32 @@ public class MethodDiagnosticTests
     [InlineData("return new(_table[2]);", "2", "from 0 to 1")]
     [InlineData("throw new Exception();", "throw new Exception();", "'F' always throws")]
     [InlineData("return new(Curve(x.X0));", "Curve(x.X0)", "not known at compile time")]
-    [InlineData("var all = new Func<int>[2]; foreach (int i in new[] { 0, 1 }) all[i] = () => i; return new(all[0]());", "all[0]()", "turn of a loop")]
+    [InlineData(
+        "var all = new Func<int>[2]; foreach (int i in new[] { 0, 1 }) all[i] = () => i; return new(all[0]());",
+        "all[0]()",
+        "turn of a loop"
+    )]
     [InlineData("try { return x; } finally { }", "try { return x; } finally { }", "not among the C#")]
     [InlineData("_sum.Add(x.X0); return x;", "Total", "side effect")]
     [InlineData("return new(missing);", "missing", "does not compile")]
-    public void Code_that_cannot_be_differentiated(string body, string underlined, string message) => Reports(
-        Source.Model("", 1, $$"""
-            public double Gain; private readonly double[] _table = [1, 2];
-            public Func<double, double> Curve = Math.Sin;
-            struct Sum { public double Total; public void Add(double v) => Total += v; } Sum _sum;
-            double Loop(double v) => v < 0 ? 1 : Loop(v - 1);
-            public virtual double Open(double v) => v;
-            [Transition] public State F(State x) { {{body}} }
-            """),
-        "KG3001",
-        underlined,
-        message);
+    public void Code_that_cannot_be_differentiated(string body, string underlined, string message) =>
+        Reports(
+            Source.Model(
+                "",
+                1,
+                $$"""
+                public double Gain; private readonly double[] _table = [1, 2];
+                public Func<double, double> Curve = Math.Sin;
+                struct Sum { public double Total; public void Add(double v) => Total += v; } Sum _sum;
+                double Loop(double v) => v < 0 ? 1 : Loop(v - 1);
+                public virtual double Open(double v) => v;
+                [Transition] public State F(State x) { {{body}} }
+                """
+            ),
+            "KG3001",
+            underlined,
+            message
+        );
 
     [Theory]
     [InlineData("[Derivative] public double F(State x) => 0;", "KG3002", "F", "returns double")]
@@ -49,12 +59,28 @@ public class MethodDiagnosticTests
     [InlineData(Transition + "[Observation] public double H(State x) => 0;", "KG3002", "H", "[Measurement] structs")]
     [InlineData(Transition + "[Derivative] public State D(State x) => x;", "KG1004", "Transition", "both [Derivative] and [Transition]")]
     [InlineData(Transition + Sensor, "KG1005", "Measurement(StdDev = \"1\")", "add an [Observation]")]
-    [InlineData(Transition + Sensor + "[Observation] public Z H(State x, Z z) => z with { A = x.X0 };", "KG3001", "H", "measured member 'B'")]
+    [InlineData(
+        Transition + Sensor + "[Observation] public Z H(State x, Z z) => z with { A = x.X0 };",
+        "KG3001",
+        "H",
+        "measured member 'B'"
+    )]
     [InlineData(Transition + "class Inner { [Observation] int H() => 0; }", "KG1003", "Observation", "a method of a class marked")]
-    [InlineData("[Input] public struct U { public double A { get => 2 * field; set; } } [Transition] State F(State x, U u) => x;", "KG1006", "A", "getter")]
+    [InlineData(
+        "[Input] public struct U { public double A { get => 2 * field; set; } } [Transition] State F(State x, U u) => x;",
+        "KG1006",
+        "A",
+        "getter"
+    )]
     [InlineData("[Derivative(Steps = 0)] public State F(State x) => x;", "KG1009", "0", "from 1 to")]
-    [InlineData("[Transition] public State F(State x) { for (int i = 0; i >= 0; i++) { } return x; }", "KG1008", "i >= 0", "more than 4096 times")]
-    public void Faults_around_methods(string members, string id, string underlined, string message) => Reports(Source.Model("", 1, members), id, underlined, message);
+    [InlineData(
+        "[Transition] public State F(State x) { for (int i = 0; i >= 0; i++) { } return x; }",
+        "KG1008",
+        "i >= 0",
+        "more than 4096 times"
+    )]
+    public void Faults_around_methods(string members, string id, string underlined, string message) =>
+        Reports(Source.Model("", 1, members), id, underlined, message);
 
     [Fact]
     public void Deep_code_is_refused_and_long_code_is_not()
@@ -67,8 +93,20 @@ public class MethodDiagnosticTests
     [Theory]
     [InlineData("=> 2 * v", "=> 3 * v", IncrementalStepRunReason.Modified)]
     [InlineData("static class Help", "\n\nstatic class Help", IncrementalStepRunReason.Cached)]
-    public void A_helper_in_another_file_is_tracked(string before, string after, IncrementalStepRunReason reason) => Assert.Equal([reason], IncrementalTests.Edit(
-        [Source.Model("", 1, "[Transition] public State F(State x) => new(Help.Scale(x.X0));"), "static class Help { public static double Scale(double v) => 2 * v; }"], before, after).Reasons);
+    public void A_helper_in_another_file_is_tracked(string before, string after, IncrementalStepRunReason reason) =>
+        Assert.Equal(
+            [reason],
+            IncrementalTests
+                .Edit(
+                    [
+                        Source.Model("", 1, "[Transition] public State F(State x) => new(Help.Scale(x.X0));"),
+                        "static class Help { public static double Scale(double v) => 2 * v; }",
+                    ],
+                    before,
+                    after
+                )
+                .Reasons
+        );
 
     [Theory]
     [InlineData("""[Discrete(F = "1, dt; 0, 1")]""", "0, 1", "'X0'")]
@@ -78,7 +116,11 @@ public class MethodDiagnosticTests
     [InlineData("""[Discrete(F = "eye(2)")]""", "cos(k), sin(k)", null)]
     public void Unobservable_states_are_named_in_a_warning(string dynamics, string c, string? names)
     {
-        string source = Source.Model(dynamics, 2, Source.Parameters("a") + $"""[Measurement(C = "{c}", StdDev = "1")] public record struct Z(double A, [Known] double k);""");
+        string source = Source.Model(
+            dynamics,
+            2,
+            Source.Parameters("a") + $"""[Measurement(C = "{c}", StdDev = "1")] public record struct Z(double A, [Known] double k);"""
+        );
         var build = new Build(source);
         Assert.Equal(UpdateStatus.Applied, build.Model().Filter(V(0, 0), Eye(2)).Update(V(1, 1)).Status);
         Assert.Equal(names is null ? 0 : 1, build.Diagnostics.Length);
@@ -86,18 +128,26 @@ public class MethodDiagnosticTests
         {
             Assert.Equal(("KG5001", DiagnosticSeverity.Warning, "X0"), (warning.Id, warning.Severity, Build.Underlined(warning)));
             Assert.StartsWith($"No sensor can observe {names},", Build.Message(warning), StringComparison.Ordinal);
-            Assert.All(new Build("#pragma warning disable KG5001\n" + source).Diagnostics, diagnostic => Assert.True(diagnostic.IsSuppressed));
+            Assert.All(new Build("#pragma warning disable KG5001\n" + source).Diagnostics, diagnostic =>
+                Assert.True(diagnostic.IsSuppressed)
+            );
         }
     }
 
     [Fact]
     public void A_nonlinear_model_without_a_position_fix_is_warned_about()
     {
-        var build = new Build(Source.Model("", 3, """
-            [Derivative] public State F(State x) => new(Math.Cos(x.X1) * x.X2, x.X2, 0);
-            [Measurement(StdDev = "1")] public record struct Z(double A);
-            [Observation] public Z H(State x) => new(x.X1 > 100 ? Math.Sqrt(x.X1) : 0);
-            """));
+        var build = new Build(
+            Source.Model(
+                "",
+                3,
+                """
+                [Derivative] public State F(State x) => new(Math.Cos(x.X1) * x.X2, x.X2, 0);
+                [Measurement(StdDev = "1")] public record struct Z(double A);
+                [Observation] public Z H(State x) => new(x.X1 > 100 ? Math.Sqrt(x.X1) : 0);
+                """
+            )
+        );
         Assert.StartsWith("No sensor can observe 'X0',", Build.Message(Assert.Single(build.Diagnostics)), StringComparison.Ordinal);
     }
 }

@@ -36,20 +36,27 @@ public class MethodFaultTests
     [InlineData("foreach (double k in Many) x.X0 += k; return x;", "the loop on Many runs more than the 16 times")]
     public void Parameters_with_which_a_method_would_throw_are_refused_when_the_model_is_set(string body, string message)
     {
-        var model = new Build(Source.Model("", 1, $$"""
-            public record Air(double Speed);
-            public Air? Wind { get; set; }
-            public double Mass = 2;
-            public double[] Many = new double[17];
-            [Transition] public State F(State x) { {{body}} }
-            """)).Model();
+        var model = new Build(
+            Source.Model(
+                "",
+                1,
+                $$"""
+                public record Air(double Speed);
+                public Air? Wind { get; set; }
+                public double Mass = 2;
+                public double[] Many = new double[17];
+                [Transition] public State F(State x) { {{body}} }
+                """
+            )
+        ).Model();
         Assert.Contains(message, Assert.Throws<ArgumentException>(() => model.Filter(V(1), Eye(1))).Message, StringComparison.Ordinal);
     }
 
     [Fact]
     public void A_guard_on_dt_leaves_a_model_linear()
     {
-        const string Method = "[Transition] public State F(State x, double dt) => dt < 1 ? new(x.X0 + dt * x.X1, x.X1) : throw new Exception();";
+        const string Method =
+            "[Transition] public State F(State x, double dt) => dt < 1 ? new(x.X0 + dt * x.X1, x.X1) : throw new Exception();";
         var model = new Build(Source.Model("", 2, Method)).Model();
         Close(M([1, 0.5], [0, 1]), model.Discretize(0.5).F, 0);
         Assert.False(model.Filter(V(1, 2), Eye(2)).TryPredict(2));
@@ -72,15 +79,26 @@ public class MethodFaultTests
         source = expression is "Width" ? source.Replace("class M", "class M : Tyre", StringComparison.Ordinal) : source;
         source = source.Replace("(Shared)", "(Tyre.Shared)", StringComparison.Ordinal);
         GeneratorRunResult Generate(MetadataReference reference) =>
-            Build.Driver(LanguageVersion.Latest).RunGenerators(Build.Compile(LanguageVersion.Latest, source).AddReferences(reference)).GetRunResult().Results[0];
+            Build
+                .Driver(LanguageVersion.Latest)
+                .RunGenerators(Build.Compile(LanguageVersion.Latest, source).AddReferences(reference))
+                .GetRunResult()
+                .Results[0];
 
         var inEditor = Generate(library.ToMetadataReference());
         var inBuild = Generate(MetadataReference.CreateFromImage(image.ToArray()));
         Assert.Null(inEditor.Exception);
         Assert.Equal(inBuild.Diagnostics.Select(found => found.ToString()), inEditor.Diagnostics.Select(found => found.ToString()));
-        Assert.Equal(inBuild.GeneratedSources.Select(file => file.SourceText.ToString()), inEditor.GeneratedSources.Select(file => file.SourceText.ToString()));
+        Assert.Equal(
+            inBuild.GeneratedSources.Select(file => file.SourceText.ToString()),
+            inEditor.GeneratedSources.Select(file => file.SourceText.ToString())
+        );
         if (id is not null)
-            Assert.Contains(inEditor.Diagnostics, found => found.Id == id && expression.StartsWith(Build.Underlined(found), StringComparison.Ordinal));
+        {
+            Assert.Contains(inEditor.Diagnostics, found =>
+                found.Id == id && expression.StartsWith(Build.Underlined(found), StringComparison.Ordinal)
+            );
+        }
     }
 
     // With h = 100 x, a prior of 0 ± 1 and R = 1, a reading of 100 gives x = 100² / (100² + 1).
@@ -111,7 +129,9 @@ public class MethodFaultTests
                 }
             }
             """;
-        string clock = Clock.Replace("double Rate", real + " Rate", StringComparison.Ordinal).Replace("Time - Epoch", text, StringComparison.Ordinal);
+        string clock = Clock
+            .Replace("double Rate", real + " Rate", StringComparison.Ordinal)
+            .Replace("Time - Epoch", text, StringComparison.Ordinal);
         double[] rates = (double[])new Build(clock, Driver).Assembly.GetType("Driver")!.GetMethod("Run")!.Invoke(null, null)!;
         Assert.All(rates, rate => Assert.Equal(10_000.0 / 10_001, rate, tolerance));
     }
@@ -133,7 +153,14 @@ public class MethodFaultTests
             }
             """;
         Assert.Equal(Math.E, (double)new Build(Source).Assembly.GetType("M")!.GetMethod("Run")!.Invoke(null, null)!, 1e-14);
-        Assert.Equal("KG4002", Assert.Single(new Build(Source.Replace("Unit(\"ns\")] long Time", "Unit(\"s\")] long Time", StringComparison.Ordinal)).Diagnostics).Id);
+        Assert.Equal(
+            "KG4002",
+            Assert
+                .Single(
+                    new Build(Source.Replace("Unit(\"ns\")] long Time", "Unit(\"s\")] long Time", StringComparison.Ordinal)).Diagnostics
+                )
+                .Id
+        );
     }
 
     [Fact]

@@ -100,20 +100,31 @@ public class MethodTests
     [Theory]
     [InlineData(0, 12, false)]
     [InlineData(100, 6, true)]
-    public void Random_programs_match_their_compiled_methods(int first, int count, bool hasBank) => MethodCase.AssertAllMatch(
-        RandomProgram.Types, [.. Enumerable.Range(first, count).Select(seed => new RandomProgram(seed).Case() with { HasBank = hasBank })]);
+    public void Random_programs_match_their_compiled_methods(int first, int count, bool hasBank) =>
+        MethodCase.AssertAllMatch(
+            RandomProgram.Types,
+            [.. Enumerable.Range(first, count).Select(seed => new RandomProgram(seed).Case() with { HasBank = hasBank })]
+        );
 
     [Fact]
     public void A_long_method_is_split_and_still_right()
     {
-        const string Body = "for (int i = 0; i < 600; i++) x = new(x.X0 + 0.001 * Math.Sin(x.X1), x.X1 > 9 ? 9 : x.X1 - 0.001 * x.X0 * x.X0); return x;";
+        const string Body =
+            "for (int i = 0; i < 600; i++) x = new(x.X0 + 0.001 * Math.Sin(x.X1), x.X1 > 9 ? 9 : x.X1 - 0.001 * x.X0 * x.X0); return x;";
         Assert.Equal(40, Compare(new Build(Helpers, Transition(Body, "M")).Model(), 1, Body));
     }
 
     [Fact]
     public void Floats_give_a_single_precision_filter()
     {
-        var model = new Build(Source.Model("", 2, "[Transition] public State F(State x, float dt) => new(x.X0 + dt * MathF.Sin(x.X1), (float)Math.Exp(-0.1f * x.X0) * float.Abs(x.X1));", type: "float")).Model();
+        var model = new Build(
+            Source.Model(
+                "",
+                2,
+                "[Transition] public State F(State x, float dt) => new(x.X0 + dt * MathF.Sin(x.X1), (float)Math.Exp(-0.1f * x.X0) * float.Abs(x.X1));",
+                type: "float"
+            )
+        ).Model();
         var filter = model.Filter(V(1, -2), Eye(2));
         filter.Predict(0.5);
         Close(V(1 + 0.5 * Math.Sin(-2), 2 * Math.Exp(-0.1)), filter.State, 2e-7);
@@ -122,7 +133,8 @@ public class MethodTests
     }
 
     private static string Transition(string body, string name) =>
-        "#pragma warning disable CS0162, CS0219, CS0414, CS1717, CS1718\n" + Source.Model("", 2, $"{Members} [Transition] public State F(State x, double dt) {{ {body} }}", name);
+        "#pragma warning disable CS0162, CS0219, CS0414, CS1717, CS1718\n"
+        + Source.Model("", 2, $"{Members} [Transition] public State F(State x, double dt) {{ {body} }}", name);
 
     // Gives the number of points at which the method was smooth enough for its Jacobian to be compared.
     private static int Compare(AnyModel model, int seed, string body)
@@ -136,7 +148,10 @@ public class MethodTests
             var x = V(random.Uniform(-2, 2), random.Uniform(-2, 2));
             var (expected, filter) = (Method(x), model.Filter(x, Diag(1, 2)));
             Assert.True(filter.TryPredict(Dt), $"Refused at {x[0]}, {x[1]}: {body}");
-            Assert.True((expected - filter.State).InfinityNorm() <= 1e-12 * (1 + expected.InfinityNorm()), $"Expected {expected}, but got {filter.State}: {body}");
+            Assert.True(
+                (expected - filter.State).InfinityNorm() <= 1e-12 * (1 + expected.InfinityNorm()),
+                $"Expected {expected}, but got {filter.State}: {body}"
+            );
 
             var (coarse, fine) = (Calculus.Jacobian(Method, x, 2e-4), Calculus.Jacobian(Method, x));
             double tolerance = 1e-7 * (1 + fine.InfinityNorm());

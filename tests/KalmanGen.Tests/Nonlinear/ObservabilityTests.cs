@@ -15,8 +15,11 @@ public class ObservabilityTests
     public void Gravity_does_not_show_the_heading()
     {
         string text = Structure(new Build(SnapshotTests.Example("Attitude")), "Examples.Attitude");
-        Assert.Contains("no sensor observes the turn of Orientation about the Z axis of the reference frame (its heading",
-            text, StringComparison.Ordinal);
+        Assert.Contains(
+            "no sensor observes the turn of Orientation about the Z axis of the reference frame (its heading",
+            text,
+            StringComparison.Ordinal
+        );
         Assert.DoesNotContain("within reach", text, StringComparison.Ordinal);
     }
 
@@ -27,7 +30,8 @@ public class ObservabilityTests
     [InlineData("x.Q.Inverse().Rotate(z.Star)", Whole)]
     public void A_direction_leaves_one_turn_hidden(string seen, string expected)
     {
-        var build = new Build($$"""
+        var build = new Build(
+            $$"""
             [KalmanModel] public partial class M
             {
                 public Rotation Mount = Rotation.Identity;
@@ -36,7 +40,8 @@ public class ObservabilityTests
                 [Transition] public State Stay(State x) => x;
                 [Observation] public Sight See(State x, Sight z) => z with { Direction = {{seen}} };
             }
-            """);
+            """
+        );
         Assert.Contains(expected, Structure(build), StringComparison.Ordinal);
     }
 

@@ -68,24 +68,32 @@ internal sealed class RandomProgram(int seed)
 
     private string Spring() => Pick("Soft", "Stiff", "((Spring)Stiff)", "(Soft.Next ?? Stiff)", "(a > 0.1 ? Soft : Stiff)");
 
-    private string Statement() => Pick(
-        () => $"{Local()} = {Lever()}.Pull({Local()});",
-        () => $"{Lever()}.Stretch({Local()});",
-        () => $"{Pick("lever", "other", "links.Left")} = {Lever()};",
-        () => $"n {Pick("+=", "*=", "^=", "=")} {Integer(2)};",
-        () => $"t {Pick("+=", "-=")} {Integer(1)};");
+    private string Statement() =>
+        Pick(
+            () => $"{Local()} = {Lever()}.Pull({Local()});",
+            () => $"{Lever()}.Stretch({Local()});",
+            () => $"{Pick("lever", "other", "links.Left")} = {Lever()};",
+            () => $"n {Pick("+=", "*=", "^=", "=")} {Integer(2)};",
+            () => $"t {Pick("+=", "-=")} {Integer(1)};"
+        );
 
-    private string Number() => Pick(
-        () => $"{Lever()}.{Pick("Load", "Torque")}",
-        () => $"{Spring()}.{Pick("Damping", "Limit", $"Force({Local()})")}",
-        () => Pick("Mass", "base.Mass", "Gain", "base.Gain", $"Amplify({Local()})"),
-        () => Pick("(Cap ?? 0.5)", "(Soft.Next?.Damping ?? 1)", "Table[^1]", "(Table.Length > 2 ? Table[2] : 0.3)"),
-        () => $"({Integer(2)} % 7 / 4.0)",
-        () => Pick("(u.D - Start)", "((t - u.T0) % 1000 / 500.0)", "((t - Epoch) % 11 / 8.0)", "(t > u.T0 ? 0.5 : -0.5)"));
+    private string Number() =>
+        Pick(
+            () => $"{Lever()}.{Pick("Load", "Torque")}",
+            () => $"{Spring()}.{Pick("Damping", "Limit", $"Force({Local()})")}",
+            () => Pick("Mass", "base.Mass", "Gain", "base.Gain", $"Amplify({Local()})"),
+            () => Pick("(Cap ?? 0.5)", "(Soft.Next?.Damping ?? 1)", "Table[^1]", "(Table.Length > 2 ? Table[2] : 0.3)"),
+            () => $"({Integer(2)} % 7 / 4.0)",
+            () => Pick("(u.D - Start)", "((t - u.T0) % 1000 / 500.0)", "((t - Epoch) % 11 / 8.0)", "(t > u.T0 ? 0.5 : -0.5)")
+        );
 
-    private string Integer(int depth) => depth == 0 ? Pick("n", "u.N", "Count", "(int)u.U", "(int)t", "Table.Length") : Pick(
-        () => $"({Integer(depth - 1)} {Pick("+", "-", "*", "&", "|", "<<", ">>")} {Integer(depth - 1)})",
-        () => $"({Integer(depth - 1)} {Pick("/", "%")} {Pick("3", "-5", "Count")})",
-        () => $"({Pick("byte", "short", "sbyte")}){Integer(depth - 1)}",
-        () => $"Math.{Pick("Min", "Max")}((int){Integer(depth - 1)}, n)");
+    private string Integer(int depth) =>
+        depth == 0
+            ? Pick("n", "u.N", "Count", "(int)u.U", "(int)t", "Table.Length")
+            : Pick(
+                () => $"({Integer(depth - 1)} {Pick("+", "-", "*", "&", "|", "<<", ">>")} {Integer(depth - 1)})",
+                () => $"({Integer(depth - 1)} {Pick("/", "%")} {Pick("3", "-5", "Count")})",
+                () => $"({Pick("byte", "short", "sbyte")}){Integer(depth - 1)}",
+                () => $"Math.{Pick("Min", "Max")}((int){Integer(depth - 1)}, n)"
+            );
 }

@@ -49,7 +49,10 @@ public class ReleasedCodeTests
 
         var (before, predicted, after) = (run.Filtered[0], run.Predicted[1], run.Filtered[1]);
         var gain = before.P * run.Case.Step(before.Mean).Item2.Transpose() * predicted.P.Inverse();
-        var expected = new Moments(before.Mean + gain * (after.Mean - predicted.Mean), before.P + gain * (after.P - predicted.P) * gain.Transpose());
+        var expected = new Moments(
+            before.Mean + gain * (after.Mean - predicted.Mean),
+            before.P + gain * (after.P - predicted.P) * gain.Transpose()
+        );
         expected.AssertNear(Generic.Smoothed(smoother)[1], run.Share);
         Assert.Equal(Steps, monitor.Sensors[0].Count(UpdateStatus.Applied));
     }
@@ -84,7 +87,11 @@ public class ReleasedCodeTests
     public void Modes_and_particles_agree_with_a_filter(string name)
     {
         var run = new Run(name);
-        var switching = new[,] { { 0.9, 0.1 }, { 0.2, 0.8 } };
+        var switching = new[,]
+        {
+            { 0.9, 0.1 },
+            { 0.2, 0.8 },
+        };
         KalmanFilter[] others = [(KalmanFilter)run.Model.Filter().Instance];
         object Modes() => Generic.New(typeof(InteractingModels<>), run.Model, switching, run.Model.Filter().Instance, others);
         object Particles() => Generic.New(typeof(ParticleFilter<>), run.Model, run.Model.Filter().Instance, 10_000, 1);
@@ -111,7 +118,12 @@ public class ReleasedCodeTests
     [Fact]
     public void Banks_step_their_tracks()
     {
-        var (cart, single, spinner, rod) = (new Run(nameof(JosephCart)), new Run(nameof(FloatCart)), new Run(nameof(Spinner)), new Run(nameof(Rod)));
+        var (cart, single, spinner, rod) = (
+            new Run(nameof(JosephCart)),
+            new Run(nameof(FloatCart)),
+            new Run(nameof(Spinner)),
+            new Run(nameof(Rod))
+        );
         var carts = new JosephCartBank(new(), capacity: 1);
         var singles = new FloatCartBank(new(), capacity: 1);
         var spinners = new SpinnerBank(new(), capacity: 1);

@@ -32,8 +32,16 @@ internal sealed record ReleasedModel(Type Type, Vec? Input, Func<Vec, (Vec, Mat,
             x => (V(x[0], x[1] + Dt / x[0]), M([1, 0], [-Dt / (x[0] * x[0]), 1]), 1e-4 * Dt * Eye(2)),
             x => x[0] * V(Math.Cos(x[1]), Math.Sin(x[1])),
             0.0025 * Eye(2),
-            Approximate),
-        new(typeof(Spinner), V(0, 0, 0.1), x => (x + V(0, 0, 0.1 * Dt), Eye(3), 1e-4 * Dt * Dt * Eye(3)), x => x, 4e-4 * Eye(3), Approximate),
+            Approximate
+        ),
+        new(
+            typeof(Spinner),
+            V(0, 0, 0.1),
+            x => (x + V(0, 0, 0.1 * Dt), Eye(3), 1e-4 * Dt * Dt * Eye(3)),
+            x => x,
+            4e-4 * Eye(3),
+            Approximate
+        ),
         Linear(typeof(Rod), M([-1, 1, 0], [1, -2, 1], [0, 1, -1.5]), V(0, 0, 0), 0.1 * Eye(3), M([1, 0, 0]), Diag(0.04), Exact),
         new(typeof(Swing), null, SwingStep, x => V(x[0]), Diag(4e-4), 1e-3),
         new(typeof(Level), null, x => (0.9 * x, Diag(0.9), Diag(1)), x => x, Diag(1), Approximate),

@@ -22,13 +22,16 @@ public class PrintedFormulaTests
 
     [Theory]
     [InlineData(
-        """[Continuous(A = "-(K + 1), K; 1, -K - 3", B = "1; K", Offset = "K, 2")] [ProcessNoise(Density = "K, 0.1; 0.1, 1")]""", "")]
+        """[Continuous(A = "-(K + 1), K; 1, -K - 3", B = "1; K", Offset = "K, 2")] [ProcessNoise(Density = "K, 0.1; 0.1, 1")]""",
+        ""
+    )]
     [InlineData("""[Continuous(A = "0, 1; -omega1^2, -K/4", B = "0; 1/K")] [ProcessNoise(Held = "K", L = "0; 1")]""", "")]
     [InlineData("""[Discrete(F = "1, -dt/(K*K); 2^-K, (-K)^2", G = "1/3*K; -(K - 1)")] [ProcessNoise(Covariance = "K*eye(2)")]""", "")]
     [InlineData("", "[Derivative] public State Rates(State x, Input u) => new(K * (x.X1 - u.X0), -x.X1 / K);")]
-    [InlineData("",
-        "[Transition] public State Move(State x, Input u) => " +
-        "new(x.X0 > u.X0 ? x.X0 * X1 : -x.X1, Math.Pow(x.X1, -K) / (x.X0 - u.X0));")]
+    [InlineData(
+        "",
+        "[Transition] public State Move(State x, Input u) => " + "new(x.X0 > u.X0 ? x.X0 * X1 : -x.X1, Math.Pow(x.X1, -K) / (x.X0 - u.X0));"
+    )]
     public void Other_models_do_too_even_when_their_symbols_share_names(string attributes, string dynamics)
     {
         const string Members = """
@@ -123,14 +126,15 @@ public class PrintedFormulaTests
         CloseCovariance(r, section.Matrix("R", z.Names, z.Names, valueOf), Tolerance, "R");
     }
 
-    private static Func<string, double> Names(AnyModel model, Vec state, Sample x, Sample? sample, string prefix, double dt) => name =>
-    {
-        if (Array.IndexOf(x.Names, name) is >= 0 and var i)
-            return state[i];
-        if (sample is not null && sample.Values.TryGetValue(name.Replace(prefix, "", StringComparison.Ordinal), out double value))
-            return value;
-        return name == "dt" ? dt : Parameter(model, name.Replace("this.", "", StringComparison.Ordinal));
-    };
+    private static Func<string, double> Names(AnyModel model, Vec state, Sample x, Sample? sample, string prefix, double dt) =>
+        name =>
+        {
+            if (Array.IndexOf(x.Names, name) is >= 0 and var i)
+                return state[i];
+            if (sample is not null && sample.Values.TryGetValue(name.Replace(prefix, "", StringComparison.Ordinal), out double value))
+                return value;
+            return name == "dt" ? dt : Parameter(model, name.Replace("this.", "", StringComparison.Ordinal));
+        };
 
     // A name such as Antenna_X or Battery_Curve_2 is a path from the model.
     private static double Parameter(AnyModel model, string name)
@@ -156,8 +160,8 @@ public class PrintedFormulaTests
             var vector = new List<string>();
             object Member(ParameterInfo parameter)
             {
-                bool isKnown = parameter.IsDefined(typeof(KnownAttribute))
-                    || type.GetProperty(parameter.Name!)!.IsDefined(typeof(KnownAttribute));
+                bool isKnown =
+                    parameter.IsDefined(typeof(KnownAttribute)) || type.GetProperty(parameter.Name!)!.IsDefined(typeof(KnownAttribute));
                 double Draw(string axis)
                 {
                     if (!isKnown)

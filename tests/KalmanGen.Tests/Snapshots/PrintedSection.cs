@@ -5,8 +5,10 @@ namespace KalmanGen.Tests.Snapshots;
 /// <summary>Reads the matrices of one section of a derivation back from its text.</summary>
 internal sealed class PrintedSection(string derivation, string title)
 {
-    private readonly string _text =
-        Regex.Match(derivation, $@"\n{title}\n-+\n(.*?)\n\n[^\n]+\n-+\n", RegexOptions.Singleline).Groups[1].Value;
+    private readonly string _text = Regex
+        .Match(derivation, $@"\n{title}\n-+\n(.*?)\n\n[^\n]+\n-+\n", RegexOptions.Singleline)
+        .Groups[1]
+        .Value;
 
     public bool Has(string name) => Regex.IsMatch(_text, $@"^{name} (= \[|is \d+×\d+)", RegexOptions.Multiline);
 
@@ -44,7 +46,10 @@ internal sealed class PrintedSection(string derivation, string title)
     private IEnumerable<(int Row, int Column, string Formula)> Grid(string name, string[] rows)
     {
         var grid = Regex.Match(
-            _text, $@"^{name} = \[(?:(?<cells>.*);  % (?<label>.*)\n)*(?<cells>.*)\]  % (?<label>.*)", RegexOptions.Multiline);
+            _text,
+            $@"^{name} = \[(?:(?<cells>.*);  % (?<label>.*)\n)*(?<cells>.*)\]  % (?<label>.*)",
+            RegexOptions.Multiline
+        );
         if (!grid.Success)
             return [];
 
@@ -57,6 +62,9 @@ internal sealed class PrintedSection(string derivation, string title)
     }
 
     private IEnumerable<(int Row, int Column, string Formula)> Listing(string name, string[] rows, string[] columns) =>
-        Regex.Matches(_text, $@"^  {name}\[(.*?), (.*?)\] = (.*)", RegexOptions.Multiline).Select(entry =>
-            (Array.IndexOf(rows, entry.Groups[1].Value), Array.IndexOf(columns, entry.Groups[2].Value), entry.Groups[3].Value));
+        Regex
+            .Matches(_text, $@"^  {name}\[(.*?), (.*?)\] = (.*)", RegexOptions.Multiline)
+            .Select(entry =>
+                (Array.IndexOf(rows, entry.Groups[1].Value), Array.IndexOf(columns, entry.Groups[2].Value), entry.Groups[3].Value)
+            );
 }

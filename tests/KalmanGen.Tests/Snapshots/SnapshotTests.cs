@@ -3,10 +3,14 @@ namespace KalmanGen.Tests.Snapshots;
 /// <summary>Snapshots of the example models. Each snapshot's code is compiled and run, so a snapshot is never the only check.</summary>
 public class SnapshotTests
 {
-    public static TheoryData<string> Examples => [.. Directory.GetFiles(Path.Combine(Repository.Root, "models"), "*.cs")
-        .Where(path => File.ReadAllText(path).Contains("[KalmanModel", StringComparison.Ordinal))
-        .Select(path => Path.GetFileNameWithoutExtension(path))
-        .Order(StringComparer.Ordinal)];
+    public static TheoryData<string> Examples =>
+        [
+            .. Directory
+                .GetFiles(Path.Combine(Repository.Root, "models"), "*.cs")
+                .Where(path => File.ReadAllText(path).Contains("[KalmanModel", StringComparison.Ordinal))
+                .Select(path => Path.GetFileNameWithoutExtension(path))
+                .Order(StringComparer.Ordinal),
+        ];
 
     internal static string Example(string name) => File.ReadAllText(Path.Combine(Repository.Root, "models", name + ".cs"));
 
@@ -15,7 +19,9 @@ public class SnapshotTests
     public Task Derivation(string name)
     {
         var derivation = new Build(Example(name)).Model("Examples." + name).Derivation;
-        return Verify([new Target("txt", derivation.ToString()), new Target("tex", derivation.ToLatex())]).UseDirectory("Derivations").UseFileName(name);
+        return Verify([new Target("txt", derivation.ToString()), new Target("tex", derivation.ToLatex())])
+            .UseDirectory("Derivations")
+            .UseFileName(name);
     }
 
     [Theory]
@@ -28,7 +34,8 @@ public class SnapshotTests
         var build = new Build(Example(name));
         var model = build.Model("Examples." + name);
         var filter = model.Filter();
-        Vec u = Vec.Build.Dense(AnyModel.Size(model.InputType), 0.5), z = Vec.Build.Dense(AnyModel.Size(model.SensorTypes[0]), 0.5);
+        Vec u = Vec.Build.Dense(AnyModel.Size(model.InputType), 0.5),
+            z = Vec.Build.Dense(AnyModel.Size(model.SensorTypes[0]), 0.5);
 
         // The unrolled steps must agree with a plain filter that is given the model's matrices.
         var (plain, step) = (new PlainFilter(filter.State, filter.Covariance), model.Linearize(filter.State, 0.1, u));

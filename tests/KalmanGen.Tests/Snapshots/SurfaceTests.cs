@@ -28,10 +28,18 @@ public class SurfaceTests
     public Task Generated_members()
     {
         Assert.NotEmpty(new Build(Models).Assembly.GetTypes());
-        Build.Driver(LanguageVersion.Latest).RunGeneratorsAndUpdateCompilation(Build.Compile(LanguageVersion.Latest, Models), out var output, out _);
+        Build
+            .Driver(LanguageVersion.Latest)
+            .RunGeneratorsAndUpdateCompilation(Build.Compile(LanguageVersion.Latest, Models), out var output, out _);
         var format = SymbolDisplayFormat.MinimallyQualifiedFormat.AddMemberOptions(SymbolDisplayMemberOptions.IncludeModifiers);
-        var lines = output.Assembly.GlobalNamespace.GetTypeMembers().SelectMany(type => type.GetMembers())
-            .Where(member => member is { DeclaredAccessibility: Accessibility.Public, IsImplicitlyDeclared: false } and not IMethodSymbol { AssociatedSymbol: not null })
+        var lines = output
+            .Assembly.GlobalNamespace.GetTypeMembers()
+            .SelectMany(type => type.GetMembers())
+            .Where(member =>
+                member
+                    is { DeclaredAccessibility: Accessibility.Public, IsImplicitlyDeclared: false }
+                        and not IMethodSymbol { AssociatedSymbol: not null }
+            )
             .Where(member => member.Locations[0].SourceTree!.FilePath.EndsWith(".g.cs", StringComparison.Ordinal))
             .Select(member => member.ToDisplayString(format));
         return Verify(string.Join("\n", lines)).UseFileName("Surface");

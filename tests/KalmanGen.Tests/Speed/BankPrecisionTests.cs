@@ -54,7 +54,8 @@ public class BankPrecisionTests
         // The mark is at 5,400,000.2, which a float would round to 5,400,000.
         bank.Update([.. Enumerable.Range(0, Tracks).Select(i => new Survey.Tape(i))], results);
         Assert.All(results, (result, i) =>
-            Close(Math.Pow((i - new Survey().Measure(new(5_400_000 + i)).Distance) / 0.1, 2), result.Nis, 1e-6));
+            Close(Math.Pow((i - new Survey().Measure(new(5_400_000 + i)).Distance) / 0.1, 2), result.Nis, 1e-6)
+        );
 
         bank.Update([.. Enumerable.Range(0, Tracks).Select(i => new Survey.Fix(5_400_000.1 + i))], results);
         Assert.All(results, result => Close(1, result.Nis, 1e-5));
@@ -64,18 +65,21 @@ public class BankPrecisionTests
     [InlineData(
         """[Continuous(A = "0, 1; 0, -(Time - Epoch)", B = "0; 1")] [ProcessNoise(Density = "diag(0, Time - Epoch)")]""",
         """C = "cos(Time), sin(Time)", Offset = "Epoch", StdDev = "1e-3 + (Time - Epoch)" """,
-        "")]
+        ""
+    )]
     [InlineData(
         """[Discrete(F = "1, dt; 0, exp(-dt/2)", G = "1e8; 0", Offset = "Time - Epoch, 0")] [ProcessNoise(Covariance = "dt * eye(2)")]""",
         """StdDev = "0.5", Gate = 0.99""",
-        "[Observation] public Reading See(State x, Reading z) => " +
-        "z with { Value = Epoch + double.Hypot(x.X0, x.X1) + (z.Count % 7 == 3 ? 0.25 : Math.Floor(100 * z.Time) % 2) };")]
+        "[Observation] public Reading See(State x, Reading z) => "
+            + "z with { Value = Epoch + double.Hypot(x.X0, x.X1) + (z.Count % 7 == 3 ? 0.25 : Math.Floor(100 * z.Time) % 2) };"
+    )]
     [InlineData(
         """[ProcessNoise(Covariance = "0.1 * eye(2)")]""",
         """C = "1, 1", Offset = "Time", StdDev = "1" """,
-        "[Transition] public State Move(State x, Push u, double dt) => " +
-        "new((float)(299792458 * (x.X0 - 0.99999 * x.X0 * Math.Cos(u.Time - Epoch)) * 1e-8), " +
-        "(float)((x.X1 + Epoch) - u.Time + u.Force * dt));")]
+        "[Transition] public State Move(State x, Push u, double dt) => "
+            + "new((float)(299792458 * (x.X0 - 0.99999 * x.X0 * Math.Cos(u.Time - Epoch)) * 1e-8), "
+            + "(float)((x.X1 + Epoch) - u.Time + u.Force * dt));"
+    )]
     public void Each_track_matches_a_filter_of_its_own(string attributes, string sensor, string method)
     {
         string members = $$"""
@@ -120,11 +124,17 @@ public class BankPrecisionTests
 
     [Theory]
     [InlineData("""[Continuous(A = "0, 1; 0, 0", B = "0; 1/Mass")] [ProcessNoise(Density = "diag(0.1, Mass)")]""", "")]
-    [InlineData("", "[Transition] public State Move(State x, Input u, float dt) => " +
-        "new(x.X0 + dt * MathF.Sin(x.X1 + u.U0 * dt), (float)(x.X1 - 9.81 * dt + u.U0 / Mass * dt));")]
+    [InlineData(
+        "",
+        "[Transition] public State Move(State x, Input u, float dt) => "
+            + "new(x.X0 + dt * MathF.Sin(x.X1 + u.U0 * dt), (float)(x.X1 - 9.81 * dt + u.U0 / Mass * dt));"
+    )]
     public void A_bank_of_float_data_computes_in_float_alone(string attributes, string method)
     {
-        string members = Source.Parameters("Mass") + Source.Input(1, type: "float") + method
+        string members =
+            Source.Parameters("Mass")
+            + Source.Input(1, type: "float")
+            + method
             + Source.Sensor("""C = "1, 0.1", StdDev = "0.3" """, 1, type: "float");
         var build = new Build(Source.Model(attributes, 2, members, type: "float", options: "Bank = true"));
         Assert.Contains("Vector512<float>", build.Sources[0], StringComparison.Ordinal);
@@ -138,8 +148,11 @@ public partial class DriftingClock
 {
     public double Epoch { get; init; } = 1.7e9;
 
-    [State] public record struct State(float Rate);
-    [Measurement(C = "Time - Epoch", StdDev = "0.1", Gate = 0.999)] public record struct Offset(float Seconds, [Known] double Time);
+    [State]
+    public record struct State(float Rate);
+
+    [Measurement(C = "Time - Epoch", StdDev = "0.1", Gate = 0.999)]
+    public record struct Offset(float Seconds, [Known] double Time);
 }
 
 [KalmanModel(Bank = true)]
@@ -147,8 +160,11 @@ public partial class Oscillator
 {
     public double Epoch { get; init; } = 1.7e9;
 
-    [State] public record struct State(float Wave, float Lag, float IsLate, float Total);
-    [Input] public record struct Drive([Known] double Time, double Level);
+    [State]
+    public record struct State(float Wave, float Lag, float IsLate, float Total);
+
+    [Input]
+    public record struct Drive([Known] double Time, double Level);
 
     [Transition]
     public State Move(State x, Drive u, double dt) =>
@@ -161,9 +177,14 @@ public partial class Survey
 {
     public double Mark { get; init; } = 5_400_000.2;
 
-    [State] public record struct State(float North);
-    [Measurement(StdDev = "0.1")] public record struct Tape(float Distance);
-    [Measurement(C = "1", StdDev = "0.1")] public record struct Fix(double North);
+    [State]
+    public record struct State(float North);
+
+    [Measurement(StdDev = "0.1")]
+    public record struct Tape(float Distance);
+
+    [Measurement(C = "1", StdDev = "0.1")]
+    public record struct Fix(double North);
 
     [Observation]
     public Tape Measure(State x) => new((float)(x.North - Mark));

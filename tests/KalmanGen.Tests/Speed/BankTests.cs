@@ -33,7 +33,13 @@ public class BankTests
         var (bank, filters) = (new TurnRateBank(new(), Tracks), new List<TurnRateFilter>());
         for (int i = 0; i < Tracks; i++)
         {
-            var state = new TurnRate.State(random.Uniform(-90, 90), random.Uniform(-90, 90), 10, random.Uniform(-3.14, 3.14), i % 9 == 0 ? 0 : random.Uniform(-3, 3));
+            var state = new TurnRate.State(
+                random.Uniform(-90, 90),
+                random.Uniform(-90, 90),
+                10,
+                random.Uniform(-3.14, 3.14),
+                i % 9 == 0 ? 0 : random.Uniform(-3, 3)
+            );
             Assert.Equal(i, bank.Add(state, new(1, 1, 1, 0.1, 0.01)));
             filters.Add(new(new(), state, new(1, 1, 1, 0.1, 0.01)));
         }
@@ -75,7 +81,10 @@ public class BankTests
     public void Inputs_gates_and_costly_functions_work_in_float_lanes()
     {
         var random = new Random(2);
-        var (bank, filters) = (new DriftBank(new(), Tracks), Enumerable.Range(0, Tracks).Select(i => new DriftFilter(new(), new(i % 5, 1), new(1, 1))).ToList());
+        var (bank, filters) = (
+            new DriftBank(new(), Tracks),
+            Enumerable.Range(0, Tracks).Select(i => new DriftFilter(new(), new(i % 5, 1), new(1, 1))).ToList()
+        );
         filters.ForEach(filter => bank.Add(filter.State, new(1, 1)));
         var results = new UpdateResult[Tracks];
         for (int step = 0; step < 4; step++)
@@ -93,7 +102,10 @@ public class BankTests
                 Close(AnyModel.Unpack(filter.StdDev), AnyModel.Unpack(bank.GetStdDev(i)), 1e-5);
             }
 
-            Assert.Equal([UpdateStatus.Invalid, UpdateStatus.Applied, UpdateStatus.Applied, UpdateStatus.Rejected], results[..4].Select(result => result.Status));
+            Assert.Equal(
+                [UpdateStatus.Invalid, UpdateStatus.Applied, UpdateStatus.Applied, UpdateStatus.Rejected],
+                results[..4].Select(result => result.Status)
+            );
         }
     }
 
@@ -124,7 +136,11 @@ public class BankTests
         var advanced = new bool[4];
         Assert.False(bank.TryPredict([1, -1, 1e200, 1], advanced));
         Assert.Equal([true, false, false, true], advanced);
-        Assert.Contains("Track 2 is unchanged", Assert.Throws<ArgumentException>(() => bank.Predict([1, 1, double.NaN, 1])).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "Track 2 is unchanged",
+            Assert.Throws<ArgumentException>(() => bank.Predict([1, 1, double.NaN, 1])).Message,
+            StringComparison.Ordinal
+        );
         Assert.Throws<ArgumentOutOfRangeException>(() => bank.Predict(-1));
         Assert.Equal([2, 1, 0, 2], Enumerable.Range(0, 4).Select(i => bank.GetState(i).East));
     }
@@ -137,7 +153,10 @@ public class BankTests
             bank.Add(new(i, 0, 0, 0), new(0.75, 0.75, 1, 1));
         bank.Remove(5);
         bank.Score(new(280, 0), results);
-        Assert.Equal(Enumerable.Range(0, Tracks).Select(i => i == 5 ? double.PositiveInfinity : Math.Pow(280 - i, 2)), results.Select(result => result.Nis));
+        Assert.Equal(
+            Enumerable.Range(0, Tracks).Select(i => i == 5 ? double.PositiveInfinity : Math.Pow(280 - i, 2)),
+            results.Select(result => result.Nis)
+        );
         Assert.Equal(UpdateStatus.Applied, bank.Update(279, new(280, 0)).Status);
         Assert.Equal((279.75, 278), (bank.GetState(279).East, bank.GetState(278).East));
     }
@@ -180,13 +199,21 @@ public partial class Drift
     public double Tau { get; init; } = 2;
     public bool Limited { get; init; } = true;
 
-    [State] public record struct State(float X, float V);
-    [Input] public record struct Push(float Force, [Known] bool Braking);
-    [Measurement(StdDev = "Accuracy", Gate = 0.999)] public record struct Probe(float Z, [Known] float Accuracy);
+    [State]
+    public record struct State(float X, float V);
+
+    [Input]
+    public record struct Push(float Force, [Known] bool Braking);
+
+    [Measurement(StdDev = "Accuracy", Gate = 0.999)]
+    public record struct Probe(float Z, [Known] float Accuracy);
 
     [Transition]
     public State Move(State x, Push u, float dt) =>
-        new(x.X + dt * (Limited ? Math.Clamp(x.V, -1.5f, 1.5f) : x.V), (float)Math.Exp(-dt / Tau) * x.V + (u.Braking ? -MathF.Tanh(x.V) : u.Force) * dt);
+        new(
+            x.X + dt * (Limited ? Math.Clamp(x.V, -1.5f, 1.5f) : x.V),
+            (float)Math.Exp(-dt / Tau) * x.V + (u.Braking ? -MathF.Tanh(x.V) : u.Force) * dt
+        );
 
     [Observation]
     public static Probe See(State x, Probe z) => z with { Z = float.Hypot(x.X, 2) + 0.1f * MathF.Sin(x.V) };

@@ -10,7 +10,8 @@ public class HardwareTests
     [InlineData("DOTNET_EnableAVX512", "256")]
     [InlineData("DOTNET_EnableAVX2", "128")]
     [InlineData("DOTNET_EnableHWIntrinsic", "0")]
-    public void Narrower_hardware_gives_the_same_answers(string setting, string bits) => RunPathTests("Category=Paths", new() { [setting] = "0", [Limit] = bits });
+    public void Narrower_hardware_gives_the_same_answers(string setting, string bits) =>
+        RunPathTests("Category=Paths", new() { [setting] = "0", [Limit] = bits });
 
     [Fact]
     public void No_generated_method_is_too_large_for_the_JIT_to_optimise()
@@ -18,8 +19,20 @@ public class HardwareTests
         string log = Path.GetTempFileName();
         RunPathTests(
             "FullyQualifiedName~The_largest_model|FullyQualifiedName~A_long_method|FullyQualifiedName~BankTests|FullyQualifiedName~Every_row_length",
-            new() { ["DOTNET_TieredCompilation"] = "0", ["DOTNET_JitDisasmSummary"] = "1", ["DOTNET_JitStdOutFile"] = log });
-        string[] generated = [.. File.ReadLines(log).Where(line => System.Text.RegularExpressions.Regex.IsMatch(line, @"JIT compiled [\w.]*(Filter|Bank|\+KalmanEquations):(?!\.cctor)"))];
+            new()
+            {
+                ["DOTNET_TieredCompilation"] = "0",
+                ["DOTNET_JitDisasmSummary"] = "1",
+                ["DOTNET_JitStdOutFile"] = log,
+            }
+        );
+        string[] generated =
+        [
+            .. File.ReadLines(log)
+                .Where(line =>
+                    System.Text.RegularExpressions.Regex.IsMatch(line, @"JIT compiled [\w.]*(Filter|Bank|\+KalmanEquations):(?!\.cctor)")
+                ),
+        ];
         File.Delete(log);
         Assert.Contains(generated, line => line.Contains("KalmanEquations:Part", StringComparison.Ordinal));
         Assert.DoesNotContain(generated, line => line.Contains("MinOpts", StringComparison.Ordinal));
@@ -35,7 +48,19 @@ public class HardwareTests
     }
 
     // The settings reach only the test host, not the runner that starts it.
-    private static void RunPathTests(string filter, Dictionary<string, string> settings) => Assert.Matches(
-        @"Failed:\s+0, Passed:\s+[1-9]",
-        Shell.Succeed(Repository.Root, "dotnet", ["test", typeof(HardwareTests).Assembly.Location, "--filter", filter, .. settings.SelectMany(pair => new[] { "-e", $"{pair.Key}={pair.Value}" })]));
+    private static void RunPathTests(string filter, Dictionary<string, string> settings) =>
+        Assert.Matches(
+            @"Failed:\s+0, Passed:\s+[1-9]",
+            Shell.Succeed(
+                Repository.Root,
+                "dotnet",
+                [
+                    "test",
+                    typeof(HardwareTests).Assembly.Location,
+                    "--filter",
+                    filter,
+                    .. settings.SelectMany(pair => new[] { "-e", $"{pair.Key}={pair.Value}" }),
+                ]
+            )
+        );
 }

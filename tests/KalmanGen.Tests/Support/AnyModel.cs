@@ -36,28 +36,45 @@ internal sealed class AnyModel
     /// <summary>Fills a struct's members in order. A rotation takes the three entries of its rotation vector.</summary>
     public static object Pack(Type type, IEnumerable<double> values) => Take(type, new Queue<double>(values));
 
-    public static Vec Unpack(object value) => value switch
-    {
-        IConvertible number => V(number.ToDouble(CultureInfo.InvariantCulture)),
-        Rotation rotation => Unpack(rotation.ToRotationVector()),
-        _ => V([.. value.GetType().GetFields(Members).SelectMany(field => Unpack(field.GetValue(value)!))]),
-    };
+    public static Vec Unpack(object value) =>
+        value switch
+        {
+            IConvertible number => V(number.ToDouble(CultureInfo.InvariantCulture)),
+            Rotation rotation => Unpack(rotation.ToRotationVector()),
+            _ => V([.. value.GetType().GetFields(Members).SelectMany(field => Unpack(field.GetValue(value)!))]),
+        };
 
     /// <summary>Calls the overload that takes these arguments, by value or by <c>in</c>.</summary>
-    public static object? Call(object target, string name, params object[] arguments) => target.GetType().GetMethods(Members)
-        .Single(method => method.Name == name && method.GetParameters().Select(p => p.ParameterType.GetElementType() ?? p.ParameterType).SequenceEqual(arguments.Select(a => a.GetType())))
-        .Invoke(target, BindingFlags.DoNotWrapExceptions, null, arguments, null);
+    public static object? Call(object target, string name, params object[] arguments) =>
+        target
+            .GetType()
+            .GetMethods(Members)
+            .Single(method =>
+                method.Name == name
+                && method
+                    .GetParameters()
+                    .Select(p => p.ParameterType.GetElementType() ?? p.ParameterType)
+                    .SequenceEqual(arguments.Select(a => a.GetType()))
+            )
+            .Invoke(target, BindingFlags.DoNotWrapExceptions, null, arguments, null);
 
     public object[] Input(Vec? u) => InputType is null ? [] : [Pack(InputType, u ?? V())];
 
     public DiscreteModel Discretize(double dt) => (DiscreteModel)Call(Instance, "Discretize", dt)!;
 
-    public DiscreteModel Linearize(Vec x, double dt, Vec? u = null) => (DiscreteModel)Call(Instance, "Linearize", [Pack(StateType, x), .. Input(u), dt])!;
+    public DiscreteModel Linearize(Vec x, double dt, Vec? u = null) =>
+        (DiscreteModel)Call(Instance, "Linearize", [Pack(StateType, x), .. Input(u), dt])!;
 
     public Mat Jacobian(Vec x, Vec z, int sensor = 0) => (Mat)Call(Instance, "Jacobian", Pack(StateType, x), Pack(SensorTypes[sensor], z))!;
 
-    public AnyFilter Filter(Vec x, Mat p) => new(this, typeof(AnyModel).GetMethod(nameof(Create), Members)!.MakeGenericMethod(Type, StateType)
-        .Invoke(this, BindingFlags.DoNotWrapExceptions, null, [Pack(StateType, x), p.ToRowMajorArray()], null)!);
+    public AnyFilter Filter(Vec x, Mat p) =>
+        new(
+            this,
+            typeof(AnyModel)
+                .GetMethod(nameof(Create), Members)!
+                .MakeGenericMethod(Type, StateType)
+                .Invoke(this, BindingFlags.DoNotWrapExceptions, null, [Pack(StateType, x), p.ToRowMajorArray()], null)!
+        );
 
     /// <summary>A filter at the prior that the model declares.</summary>
     public AnyFilter Filter() => new(this, Activator.CreateInstance(FilterType, Instance)!);

@@ -23,9 +23,7 @@ internal sealed class Build
     private Assembly? _assembly;
 
     public Build(params string[] sources)
-        : this(LanguageVersion.Latest, sources)
-    {
-    }
+        : this(LanguageVersion.Latest, sources) { }
 
     public Build(LanguageVersion version, params string[] sources)
     {
@@ -40,39 +38,59 @@ internal sealed class Build
     public string[] Sources { get; }
 
     /// <summary>The compiler's own warnings and errors.</summary>
-    public IEnumerable<Diagnostic> CompilerDiagnostics => _output.GetDiagnostics().Where(diagnostic => diagnostic.Severity >= DiagnosticSeverity.Warning);
+    public IEnumerable<Diagnostic> CompilerDiagnostics =>
+        _output.GetDiagnostics().Where(diagnostic => diagnostic.Severity >= DiagnosticSeverity.Warning);
 
     /// <summary>The compiled code. Getting it asserts that the generator found no error and the compiler no fault at all.</summary>
     public Assembly Assembly => _assembly ??= Emit();
 
-    public static CSharpCompilation Compile(LanguageVersion version, params string[] sources) => CSharpCompilation.Create(
-        "Generated" + Guid.NewGuid().ToString("N"),
-        sources.Select((source, i) => CSharpSyntaxTree.ParseText(Usings + source, Options(version), $"Source{i}.cs")),
-        References,
-        new(
-            OutputKind.DynamicallyLinkedLibrary,
-            optimizationLevel: OptimizationLevel.Release,
-            nullableContextOptions: NullableContextOptions.Enable,
-            warningLevel: 9999,
-            specificDiagnosticOptions: [new("CS1701", ReportDiagnostic.Suppress)])); // As the SDK does: a reference was built for an older runtime.
+    public static CSharpCompilation Compile(LanguageVersion version, params string[] sources) =>
+        CSharpCompilation.Create(
+            "Generated" + Guid.NewGuid().ToString("N"),
+            sources.Select((source, i) => CSharpSyntaxTree.ParseText(Usings + source, Options(version), $"Source{i}.cs")),
+            References,
+            new(
+                OutputKind.DynamicallyLinkedLibrary,
+                optimizationLevel: OptimizationLevel.Release,
+                nullableContextOptions: NullableContextOptions.Enable,
+                warningLevel: 9999,
+                specificDiagnosticOptions: [new("CS1701", ReportDiagnostic.Suppress)]
+            )
+        ); // As the SDK does: a reference was built for an older runtime.
 
-    public static GeneratorDriver Driver(LanguageVersion version) => CSharpGeneratorDriver.Create(
-        [new KalmanGenerator().AsSourceGenerator()], parseOptions: Options(version), driverOptions: new(default, trackIncrementalGeneratorSteps: true));
+    public static GeneratorDriver Driver(LanguageVersion version) =>
+        CSharpGeneratorDriver.Create(
+            [new KalmanGenerator().AsSourceGenerator()],
+            parseOptions: Options(version),
+            driverOptions: new(default, trackIncrementalGeneratorSteps: true)
+        );
 
     public static string Message(Diagnostic diagnostic) => diagnostic.GetMessage(CultureInfo.InvariantCulture);
 
-    public static string Underlined(Diagnostic diagnostic) => diagnostic.Location.SourceTree!.GetText().ToString(diagnostic.Location.SourceSpan);
+    public static string Underlined(Diagnostic diagnostic) =>
+        diagnostic.Location.SourceTree!.GetText().ToString(diagnostic.Location.SourceSpan);
 
     /// <summary>A new instance of a compiled model, with parameters set.</summary>
-    public AnyModel Model(string name = "M", params IEnumerable<KeyValuePair<string, double>> parameters) => new(Assembly.GetType(name, throwOnError: true)!, parameters);
+    public AnyModel Model(string name = "M", params IEnumerable<KeyValuePair<string, double>> parameters) =>
+        new(Assembly.GetType(name, throwOnError: true)!, parameters);
 
-    private static CSharpParseOptions Options(LanguageVersion version) => new(version, DocumentationMode.Diagnose, preprocessorSymbols: ["NET8_0_OR_GREATER"]);
+    private static CSharpParseOptions Options(LanguageVersion version) =>
+        new(version, DocumentationMode.Diagnose, preprocessorSymbols: ["NET8_0_OR_GREATER"]);
 
     private Assembly Emit()
     {
-        Assert.Empty(Diagnostics.Where(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error).Select(diagnostic => diagnostic.ToString()).Take(3));
+        Assert.Empty(
+            Diagnostics
+                .Where(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error)
+                .Select(diagnostic => diagnostic.ToString())
+                .Take(3)
+        );
         using var image = new MemoryStream();
-        var faults = _output.Emit(image).Diagnostics.Where(diagnostic => diagnostic.Severity >= DiagnosticSeverity.Warning).Take(5).ToList();
+        var faults = _output
+            .Emit(image)
+            .Diagnostics.Where(diagnostic => diagnostic.Severity >= DiagnosticSeverity.Warning)
+            .Take(5)
+            .ToList();
         Assert.True(faults.Count == 0, string.Join("\n", faults.Select(fault => $"{fault} at '{Underlined(fault)}'")));
         return Assembly.Load(image.ToArray());
     }

@@ -4,11 +4,16 @@ namespace KalmanGen.Tests.Support;
 internal static class Calculus
 {
     /// <summary>Central differences of fourth order.</summary>
-    public static Mat Jacobian(Func<Vec, Vec> f, Vec x, double h = 1e-4) => Mat.Build.DenseOfColumnVectors(Enumerable.Range(0, x.Count).Select(j =>
-    {
-        var step = Vec.Build.Dense(x.Count, i => i == j ? h : 0);
-        return (8 * (f(x + step) - f(x - step)) - (f(x + 2 * step) - f(x - 2 * step))) / (12 * h);
-    }));
+    public static Mat Jacobian(Func<Vec, Vec> f, Vec x, double h = 1e-4) =>
+        Mat.Build.DenseOfColumnVectors(
+            Enumerable
+                .Range(0, x.Count)
+                .Select(j =>
+                {
+                    var step = Vec.Build.Dense(x.Count, i => i == j ? h : 0);
+                    return (8 * (f(x + step) - f(x - step)) - (f(x + 2 * step) - f(x - 2 * step))) / (12 * h);
+                })
+        );
 
     /// <summary>Many small Runge–Kutta steps, from Math.NET.</summary>
     public static Vec Integrate(Func<Vec, Vec> rates, Vec x, double dt, int steps) =>

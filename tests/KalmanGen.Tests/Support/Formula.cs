@@ -29,21 +29,23 @@ internal sealed partial class Formula
 
     private static double Slope(string name, double x) => Calculus.Jacobian(at => V(Call(name, [at[0]])), V(x), Math.Abs(x) / 100)[0, 0];
 
-    private static double Call(string name, double[] x) => name switch
-    {
-        "if" => x[0] != 0 ? x[1] : x[2],
-        "sinc" => Math.Sin(x[0]) / x[0],
-        "cosc" => 2 * Math.Pow(Math.Sin(x[0] / 2), 2) / x[0],
-        "cosroot" => Math.Cos(Math.Sqrt(x[0])),
-        "sincroot" => Math.Sin(Math.Sqrt(x[0])) / Math.Sqrt(x[0]),
-        "atanroot" => Math.Atan(Math.Sqrt(x[0])) / Math.Sqrt(x[0]),
-        "dsinc" or "dcosc" or "dsincroot" or "datanroot" => Slope(name[1..], x[0]),
-        "sign" => Math.Sign(x[0]),
-        "hypot" => double.Hypot(x[0], x[1]),
-        _ => (double)typeof(Math)
-            .GetMethod(char.ToUpperInvariant(name[0]) + name[1..], [.. x.Select(_ => typeof(double))])!
-            .Invoke(null, [.. x.Cast<object>()])!,
-    };
+    private static double Call(string name, double[] x) =>
+        name switch
+        {
+            "if" => x[0] != 0 ? x[1] : x[2],
+            "sinc" => Math.Sin(x[0]) / x[0],
+            "cosc" => 2 * Math.Pow(Math.Sin(x[0] / 2), 2) / x[0],
+            "cosroot" => Math.Cos(Math.Sqrt(x[0])),
+            "sincroot" => Math.Sin(Math.Sqrt(x[0])) / Math.Sqrt(x[0]),
+            "atanroot" => Math.Atan(Math.Sqrt(x[0])) / Math.Sqrt(x[0]),
+            "dsinc" or "dcosc" or "dsincroot" or "datanroot" => Slope(name[1..], x[0]),
+            "sign" => Math.Sign(x[0]),
+            "hypot" => double.Hypot(x[0], x[1]),
+            _ => (double)
+                typeof(Math)
+                    .GetMethod(char.ToUpperInvariant(name[0]) + name[1..], [.. x.Select(_ => typeof(double))])!
+                    .Invoke(null, [.. x.Cast<object>()])!,
+        };
 
     private bool Take(string token) => _tokens.TryPeek(out string? next) && next == token && _tokens.TryDequeue(out _);
 

@@ -15,10 +15,14 @@ internal static class Generic
     public static object? Call(this object target, string name, params object[] arguments)
     {
         var sample = arguments.Select(argument => argument.GetType()).FirstOrDefault(type => type.IsNested);
-        var method = target.GetType().GetMethods().Single(candidate =>
-            candidate.Name == name
-            && candidate.GetParameters().Length == arguments.Length
-            && candidate.IsGenericMethod == sample is not null);
+        var method = target
+            .GetType()
+            .GetMethods()
+            .Single(candidate =>
+                candidate.Name == name
+                && candidate.GetParameters().Length == arguments.Length
+                && candidate.IsGenericMethod == sample is not null
+            );
         var closed = sample is null ? method : method.MakeGenericMethod(sample);
         return closed.Invoke(target, Public, null, arguments, null);
     }

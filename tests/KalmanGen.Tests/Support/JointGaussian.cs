@@ -35,7 +35,8 @@ internal sealed class JointGaussian
         int first = _mean.Count;
         for (int i = 0; i < offset.Count; i++)
         {
-            var weights = terms.SelectMany(term => term.Variables.Select((variable, j) => (Variable: variable, Weight: term.Matrix[i, j])))
+            var weights = terms
+                .SelectMany(term => term.Variables.Select((variable, j) => (Variable: variable, Weight: term.Matrix[i, j])))
                 .Where(term => term.Weight != 0)
                 .ToList();
             Wide Sum(Func<int, Wide> value) => weights.Aggregate(default(Wide), (sum, term) => sum + term.Weight * value(term.Variable));
@@ -72,9 +73,11 @@ internal sealed class JointGaussian
         return nis;
     }
 
-    public Moments Marginal(int[] variables) => new(
-        V([.. variables.Select(variable => (double)_mean[variable])]),
-        Mat.Build.Dense(variables.Length, variables.Length, (i, j) => (double)At(variables[i], variables[j])));
+    public Moments Marginal(int[] variables) =>
+        new(
+            V([.. variables.Select(variable => (double)_mean[variable])]),
+            Mat.Build.Dense(variables.Length, variables.Length, (i, j) => (double)At(variables[i], variables[j]))
+        );
 
     /// <summary>Adds the state F x + offset + noise.</summary>
     public int[] Step(int[] x, Mat f, Mat q, Vec? offset = null) =>

@@ -20,7 +20,10 @@ internal static class Numbers
 
     /// <summary>Asserts a relative error; an expected 0 must be exact unless <paramref name="absolute"/> allows more.</summary>
     public static void Close(double expected, double actual, double relative = 1e-12, double absolute = 0, string what = "value") =>
-        Assert.True(Math.Abs(expected - actual) <= relative * Math.Abs(expected) + absolute, $"{what}: expected {Text(expected)}, but got {Text(actual)}.");
+        Assert.True(
+            Math.Abs(expected - actual) <= relative * Math.Abs(expected) + absolute,
+            $"{what}: expected {Text(expected)}, but got {Text(actual)}."
+        );
 
     /// <summary>Asserts an error relative to the largest expected entry.</summary>
     public static void Close(Mat expected, Mat actual, double relative = 1e-12, string what = "matrix")
@@ -31,7 +34,8 @@ internal static class Numbers
             Close(value, actual[i, j], 0, relative * scale, $"{what}[{i}, {j}]");
     }
 
-    public static void Close(Vec expected, Vec actual, double relative = 1e-12, string what = "vector") => Close(expected.ToColumnMatrix(), actual.ToColumnMatrix(), relative, what);
+    public static void Close(Vec expected, Vec actual, double relative = 1e-12, string what = "vector") =>
+        Close(expected.ToColumnMatrix(), actual.ToColumnMatrix(), relative, what);
 
     /// <summary>Asserts each entry's error relative to the standard deviations of its row and column.</summary>
     public static void CloseCovariance(Mat expected, Mat actual, double relative, string what = "covariance")
@@ -57,7 +61,10 @@ internal static class Numbers
 
     /// <summary>The rows of a shared file whose cells are separated by spaces or tabs.</summary>
     public static IEnumerable<string[]> Words(string relative, int skip = 0) =>
-        File.ReadLines(Repository.Shared("data/" + relative)).Skip(skip).Select(line => line.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries)).Where(words => words.Length > 0);
+        File.ReadLines(Repository.Shared("data/" + relative))
+            .Skip(skip)
+            .Select(line => line.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries))
+            .Where(words => words.Length > 0);
 
     public static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 

@@ -5,8 +5,12 @@ internal sealed class RandomModel
 {
     private readonly string _noiseKind;
     private readonly bool _continuous;
-    private readonly Mat _a, _b, _l, _noise;
-    private readonly Vec _offset, _inputDeviations;
+    private readonly Mat _a,
+        _b,
+        _l,
+        _noise;
+    private readonly Vec _offset,
+        _inputDeviations;
 
     public RandomModel(int seed, int? states = null)
     {
@@ -25,8 +29,13 @@ internal sealed class RandomModel
         _l = random.Next(2) == 0 ? Eye(n) : random.Sparse(n, random.Next(1, 4), 0.6);
         _noise = random.Covariance(_l.ColumnCount, fill / 2);
         _inputDeviations = V([.. Enumerable.Range(0, Inputs).Select(_ => 0.25 * random.Next(3))]);
-        Sensors = [.. Enumerable.Range(0, random.Next(1, 3)).Select(_ => random.Next(1, 5))
-            .Select(m => (random.Sparse(m, n, fill), random.Sparse(m, 1, 0.4).Column(0), random.Covariance(m, random.Next(2))))];
+        Sensors =
+        [
+            .. Enumerable
+                .Range(0, random.Next(1, 3))
+                .Select(_ => random.Next(1, 5))
+                .Select(m => (random.Sparse(m, n, fill), random.Sparse(m, 1, 0.4).Column(0), random.Covariance(m, random.Next(2)))),
+        ];
     }
 
     public int Size { get; }
@@ -42,14 +51,26 @@ internal sealed class RandomModel
 
         string input = Inputs == 0 ? "" : Argument(_continuous ? "B" : "G", _b) + ", ";
         return Source.Model(
-            $"[{(_continuous ? "Continuous" : "Discrete")}({Argument(_continuous ? "A" : "F", _a)}, {input}{Argument("Offset", _offset.ToColumnMatrix())})]" +
-                $"[ProcessNoise({Argument(_noiseKind, _noise)}, {Argument("L", _l)})]",
+            $"[{(_continuous ? "Continuous" : "Discrete")}({Argument(_continuous ? "A" : "F", _a)}, {input}{Argument("Offset", _offset.ToColumnMatrix())})]"
+                + $"[ProcessNoise({Argument(_noiseKind, _noise)}, {Argument("L", _l)})]",
             Size,
-            Source.Parameters("One") + (Inputs == 0 ? "" : Source.Input(Inputs, Argument("StdDev", _inputDeviations.ToRowMatrix()), type)) + string.Concat(Sensors.Select((sensor, i) =>
-                Source.Sensor($"{Argument("C", sensor.H)}, {Argument("Offset", sensor.Offset.ToRowMatrix())}, {Argument("Covariance", sensor.R)}", sensor.H.RowCount, $"Sensor{i}", type))),
+            Source.Parameters("One")
+                + (Inputs == 0 ? "" : Source.Input(Inputs, Argument("StdDev", _inputDeviations.ToRowMatrix()), type))
+                + string.Concat(
+                    Sensors.Select(
+                        (sensor, i) =>
+                            Source.Sensor(
+                                $"{Argument("C", sensor.H)}, {Argument("Offset", sensor.Offset.ToRowMatrix())}, {Argument("Covariance", sensor.R)}",
+                                sensor.H.RowCount,
+                                $"Sensor{i}",
+                                type
+                            )
+                    )
+                ),
             name,
             type,
-            options);
+            options
+        );
     }
 
     public void Predict(PlainFilter filter, double dt, Vec u)
@@ -58,7 +79,10 @@ internal sealed class RandomModel
         var spread = _l * _noise * _l.Transpose();
         var (f, g, q) = _continuous ? PlainFilter.Discretize(_a, drives, spread, dt) : (_a, drives, spread);
         var held = g.SubMatrix(0, Size, Inputs + 1, _l.ColumnCount);
-        q = _noiseKind == "Density" ? q : _noiseKind == "Held" ? held * _noise * held.Transpose() : spread;
+        q =
+            _noiseKind == "Density" ? q
+            : _noiseKind == "Held" ? held * _noise * held.Transpose()
+            : spread;
         var next = f * filter.X + g.Column(Inputs);
         for (int j = 0; j < Inputs; j++)
             (next, q) = (next + u[j] * g.Column(j), q + Math.Pow(_inputDeviations[j], 2) * g.Column(j).OuterProduct(g.Column(j)));
@@ -75,18 +99,27 @@ internal sealed class RandomModel
             var filter = model.Filter(plain.X, plain.P);
             for (int step = 0; step < 8; step++)
             {
-                var (dt, u) = (step is 2 or 3 ? 0.25 : random.Uniform(0, 0.6), V([.. Enumerable.Range(0, Inputs).Select(_ => random.Gaussian())]));
+                var (dt, u) = (
+                    step is 2 or 3 ? 0.25 : random.Uniform(0, 0.6),
+                    V([.. Enumerable.Range(0, Inputs).Select(_ => random.Gaussian())])
+                );
                 Predict(plain, dt, u);
                 filter.Predict(dt, u);
                 Compare(plain, filter, tolerance, $"{model.Type.Name}, predict {step}");
 
                 int sensor = random.Next(Sensors.Length);
                 var (h, offset, r) = Sensors[sensor];
-                var z = (h * plain.X + offset).Map(value => step % 3 == 2 && random.Next(2) == 0 ? double.NaN : value + random.Gaussian(), MathNet.Numerics.LinearAlgebra.Zeros.Include);
+                var z = (h * plain.X + offset).Map(
+                    value => step % 3 == 2 && random.Next(2) == 0 ? double.NaN : value + random.Gaussian(),
+                    MathNet.Numerics.LinearAlgebra.Zeros.Include
+                );
                 var (expected, score) = (plain.Update(z - h * plain.X - offset, h, r), filter.Score(z, sensor));
                 var result = filter.Update(z, sensor);
                 Assert.Equal(score, result);
-                Assert.Equal((expected.Dimension == 0 ? UpdateStatus.Missing : UpdateStatus.Applied, expected.Dimension), (result.Status, result.Dimension));
+                Assert.Equal(
+                    (expected.Dimension == 0 ? UpdateStatus.Missing : UpdateStatus.Applied, expected.Dimension),
+                    (result.Status, result.Dimension)
+                );
                 Close(expected.Nis, result.Nis, 10 * tolerance, 10 * tolerance, "NIS");
                 Close(expected.LogLikelihood, result.LogLikelihood, 10 * tolerance, 10 * tolerance, "log-likelihood");
                 Compare(plain, filter, tolerance, $"{model.Type.Name}, update {step}");
@@ -96,7 +129,10 @@ internal sealed class RandomModel
 
     private static void Compare(PlainFilter plain, AnyFilter filter, double tolerance, string what)
     {
-        Assert.True((plain.X - filter.State).InfinityNorm() <= tolerance * (1 + plain.X.InfinityNorm()), $"{what}: expected {plain.X}, but got {filter.State}.");
+        Assert.True(
+            (plain.X - filter.State).InfinityNorm() <= tolerance * (1 + plain.X.InfinityNorm()),
+            $"{what}: expected {plain.X}, but got {filter.State}."
+        );
         Close(plain.P, filter.Covariance, tolerance, what);
         Assert.Equal(filter.Covariance, filter.Covariance.Transpose());
     }

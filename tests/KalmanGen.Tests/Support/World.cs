@@ -28,12 +28,13 @@ internal sealed record World(double[] Mean, double[] Deviations, Func<double[], 
     public Func<double[], Random, double[]>[] Sensors { get; init; } = [];
 
     /// <summary>The same world with the variance of all its process noise multiplied by a factor.</summary>
-    public World WithNoise(double factor) => this with
-    {
-        Densities = [.. Densities.Select(density => factor * density)],
-        Kicks = [.. Kicks.Select(kick => factor * kick)],
-        DriveDeviations = [.. DriveDeviations.Select(deviation => Math.Sqrt(factor) * deviation)],
-    };
+    public World WithNoise(double factor) =>
+        this with
+        {
+            Densities = [.. Densities.Select(density => factor * density)],
+            Kicks = [.. Kicks.Select(kick => factor * kick)],
+            DriveDeviations = [.. DriveDeviations.Select(deviation => Math.Sqrt(factor) * deviation)],
+        };
 
     public double[] Start(Random random) => [.. Mean.Select((mean, i) => mean + Deviations[i] * random.Gaussian())];
 

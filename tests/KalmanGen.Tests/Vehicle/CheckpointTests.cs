@@ -12,7 +12,8 @@ public class CheckpointTests
         return stream.ToArray();
     }
 
-    private static FileStream Stored(string name) => File.OpenRead(Path.Combine(Repository.Root, "tests", "KalmanGen.Tests", "Vehicle", name));
+    private static FileStream Stored(string name) =>
+        File.OpenRead(Path.Combine(Repository.Root, "tests", "KalmanGen.Tests", "Vehicle", name));
 
     private static void ContinuesBitForBit<TFilter>(Func<TFilter> create, Action<TFilter, int> step)
         where TFilter : KalmanFilter
@@ -40,17 +41,29 @@ public class CheckpointTests
     public void Every_kind_of_filter_continues_bit_for_bit()
     {
         ContinuesBitForBit(() => new CarFilter(new()), (f, i) => _ = i % 2 == 0 ? f.TryPredict(0.1) : f.Update(new Car.Wheels(9)).Nis > 0);
-        ContinuesBitForBit(() => new NavigatorFilter(new()), (f, i) => _ = i % 2 == 0 ? f.TryPredict(0.1, new(new(1, 0, 9), new(0.1, 0.2, 0))) : f.Update(new(new(1, 1, 1))).Nis > 0);
-        ContinuesBitForBit(() => new EchoFilter(new() { Link = 0.5 }, new(0), new(1)), (f, i) => _ = i % 2 == 0 ? f.TryPredict(new(1)) : f.Update(new(i)).Nis > 0);
+        ContinuesBitForBit(
+            () => new NavigatorFilter(new()),
+            (f, i) => _ = i % 2 == 0 ? f.TryPredict(0.1, new(new(1, 0, 9), new(0.1, 0.2, 0))) : f.Update(new(new(1, 1, 1))).Nis > 0
+        );
+        ContinuesBitForBit(
+            () => new EchoFilter(new() { Link = 0.5 }, new(0), new(1)),
+            (f, i) => _ = i % 2 == 0 ? f.TryPredict(new(1)) : f.Update(new(i)).Nis > 0
+        );
         ContinuesBitForBit(() => new AdaptiveFilter(new(), new(0), new(1)), (f, i) => f.Update(new(i)));
         ContinuesBitForBit(() => new FusionFilter(new(), default, new(double.PositiveInfinity, 1)), (f, i) => f.Update(new(i, i, 1, 1)));
-        ContinuesBitForBit(() => new Speed.DriftFilter(new(), default, new(1, 1)), (f, i) => _ = i % 2 == 0 ? f.TryPredict(0.1, new(1, false)) : f.Update(new(2, 1)).Nis > 0);
+        ContinuesBitForBit(
+            () => new Speed.DriftFilter(new(), default, new(1, 1)),
+            (f, i) => _ = i % 2 == 0 ? f.TryPredict(0.1, new(1, false)) : f.Update(new(2, 1)).Nis > 0
+        );
     }
 
     [Fact]
     public void A_correlated_covariance_stays_right_in_a_filter_that_started_without_one()
     {
-        var (source, target) = (new AnyModel(typeof(ConstantVelocity)).Filter(V(1, 2, 3, 4), new Random(1).Covariance(4)), new AnyModel(typeof(ConstantVelocity)).Filter());
+        var (source, target) = (
+            new AnyModel(typeof(ConstantVelocity)).Filter(V(1, 2, 3, 4), new Random(1).Covariance(4)),
+            new AnyModel(typeof(ConstantVelocity)).Filter()
+        );
         ((KalmanFilter)target.Instance).Load(new MemoryStream(Bytes(((KalmanFilter)source.Instance).Save)));
         Array.ForEach([source, target], filter => filter.Update(V(0, 0)));
         Assert.Equal(source.Bits, target.Bits);
@@ -62,8 +75,14 @@ public class CheckpointTests
         byte[] good = Bytes(new CartFilter(new(), new(1, 2), new(3, 4)).Save);
         var filter = new CartFilter(new());
         byte[] before = Bytes(filter.Save);
-        var damaged = Enumerable.Range(0, good.Length).Select(length => good[..length])
-            .Concat(Enumerable.Range(0, 8 * good.Length).Select(bit => good.Select((b, i) => (byte)(i == bit / 8 ? b ^ (1 << (bit % 8)) : b)).ToArray()));
+        var damaged = Enumerable
+            .Range(0, good.Length)
+            .Select(length => good[..length])
+            .Concat(
+                Enumerable
+                    .Range(0, 8 * good.Length)
+                    .Select(bit => good.Select((b, i) => (byte)(i == bit / 8 ? b ^ (1 << (bit % 8)) : b)).ToArray())
+            );
         Assert.All(damaged, bytes => Assert.Throws<InvalidDataException>(() => filter.Load(new MemoryStream(bytes))));
         Assert.Equal(before, Bytes(filter.Save));
 
@@ -76,9 +95,13 @@ public class CheckpointTests
     [Fact]
     public void Another_layout_is_refused_with_both_descriptions()
     {
-        string message = Assert.Throws<InvalidDataException>(() => new CartFilter(new()).Load(new MemoryStream(Bytes(new LeastSquaresFilter(new()).Save)))).Message;
+        string message = Assert
+            .Throws<InvalidDataException>(() => new CartFilter(new()).Load(new MemoryStream(Bytes(new LeastSquaresFilter(new()).Save))))
+            .Message;
         Assert.Matches("Intercept, Slope.*Position, Velocity", message);
-        Assert.Throws<InvalidDataException>(() => new ConstantVelocityBank(new(), 1).Load(new MemoryStream(Bytes(new ConstantVelocityFilter(new()).Save))));
+        Assert.Throws<InvalidDataException>(() =>
+            new ConstantVelocityBank(new(), 1).Load(new MemoryStream(Bytes(new ConstantVelocityFilter(new()).Save)))
+        );
     }
 
     [Fact]

@@ -26,20 +26,34 @@ public class LastingNoiseTests
     [InlineData("Form = CovarianceForm.SquareRoot", """[Continuous(A = "0, 1; 0, -0.5", B = "0; 1")]""", "")]
     [InlineData("Form = CovarianceForm.Information", """[Continuous(A = "0, 1; 0, -0.5", B = "0; 1")]""", "")]
     [InlineData("", "", "[Derivative] public State F(State x, Input u) => new(x.X1, u.U0 - 0.5 * x.X1 + 1e-30 * Math.Sin(x.X0));")]
-    [InlineData("Method = FilterMethod.Unscented", "", "[Derivative] public State F(State x, Input u) => new(x.X1, u.U0 - 0.5 * x.X1 + 1e-30 * Math.Sin(x.X0));")]
+    [InlineData(
+        "Method = FilterMethod.Unscented",
+        "",
+        "[Derivative] public State F(State x, Input u) => new(x.X1, u.U0 - 0.5 * x.X1 + 1e-30 * Math.Sin(x.X0));"
+    )]
     public void Input_noise_and_held_noise_give_the_joint_distribution(string options, string dynamics, string method)
     {
         string body = Source.Input(1, """StdDev = "2" """) + Source.Sensor("""C = "1, 0", StdDev = "0.3", Gate = 0.999999""", 1) + method;
         var model = new Build(Source.Model(dynamics + """[ProcessNoise(Held = "0.5, 0.1; 0.1, 3")]""", 2, body, options: options)).Model();
         (double Time, bool IsInput, double Value)[] samples =
         [
-            (0, true, 1), (0.2, false, 0.5), (0.5, false, double.NaN), (0.6, false, 999), (0.9, false, 1),
-            (1, true, -1), (1, false, 1.2), (1.5, true, 0), (1.7, false, double.NaN), (2, true, 2), (2.5, false, 1),
+            (0, true, 1),
+            (0.2, false, 0.5),
+            (0.5, false, double.NaN),
+            (0.6, false, 999),
+            (0.9, false, 1),
+            (1, true, -1),
+            (1, false, 1.2),
+            (1.5, true, 0),
+            (1.7, false, double.NaN),
+            (2, true, 2),
+            (2.5, false, 1),
         ];
 
         var joint = new JointGaussian();
         int[] x = joint.Draw(Eye(2));
-        int[] u = [], held = [];
+        int[] u = [],
+            held = [];
         double now = 0;
         var recording = new Recording();
         foreach (var (time, isInput, value) in samples)
@@ -75,22 +89,31 @@ public class LastingNoiseTests
     public void A_timeline_that_carries_noise_allocates_nothing()
     {
         var timeline = new Timeline(new OdometerFilter(new(), new(0), new(1)), time: 0, capacity: 5);
-        Assert.Equal(0, Allocated(() =>
-        {
-            double now = timeline.Time + 1;
-            timeline.Add(now + 0.5, new Odometer.Marker(0));
-            timeline.Add(now, new Odometer.Wheel(0));
-        }));
+        Assert.Equal(
+            0,
+            Allocated(() =>
+            {
+                double now = timeline.Time + 1;
+                timeline.Add(now + 0.5, new Odometer.Marker(0));
+                timeline.Add(now, new Odometer.Wheel(0));
+            })
+        );
     }
 
-    private static object Sample(AnyModel model, bool isInput, double value) => AnyModel.Pack(isInput ? model.InputType! : model.SensorTypes[0], [value]);
+    private static object Sample(AnyModel model, bool isInput, double value) =>
+        AnyModel.Pack(isInput ? model.InputType! : model.SensorTypes[0], [value]);
 }
 
 [KalmanModel]
 [Continuous(A = "0", B = "1")]
 public partial class Odometer
 {
-    [State] public record struct State(double X);
-    [Input(StdDev = "1")] public record struct Wheel(double Speed);
-    [Measurement(C = "1", StdDev = "1", Gate = 0.999)] public record struct Marker(double X);
+    [State]
+    public record struct State(double X);
+
+    [Input(StdDev = "1")]
+    public record struct Wheel(double Speed);
+
+    [Measurement(C = "1", StdDev = "1", Gate = 0.999)]
+    public record struct Marker(double X);
 }

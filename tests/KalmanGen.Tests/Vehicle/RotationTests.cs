@@ -8,7 +8,8 @@ public class RotationTests
 {
     private const double Degree = Math.PI / 180;
 
-    private static Vector3d Draw(Random random, double size = 1) => size * new Vector3d(random.Gaussian(), random.Gaussian(), random.Gaussian());
+    private static Vector3d Draw(Random random, double size = 1) =>
+        size * new Vector3d(random.Gaussian(), random.Gaussian(), random.Gaussian());
 
     private static Vec Entries(params Vector3d[] vectors) => V([.. vectors.SelectMany(v => new[] { v.X, v.Y, v.Z })]);
 
@@ -16,8 +17,14 @@ public class RotationTests
 
     private static Vector3d Error(Rotation from, Rotation to) => (from.Inverse() * to).ToRotationVector();
 
-    private static Vec Error(Navigator.State from, Navigator.State to) => Entries(
-        to.Position - from.Position, to.Velocity - from.Velocity, Error(from.Attitude, to.Attitude), to.AccelerometerBias - from.AccelerometerBias, to.GyroBias - from.GyroBias);
+    private static Vec Error(Navigator.State from, Navigator.State to) =>
+        Entries(
+            to.Position - from.Position,
+            to.Velocity - from.Velocity,
+            Error(from.Attitude, to.Attitude),
+            to.AccelerometerBias - from.AccelerometerBias,
+            to.GyroBias - from.GyroBias
+        );
 
     [Fact]
     public void Rotations_agree_with_System_Numerics_and_round_trip()
@@ -26,14 +33,25 @@ public class RotationTests
         Assert.Equal(Rotation.FromQuaternion(1, 0, 0, 0), default);
         for (int i = 0; i < 200; i++)
         {
-            var (turn, other, v) = (Draw(random).Normalized() * (i == 0 ? Math.PI : random.Uniform(0, 3.1) * Math.Pow(1e-3, i % 3)), Rotation.FromRotationVector(Draw(random)), Draw(random));
-            var (rotation, peer) = (Rotation.FromRotationVector(turn), Quaternion.CreateFromAxisAngle((Vector3)turn.Normalized(), (float)turn.Length()));
+            var (turn, other, v) = (
+                Draw(random).Normalized() * (i == 0 ? Math.PI : random.Uniform(0, 3.1) * Math.Pow(1e-3, i % 3)),
+                Rotation.FromRotationVector(Draw(random)),
+                Draw(random)
+            );
+            var (rotation, peer) = (
+                Rotation.FromRotationVector(turn),
+                Quaternion.CreateFromAxisAngle((Vector3)turn.Normalized(), (float)turn.Length())
+            );
             Close(Entries(Vector3.Transform((Vector3)v, peer * (Quaternion)other)), Entries((rotation * other).Rotate(v)), 1e-5);
             Close(Entries(turn), Entries(rotation.ToRotationVector()), 1e-14);
             Assert.Equal((Rotation)peer, (Rotation)(-peer));
 
             var (roll, pitch, yaw) = (i % 4 == 0 ? Rotation.FromEuler(v.X, Math.PI / 2, v.Z) : other).ToEuler();
-            Assert.InRange(Error(i % 4 == 0 ? Rotation.FromEuler(v.X, Math.PI / 2, v.Z) : other, Rotation.FromEuler(roll, pitch, yaw)).Length(), 0, 1e-14);
+            Assert.InRange(
+                Error(i % 4 == 0 ? Rotation.FromEuler(v.X, Math.PI / 2, v.Z) : other, Rotation.FromEuler(roll, pitch, yaw)).Length(),
+                0,
+                1e-14
+            );
         }
 
         Close(Entries(Vector3d.UnitY), Entries(Rotation.FromEuler(1, 0, Math.PI / 2).Rotate(Vector3d.UnitX)));
@@ -49,11 +67,22 @@ public class RotationTests
         var (random, model) = (new Random(2), new Navigator());
         var x = new Navigator.State(Draw(random), Draw(random), Rotation.FromRotationVector(Draw(random, size)), Draw(random), default);
         var u = new Navigator.Imu(Draw(random), Draw(random, size));
-        Navigator.State Nudged(Vec d) => new(x.Position + Part(d, 0), x.Velocity + Part(d, 3), x.Attitude * Rotation.FromRotationVector(Part(d, 6)), x.AccelerometerBias + Part(d, 9), Part(d, 12));
+        Navigator.State Nudged(Vec d) =>
+            new(
+                x.Position + Part(d, 0),
+                x.Velocity + Part(d, 3),
+                x.Attitude * Rotation.FromRotationVector(Part(d, 6)),
+                x.AccelerometerBias + Part(d, 9),
+                Part(d, 12)
+            );
 
         var (next, step) = (model.Move(x, u, 0.7), model.Linearize(x, u, 0.7));
         Close(Calculus.Jacobian(d => Error(next, model.Move(Nudged(d), u, 0.7)), Vec.Build.Dense(15)), step.F, 1e-9);
-        Close(Calculus.Jacobian(d => Error(next, model.Move(x, new(u.Force + Part(d, 0), u.Rate + Part(d, 3)), 0.7)), Vec.Build.Dense(6)), step.G, 1e-9);
+        Close(
+            Calculus.Jacobian(d => Error(next, model.Move(x, new(u.Force + Part(d, 0), u.Rate + Part(d, 3)), 0.7)), Vec.Build.Dense(6)),
+            step.G,
+            1e-9
+        );
         Close(Calculus.Jacobian(d => Entries(model.Locate(Nudged(d)).Position), Vec.Build.Dense(15)), model.Jacobian(x, default), 1e-9);
 
         var filter = NavigatorFilter.FromCovariance(model, x, Eye(15).ToRowMajorArray());
@@ -67,15 +96,34 @@ public class RotationTests
         var (random, model) = (new Random(3), new Gimbal());
         for (int i = 0; i < 30; i++)
         {
-            var (x, u) = (new Gimbal.State(Rotation.FromRotationVector(Draw(random)), Draw(random)), new Gimbal.Motion(Rotation.FromRotationVector(Draw(random)), Rotation.FromRotationVector(Draw(random))));
+            var (x, u) = (
+                new Gimbal.State(Rotation.FromRotationVector(Draw(random)), Draw(random)),
+                new Gimbal.Motion(Rotation.FromRotationVector(Draw(random)), Rotation.FromRotationVector(Draw(random)))
+            );
             var next = model.Move(x, u);
             Vec Change(Gimbal.State to) => Entries(Error(next.Pose, to.Pose), to.Spin - next.Spin);
 
             var filter = GimbalFilter.FromCovariance(model, x, Eye(6).ToRowMajorArray());
             filter.Predict(u);
             Assert.InRange(Change(filter.State).InfinityNorm(), 0, 1e-13);
-            Close(Calculus.Jacobian(d => Change(model.Move(new(x.Pose * Rotation.FromRotationVector(Part(d, 0)), x.Spin + Part(d, 3)), u)), Vec.Build.Dense(6), 1e-5), model.Linearize(x, u).F, 1e-7);
-            Close(Calculus.Jacobian(d => Change(model.Move(x, u with { Turn = u.Turn * Rotation.FromRotationVector(Part(d, 0)) })), V(0, 0, 0), 1e-5), model.Linearize(x, u).G, 1e-7);
+            Close(
+                Calculus.Jacobian(
+                    d => Change(model.Move(new(x.Pose * Rotation.FromRotationVector(Part(d, 0)), x.Spin + Part(d, 3)), u)),
+                    Vec.Build.Dense(6),
+                    1e-5
+                ),
+                model.Linearize(x, u).F,
+                1e-7
+            );
+            Close(
+                Calculus.Jacobian(
+                    d => Change(model.Move(x, u with { Turn = u.Turn * Rotation.FromRotationVector(Part(d, 0)) })),
+                    V(0, 0, 0),
+                    1e-5
+                ),
+                model.Linearize(x, u).G,
+                1e-7
+            );
         }
     }
 
@@ -119,11 +167,22 @@ public class RotationTests
             filtered.Add(filter.State.Orientation);
         }
 
-        double Tilt(IEnumerable<Rotation> estimates) => Math.Sqrt(estimates.Zip(rows).Where(pair => pair.Second["movement"] == 1 && !double.IsNaN(pair.Second["qw"])).Average(pair =>
-        {
-            var truth = Rotation.FromQuaternion(pair.Second["qw"], pair.Second["qx"], pair.Second["qy"], pair.Second["qz"]);
-            return Math.Pow(Math.Asin(Vector3d.Cross(truth.Inverse().Rotate(Vector3d.UnitZ), pair.First.Inverse().Rotate(Vector3d.UnitZ)).Length()) / Degree, 2);
-        }));
+        double Tilt(IEnumerable<Rotation> estimates) =>
+            Math.Sqrt(
+                estimates
+                    .Zip(rows)
+                    .Where(pair => pair.Second["movement"] == 1 && !double.IsNaN(pair.Second["qw"]))
+                    .Average(pair =>
+                    {
+                        var truth = Rotation.FromQuaternion(pair.Second["qw"], pair.Second["qx"], pair.Second["qy"], pair.Second["qz"]);
+                        return Math.Pow(
+                            Math.Asin(
+                                Vector3d.Cross(truth.Inverse().Rotate(Vector3d.UnitZ), pair.First.Inverse().Rotate(Vector3d.UnitZ)).Length()
+                            ) / Degree,
+                            2
+                        );
+                    })
+            );
         Assert.InRange(Tilt(filtered), 0, 0.5);
         Assert.InRange(Tilt(smoother.Smooth().Select(estimate => estimate.State.Orientation)), 0, Tilt(filtered));
     }
@@ -137,15 +196,32 @@ public class RotationTests
         {
             // The truth is moved by the model's own C#, with noise drawn here. It pitches through a full loop.
             var filter = new NavigatorFilter(model);
-            var truth = new Navigator.State(Draw(random, 2), Draw(random, 0.5), Rotation.FromRotationVector(Draw(random, 0.02)), Draw(random, 0.05), Draw(random, 0.002));
+            var truth = new Navigator.State(
+                Draw(random, 2),
+                Draw(random, 0.5),
+                Rotation.FromRotationVector(Draw(random, 0.02)),
+                Draw(random, 0.05),
+                Draw(random, 0.002)
+            );
             for (int i = 0; i < 700; i++)
             {
-                var u = new Navigator.Imu(truth.Attitude.Inverse().Rotate(new(2 * Math.Sin(i / 50.0), 1, 9.81)) + truth.AccelerometerBias, new Vector3d(0, 0.5, 0) + truth.GyroBias);
+                var u = new Navigator.Imu(
+                    truth.Attitude.Inverse().Rotate(new(2 * Math.Sin(i / 50.0), 1, 9.81)) + truth.AccelerometerBias,
+                    new Vector3d(0, 0.5, 0) + truth.GyroBias
+                );
                 truth = model.Move(truth, u, 0.02);
-                truth = truth with { AccelerometerBias = truth.AccelerometerBias + Draw(random, 1e-3 * Math.Sqrt(0.02)), GyroBias = truth.GyroBias + Draw(random, 1e-5 * Math.Sqrt(0.02)) };
+                truth = truth with
+                {
+                    AccelerometerBias = truth.AccelerometerBias + Draw(random, 1e-3 * Math.Sqrt(0.02)),
+                    GyroBias = truth.GyroBias + Draw(random, 1e-5 * Math.Sqrt(0.02)),
+                };
                 filter.Predict(0.02, new(u.Force + Draw(random, 0.05), u.Rate + Draw(random, 0.003)));
                 if (i % 10 == 0)
-                    filter.Update(new(model.Locate(truth).Position + new Vector3d(random.Gaussian(), random.Gaussian(), 2 * random.Gaussian())));
+                {
+                    filter.Update(
+                        new(model.Locate(truth).Position + new Vector3d(random.Gaussian(), random.Gaussian(), 2 * random.Gaussian()))
+                    );
+                }
             }
 
             total += Error(filter.State, truth) * filter.Covariance.ToMatrix().Solve(Error(filter.State, truth));
@@ -153,19 +229,32 @@ public class RotationTests
 
         Assert.InRange(total, ChiSquared.InvCDF(15 * Runs, 0.0005), ChiSquared.InvCDF(15 * Runs, 0.9995));
         var steady = new NavigatorFilter(model);
-        Assert.Equal(0, Allocated(() =>
-        {
-            steady.Predict(0.01, new(new(0, 0, 9.81), new(0.1, 0, 0)));
-            steady.Update(new(steady.State.Position));
-        }));
+        Assert.Equal(
+            0,
+            Allocated(() =>
+            {
+                steady.Predict(0.01, new(new(0, 0, 9.81), new(0.1, 0, 0)));
+                steady.Update(new(steady.State.Position));
+            })
+        );
     }
 
     [Theory]
     [InlineData("", "[Derivative] public S F(S x) => x;", "R", "[Transition] method")]
     [InlineData("""[Discrete(F = "eye(3)")]""", "", "R", "[Transition] method")]
-    [InlineData("", """[Transition] public S F(S x) => x; [Measurement(C = "1 0 0", StdDev = "1")] public record struct Z(double A);""", "\"1 0 0\"", "cannot read a Rotation")]
+    [InlineData(
+        "",
+        """[Transition] public S F(S x) => x; [Measurement(C = "1 0 0", StdDev = "1")] public record struct Z(double A);""",
+        "\"1 0 0\"",
+        "cannot read a Rotation"
+    )]
     public void What_cannot_work_with_a_rotation_is_refused(string attributes, string members, string underlined, string message) =>
-        Generator.DiagnosticTests.Reports($"[KalmanModel] {attributes} public partial class M {{ [State] public record struct S(Rotation R); {members} }}", "KG1004", underlined, message);
+        Generator.DiagnosticTests.Reports(
+            $"[KalmanModel] {attributes} public partial class M {{ [State] public record struct S(Rotation R); {members} }}",
+            "KG1004",
+            underlined,
+            message
+        );
 }
 
 [KalmanModel]
@@ -173,17 +262,35 @@ public partial class Gimbal
 {
     public Rotation Mount { get; } = Rotation.FromEuler(0.1, 0.2, 0.3);
 
-    [State] public record struct State(Rotation Pose, Vector3d Spin);
-    [Input] public record struct Motion(Rotation Turn, [Known] Rotation Frame);
-    [Measurement(StdDev = "1")] public record struct Sighting(Rotation Pose);
+    [State]
+    public record struct State(Rotation Pose, Vector3d Spin);
+
+    [Input]
+    public record struct Motion(Rotation Turn, [Known] Rotation Frame);
+
+    [Measurement(StdDev = "1")]
+    public record struct Sighting(Rotation Pose);
 
     [Transition]
     public State Move(State x, Motion u)
     {
         var (roll, pitch, _) = x.Pose.ToEuler();
         var (a, b, c) = Vector3d.Cross(x.Spin, -Vector3d.UnitY) / 2 + x.Pose.ToRotationVector() - Vector3d.Zero;
-        var pose = Mount * x.Pose.Inverse() * u.Turn * u.Frame * Rotation.FromEuler(a, b, Math.Sin(roll)) * Rotation.FromQuaternion(2, c, pitch, x.Pose.X * x.Pose.W) * default(Rotation);
-        return new(pose, (x.Spin.Normalized() * x.Spin.LengthSquared() + Rotation.Identity.Rotate(x.Spin)) with { Y = Vector3d.Dot(x.Spin, Vector3d.UnitX) * x.Spin.Length() + x.Spin.Z });
+        var pose =
+            Mount
+            * x.Pose.Inverse()
+            * u.Turn
+            * u.Frame
+            * Rotation.FromEuler(a, b, Math.Sin(roll))
+            * Rotation.FromQuaternion(2, c, pitch, x.Pose.X * x.Pose.W)
+            * default(Rotation);
+        return new(
+            pose,
+            (x.Spin.Normalized() * x.Spin.LengthSquared() + Rotation.Identity.Rotate(x.Spin)) with
+            {
+                Y = Vector3d.Dot(x.Spin, Vector3d.UnitX) * x.Spin.Length() + x.Spin.Z,
+            }
+        );
     }
 
     [Observation]

@@ -20,11 +20,16 @@ public class TimelineTests
         {
             // Each time has an input and, at every third, a sighting too.
             var random = new Random(seed);
-            var samples = Enumerable.Range(0, 60).SelectMany(i => new (double Time, object Sample)[]
-            {
-                (i * 0.1, new Robot.Odometry(1, random.Gaussian())),
-                (i * 0.1, new Robot.Sighting(10 + random.Gaussian() * 0.1, double.NaN, 0, 10)),
-            }.Take(i % 3 == 0 ? 2 : 1)).ToList();
+            var samples = Enumerable
+                .Range(0, 60)
+                .SelectMany(i =>
+                    new (double Time, object Sample)[]
+                    {
+                        (i * 0.1, new Robot.Odometry(1, random.Gaussian())),
+                        (i * 0.1, new Robot.Sighting(10 + random.Gaussian() * 0.1, double.NaN, 0, 10)),
+                    }.Take(i % 3 == 0 ? 2 : 1)
+                )
+                .ToList();
 
             var (ordered, shuffled, held, now) = (new RobotFilter(new()), new RobotFilter(new()), default(Robot.Odometry), 0.0);
             foreach (var (time, sample) in samples)
@@ -37,7 +42,12 @@ public class TimelineTests
 
             var timeline = new Timeline(shuffled, 0, capacity: 20);
             foreach (var (time, sample) in samples.OrderBy(entry => entry.Time + random.Uniform(0, 1)))
-                Assert.NotEqual(UpdateStatus.TooLate, (sample is Robot.Odometry u ? timeline.Add(time, u) : timeline.Add(time, (Robot.Sighting)sample)).Status);
+            {
+                Assert.NotEqual(
+                    UpdateStatus.TooLate,
+                    (sample is Robot.Odometry u ? timeline.Add(time, u) : timeline.Add(time, (Robot.Sighting)sample)).Status
+                );
+            }
             Close(AnyModel.Unpack(ordered.State), AnyModel.Unpack(shuffled.State), 1e-11);
             Close(ordered.Covariance.ToMatrix(), shuffled.Covariance.ToMatrix(), 1e-11);
         }
@@ -99,7 +109,10 @@ public class TimelineTests
     public void A_monitor_counts_each_reading_once_and_in_order()
     {
         var random = new Random(3);
-        var readings = Enumerable.Range(1, 100).Select(time => (Time: time, Fix: new ConstantVelocity.Fix(random.Gaussian(), time % 7))).ToList();
+        var readings = Enumerable
+            .Range(1, 100)
+            .Select(time => (Time: time, Fix: new ConstantVelocity.Fix(random.Gaussian(), time % 7)))
+            .ToList();
         var plain = new ConstantVelocityFilter(new());
         var timeline = new Timeline(new ConstantVelocityFilter(new()), time: 0, capacity: 10);
         var (expected, actual) = (new HealthMonitor(plain), new HealthMonitor(timeline));
@@ -124,14 +137,17 @@ public class TimelineTests
     {
         var filter = new AnyModel(typeof(ConstantVelocity)).Filter();
         var (timeline, now) = (new Timeline((KalmanFilter)filter.Instance, 0, capacity: 3), 0);
-        Assert.Equal(0, Allocated(() =>
-        {
-            for (int i = 0; i < 5; i++, now += 2)
+        Assert.Equal(
+            0,
+            Allocated(() =>
             {
-                timeline.Add(now + 2, new ConstantVelocity.Fix(1, 1));
-                timeline.Add(now + 1, new ConstantVelocity.Fix(0, 0));
-            }
-        }));
+                for (int i = 0; i < 5; i++, now += 2)
+                {
+                    timeline.Add(now + 2, new ConstantVelocity.Fix(1, 1));
+                    timeline.Add(now + 1, new ConstantVelocity.Fix(0, 0));
+                }
+            })
+        );
 
         long[] before = filter.Bits;
         Assert.Equal((20, 17), (timeline.Time, timeline.Horizon));
@@ -151,6 +167,9 @@ public class TimelineTests
 [ProcessNoise(Density = "1")]
 public partial class Wander
 {
-    [State] public record struct State(double X);
-    [Measurement(C = "1", StdDev = "1")] public record struct Probe(double Z);
+    [State]
+    public record struct State(double X);
+
+    [Measurement(C = "1", StdDev = "1")]
+    public record struct Probe(double Z);
 }

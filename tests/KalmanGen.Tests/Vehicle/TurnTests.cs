@@ -38,9 +38,14 @@ public class TurnTests
         var filter = PlumbFilter.FromCovariance(new(), default, Diag(0.01, 0.01, 1).ToRowMajorArray());
         var smoother = new Smoother<Plumb.State>(filter);
         var modes = new InteractingModels<Plumb.State>(
-            new[,] { { 0.9, 0.1 }, { 0.1, 0.9 } },
+            new[,]
+            {
+                { 0.9, 0.1 },
+                { 0.1, 0.9 },
+            },
             PlumbFilter.FromCovariance(new(), default, Diag(0.01, 0.01, 1).ToRowMajorArray()),
-            PlumbFilter.FromCovariance(new(), default, Diag(1e-4, 1e-4, 1).ToRowMajorArray()));
+            PlumbFilter.FromCovariance(new(), default, Diag(1e-4, 1e-4, 1).ToRowMajorArray())
+        );
         var down = new Plumb.Gravity(new(Math.Sin(0.1), 0, Math.Cos(0.1)));
         for (int i = 0; i < 4; i++)
         {
@@ -54,7 +59,11 @@ public class TurnTests
         foreach (var estimate in smoother.Smooth().Append(modes.Estimate))
         {
             Close(1, DeviationAboutVertical(estimate.State.Q, estimate.Covariance), 1e-3);
-            Assert.InRange(Math.Sqrt(estimate.Covariance.Trace() - Math.Pow(DeviationAboutVertical(estimate.State.Q, estimate.Covariance), 2)), 0, 0.01);
+            Assert.InRange(
+                Math.Sqrt(estimate.Covariance.Trace() - Math.Pow(DeviationAboutVertical(estimate.State.Q, estimate.Covariance), 2)),
+                0,
+                0.01
+            );
         }
     }
 
@@ -107,7 +116,11 @@ public class TurnTests
     public void A_bad_variance_of_a_rotation_is_blamed_on_its_own_axis(double yaw)
     {
         var variance = new Plumb.State(Rotation.FromRotationVector(new(0.1, 0.1, yaw)));
-        Assert.Contains("variance of Q.Z is", Assert.Throws<ArgumentException>(() => new PlumbFilter(new(), default, variance)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "variance of Q.Z is",
+            Assert.Throws<ArgumentException>(() => new PlumbFilter(new(), default, variance)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -123,7 +136,8 @@ public class TurnTests
     public void Fusion_takes_an_angle_the_short_way_round()
     {
         static Information Sent(Information part) => new(part.Matrix, part.Vector, part.At);
-        static Information From(double node, double reading) => new CompassFilter(new(), new(node), new(4)).Contribution(new Compass.Needle(reading));
+        static Information From(double node, double reading) =>
+            new CompassFilter(new(), new(node), new(4)).Contribution(new Compass.Needle(reading));
         static double Fused(Information information)
         {
             var centre = new CompassFilter(new(), new(-179), new(4));
@@ -143,7 +157,8 @@ public class TurnTests
     [Fact]
     public void Fusion_of_a_rotation_equals_its_update()
     {
-        GimbalFilter At(double yaw) => GimbalFilter.FromCovariance(new(), new(Rotation.FromEuler(0.2, 0, yaw), default), Diag(1, 2, 3, 1, 1, 1).ToRowMajorArray());
+        GimbalFilter At(double yaw) =>
+            GimbalFilter.FromCovariance(new(), new(Rotation.FromEuler(0.2, 0, yaw), default), Diag(1, 2, 3, 1, 1, 1).ToRowMajorArray());
         var (fused, updated) = (At(-179 * Degree), At(-179 * Degree));
         var z = new Gimbal.Sighting(Rotation.FromEuler(0, 0.1, 179 * Degree));
         fused.Fuse(At(0).Contribution(z));
@@ -165,16 +180,22 @@ public class TurnTests
 [ProcessNoise(Density = "diag(0, 0.01)")]
 public partial class Turntable
 {
-    [State] public record struct State([Angle] double Heading, double Rate);
-    [Measurement(C = "0, 1", StdDev = "0.05")] public record struct Tachometer(double Rate);
+    [State]
+    public record struct State([Angle] double Heading, double Rate);
+
+    [Measurement(C = "0, 1", StdDev = "0.05")]
+    public record struct Tachometer(double Rate);
 }
 
 [KalmanModel]
 [ProcessNoise(Covariance = "blkdiag(zeros(2), 0.01 * [dt^3/3, dt^2/2; dt^2/2, dt])")]
 public partial class Tumbler
 {
-    [State] public record struct State(Rotation Q, double Rate);
-    [Measurement(C = "0, 0, 0, 1", StdDev = "0.05")] public record struct Tachometer(double Rate);
+    [State]
+    public record struct State(Rotation Q, double Rate);
+
+    [Measurement(C = "0, 0, 0, 1", StdDev = "0.05")]
+    public record struct Tachometer(double Rate);
 
     [Transition]
     public static State Turn(State x, double dt) => x with { Q = x.Q * Rotation.FromRotationVector(new(0, 0, x.Rate * dt)) };
@@ -184,19 +205,32 @@ public partial class Tumbler
 [KalmanModel(Bank = true)]
 public partial class Plumb
 {
-    [State] public record struct State(Rotation Q);
-    [Measurement(StdDev = "0.01")] public record struct Gravity(Vector3d Up);
-    [Measurement(StdDev = "0.01")] public record struct Pointing(Vector3d Axis);
+    [State]
+    public record struct State(Rotation Q);
 
-    [Transition] public static State Rest(State x) => x;
-    [Observation] public static Gravity Feel(State x) => new(x.Q.Inverse().Rotate(Vector3d.UnitZ));
-    [Observation] public static Pointing Watch(State x) => new(x.Q.Rotate(Vector3d.UnitZ));
+    [Measurement(StdDev = "0.01")]
+    public record struct Gravity(Vector3d Up);
+
+    [Measurement(StdDev = "0.01")]
+    public record struct Pointing(Vector3d Axis);
+
+    [Transition]
+    public static State Rest(State x) => x;
+
+    [Observation]
+    public static Gravity Feel(State x) => new(x.Q.Inverse().Rotate(Vector3d.UnitZ));
+
+    [Observation]
+    public static Pointing Watch(State x) => new(x.Q.Rotate(Vector3d.UnitZ));
 }
 
 [KalmanModel]
 [Discrete(F = "1")]
 public partial class Compass
 {
-    [State] public record struct State([Angle, Unit("deg")] double Heading);
-    [Measurement(C = "1", StdDev = "2")] public record struct Needle([Angle, Unit("deg")] double Heading);
+    [State]
+    public record struct State([Angle, Unit("deg")] double Heading);
+
+    [Measurement(C = "1", StdDev = "2")]
+    public record struct Needle([Angle, Unit("deg")] double Heading);
 }

@@ -86,12 +86,12 @@ internal sealed class GenericTrajectory
     }
 
     private static Matrix<double> Product(Matrix<double> a, Matrix<double> b) => new(a.Rows, b.Columns, (i, j) =>
-    {
-        double sum = 0;
-        for (int k = 0; k < a.Columns; k++)
-            sum += a[i, k] * b[k, j];
-        return sum;
-    });
+        {
+            double sum = 0;
+            for (int k = 0; k < a.Columns; k++)
+                sum += a[i, k] * b[k, j];
+            return sum;
+        });
 
     private static Matrix<double> Plus(Matrix<double> a, double factor, Matrix<double> b) =>
         new(a.Rows, a.Columns, (i, j) => a[i, j] + factor * b[i, j]);
@@ -132,8 +132,10 @@ internal sealed class GenericTrajectory
 
         program.Run(ValueOf);
         HasSaturated |= program.Nodes.Any(node =>
-            node.Op == Op.Call && (node.Function == Function.Exp || node.Function == Function.Tanh)
-            && Math.Abs(program[node[0]]) > SaturatingArgument);
+            node.Op == Op.Call
+            && (node.Function == Function.Exp || node.Function == Function.Tanh)
+            && Math.Abs(program[node[0]]) > SaturatingArgument
+        );
     }
 
     private double ValueOf(Expr leaf)

@@ -31,7 +31,9 @@ internal sealed class Observability
             quiet = span._basis.Count > rank ? 0 : quiet + 1;
         }
 
-        return span._basis.Count == n ? [] : [.. Enumerable.Range(0, n).Where(i => span.Reduce([.. Enumerable.Range(0, n).Select(j => i == j ? 1L : 0)]) >= 0)];
+        return span._basis.Count == n
+            ? []
+            : [.. Enumerable.Range(0, n).Where(i => span.Reduce([.. Enumerable.Range(0, n).Select(j => i == j ? 1L : 0)]) >= 0)];
     }
 
     /// <summary>
@@ -61,19 +63,24 @@ internal sealed class Observability
         return product;
     }
 
-    private static Func<Expr, long> Evaluator(int sample) => Traversal.Fold<long>((node, x) => node switch
-    {
-        { Number: { } number } => Residue(number),
-        { Op: Op.Symbol, Value: { } constant } when Evaluation.IsFinite(constant) => Residue(Rational.FromDouble(constant)),
-        _ when WholePower(node) is { } power => (long)BigInteger.ModPow(power < 0 ? Inverse(x[0]) : x[0], Math.Abs(power), Prime),
-        { Op: Op.Add } => (x[0] + x[1]) % Prime,
-        { Op: Op.Subtract } => (x[0] + Prime - x[1]) % Prime,
-        { Op: Op.Multiply } => x[0] * x[1] % Prime,
-        { Op: Op.Divide } => x[0] * Inverse(x[1]) % Prime,
-        { Op: Op.Negate } => (Prime - x[0]) % Prime,
-        { Op: Op.Select } => (x[2] + (x[1] + Prime - x[2]) * x[0]) % Prime,
-        _ => Arbitrary(node.Id, node.Variability > Variability.Parameter ? sample : 0),
-    });
+    private static Func<Expr, long> Evaluator(int sample) =>
+        Traversal.Fold<long>(
+            (node, x) =>
+                node switch
+                {
+                    { Number: { } number } => Residue(number),
+                    { Op: Op.Symbol, Value: { } constant } when Evaluation.IsFinite(constant) => Residue(Rational.FromDouble(constant)),
+                    _ when WholePower(node) is { } power => (long)
+                        BigInteger.ModPow(power < 0 ? Inverse(x[0]) : x[0], Math.Abs(power), Prime),
+                    { Op: Op.Add } => (x[0] + x[1]) % Prime,
+                    { Op: Op.Subtract } => (x[0] + Prime - x[1]) % Prime,
+                    { Op: Op.Multiply } => x[0] * x[1] % Prime,
+                    { Op: Op.Divide } => x[0] * Inverse(x[1]) % Prime,
+                    { Op: Op.Negate } => (Prime - x[0]) % Prime,
+                    { Op: Op.Select } => (x[2] + (x[1] + Prime - x[2]) * x[0]) % Prime,
+                    _ => Arbitrary(node.Id, node.Variability > Variability.Parameter ? sample : 0),
+                }
+        );
 
     private static long Arbitrary(int node, int sample)
     {

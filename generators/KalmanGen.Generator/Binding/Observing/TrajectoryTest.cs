@@ -22,8 +22,16 @@ internal static class TrajectoryTest
 
     private static readonly Function[] Piecewise =
     [
-        Function.Abs, Function.Sign, Function.SignBit, Function.Min, Function.Max, Function.Floor, Function.Ceiling, Function.Truncate,
-        Function.RoundEven, Function.RoundAway,
+        Function.Abs,
+        Function.Sign,
+        Function.SignBit,
+        Function.Min,
+        Function.Max,
+        Function.Floor,
+        Function.Ceiling,
+        Function.Truncate,
+        Function.RoundEven,
+        Function.RoundAway,
     ];
 
     /// <summary>Gives null when the test shows nothing.</summary>
@@ -44,9 +52,11 @@ internal static class TrajectoryTest
 
         // A direction that is hidden for arbitrary values of a constant is hidden for its own value too.
         var findings = Seeds.Select(seed => FindHidden(model, Trajectory(seed, true), steps)).ToList();
-        bool agree = findings.TrueForAll(finding => finding is not null
+        bool agree = findings.TrueForAll(finding =>
+            finding is not null
             && finding.HiddenDirections == findings[0]!.HiddenDirections
-            && finding.HiddenParts.SequenceEqual(findings[0]!.HiddenParts));
+            && finding.HiddenParts.SequenceEqual(findings[0]!.HiddenParts)
+        );
         return agree ? findings[0] : null;
     }
 
@@ -54,13 +64,18 @@ internal static class TrajectoryTest
     {
         var mappings = model.Sensors.Select(sensor => sensor.Mapping).Append(model.Dynamics.Mapping);
         var jacobians = mappings.SelectMany(mapping => mapping.Jacobian.Entries);
-        return Traversal.PostOrder(jacobians).Any(node => node.Value is null && node.Op switch
-        {
-            Op.Less or Op.LessOrEqual => true,
-            Op.Equal => node.Operands.Any(operand => operand.Op == Op.Symbol),
-            Op.Call => Piecewise.Contains(node.Function),
-            _ => false,
-        });
+        return Traversal
+            .PostOrder(jacobians)
+            .Any(node =>
+                node.Value is null
+                && node.Op switch
+                {
+                    Op.Less or Op.LessOrEqual => true,
+                    Op.Equal => node.Operands.Any(operand => operand.Op == Op.Symbol),
+                    Op.Call => Piecewise.Contains(node.Function),
+                    _ => false,
+                }
+            );
     }
 
     private static RankFinding? FindHidden(BoundModel model, GenericTrajectory trajectory, int steps)

@@ -9,8 +9,9 @@ namespace KalmanGen.Generator.Reading.Methods;
 /// </summary>
 internal sealed class AccessWriter(ReadContext context)
 {
-    private const string AnyMember = "Sys::Reflection.BindingFlags.Public | Sys::Reflection.BindingFlags.NonPublic" +
-        " | Sys::Reflection.BindingFlags.Instance | Sys::Reflection.BindingFlags.Static | Sys::Reflection.BindingFlags.DeclaredOnly";
+    private const string AnyMember =
+        "Sys::Reflection.BindingFlags.Public | Sys::Reflection.BindingFlags.NonPublic"
+        + " | Sys::Reflection.BindingFlags.Instance | Sys::Reflection.BindingFlags.Static | Sys::Reflection.BindingFlags.DeclaredOnly";
 
     /// <summary>Whether a member's name, looked up in a type, finds this member or an override of it.</summary>
     public static bool IsFoundIn(ITypeSymbol type, ISymbol member)
@@ -21,20 +22,23 @@ internal sealed class AccessWriter(ReadContext context)
         return found.Is(member);
     }
 
-    public bool CanName(ITypeSymbol type) => type switch
-    {
-        IArrayTypeSymbol array => CanName(array.ElementType),
-        INamedTypeSymbol named => context.Compilation.IsSymbolAccessibleWithin(named, context.Model)
-            && !IsFileLocal(named)
-            && named.TypeArguments.All(CanName)
-            && (named.ContainingType is null || CanName(named.ContainingType)),
-        _ => false,
-    };
+    public bool CanName(ITypeSymbol type) =>
+        type switch
+        {
+            IArrayTypeSymbol array => CanName(array.ElementType),
+            INamedTypeSymbol named => context.Compilation.IsSymbolAccessibleWithin(named, context.Model)
+                && !IsFileLocal(named)
+                && named.TypeArguments.All(CanName)
+                && (named.ContainingType is null || CanName(named.ContainingType)),
+            _ => false,
+        };
 
     /// <summary>The way to an object's members, which is barred when it is null.</summary>
     public static Access Inside(External owner)
     {
-        bool isNeverNull = owner.Type.IsValueType || ReferenceEquals(owner.Access, Access.Model)
+        bool isNeverNull =
+            owner.Type.IsValueType
+            || ReferenceEquals(owner.Access, Access.Model)
             || (Externals.FixedLength(owner) is not null && owner.Type.NullableAnnotation != NullableAnnotation.Annotated);
         return isNeverNull ? owner.Access : owner.Access.Unless($"{owner.Access.Code} is null");
     }

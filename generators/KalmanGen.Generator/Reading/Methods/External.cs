@@ -31,10 +31,11 @@ internal sealed record Access(string Code, string Name, string Path, string[] Ob
     public Access Unless(string obstacle) => Obstacles.Contains(obstacle) ? this : this with { Obstacles = [.. Obstacles, obstacle] };
 
     /// <summary>A member of this, which <paramref name="code"/> reads.</summary>
-    public Access Then(string code, string member) => this with
-    {
-        Code = code,
-        Name = Name.Length == 0 ? member : $"{Name}_{member}",
-        Path = Path.Length == 0 ? member : $"{Path}.{member}",
-    };
+    public Access Then(string code, string member) =>
+        this with
+        {
+            Code = code,
+            Name = Name.Length == 0 ? member : $"{Name}_{member}",
+            Path = Path.Length == 0 ? member : $"{Path}.{member}",
+        };
 }

@@ -34,7 +34,8 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
 
         var constructors = member.IsStatic ? member.ContainingType.StaticConstructors : member.ContainingType.InstanceConstructors;
         var initAccessors = member.ContainingType.GetMembers().OfType<IMethodSymbol>().Where(method => method.IsInitOnly);
-        bool isMentioned = constructors.Concat(initAccessors)
+        bool isMentioned = constructors
+            .Concat(initAccessors)
             .SelectMany(method => method.DeclaringSyntaxReferences)
             .Select(reference => reference.GetSyntax())
             .Where(syntax => syntax is ConstructorDeclarationSyntax or AccessorDeclarationSyntax)
@@ -45,8 +46,7 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
     }
 
     /// <summary>The length of a readonly array that only its initialiser can have set.</summary>
-    public static int? FixedLength(External array) =>
-        array.Type is IArrayTypeSymbol { Rank: 1 } ? ItemCount(SoleInitializer(array)) : null;
+    public static int? FixedLength(External array) => array.Type is IArrayTypeSymbol { Rank: 1 } ? ItemCount(SoleInitializer(array)) : null;
 
     /// <summary>A constant that keeps its name, and with it a unit, when the project declares it.</summary>
     public Scalar Constant(ISymbol member, Scalar value)
@@ -54,9 +54,10 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
         if (!context.Owns(member) || member.ValueType() is { TypeKind: TypeKind.Enum } or { SpecialType: SpecialType.System_Boolean })
             return value;
 
-        var named = OwnParameter(member) >= 0
-            ? tape.Leaf(Code.Parameter, member.Name, value.Known)
-            : tape.Leaf(Code.Constant, member.Display(), value.Known, context.Unit([member]));
+        var named =
+            OwnParameter(member) >= 0
+                ? tape.Leaf(Code.Parameter, member.Name, value.Known)
+                : tape.Leaf(Code.Constant, member.Display(), value.Known, context.Unit([member]));
         return named.WithRest(value.Rest);
     }
 
@@ -103,9 +104,10 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
         _writer.CanName(type) ? Test(value.Access, $"((object){value.Access.Code} is {type.FullName()})", "Is" + type.Name) : null;
 
     /// <summary>An object as a type that it is claimed to have. Null when generated code cannot name that type.</summary>
-    public Value? Cast(External value, ITypeSymbol type) => _writer.CanName(type)
-        ? Declare(value.Access with { Code = $"(({type.FullName()})(object){value.Access.Code})", MayThrow = true }, type, null)
-        : null;
+    public Value? Cast(External value, ITypeSymbol type) =>
+        _writer.CanName(type)
+            ? Declare(value.Access with { Code = $"(({type.FullName()})(object){value.Access.Code})", MayThrow = true }, type, null)
+            : null;
 
     private static EqualsValueClauseSyntax? Initializer(External value)
     {
@@ -114,16 +116,18 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
     }
 
     // The oldest compiler supported has no class for collection expressions.
-    private static int? ItemCount(EqualsValueClauseSyntax? initializer) => initializer?.Value switch
-    {
-        InitializerExpressionSyntax items => items.Expressions.Count,
-        ArrayCreationExpressionSyntax creation => creation.Initializer?.Expressions.Count,
-        ImplicitArrayCreationExpressionSyntax creation => creation.Initializer.Expressions.Count,
-        BaseObjectCreationExpressionSyntax creation => creation.Initializer?.Expressions.Count,
-        { } other when other.GetType().Name == "CollectionExpressionSyntax"
-            && other.ChildNodes().All(item => item.GetType().Name == "ExpressionElementSyntax") => other.ChildNodes().Count(),
-        _ => null,
-    };
+    private static int? ItemCount(EqualsValueClauseSyntax? initializer) =>
+        initializer?.Value switch
+        {
+            InitializerExpressionSyntax items => items.Expressions.Count,
+            ArrayCreationExpressionSyntax creation => creation.Initializer?.Expressions.Count,
+            ImplicitArrayCreationExpressionSyntax creation => creation.Initializer.Expressions.Count,
+            BaseObjectCreationExpressionSyntax creation => creation.Initializer?.Expressions.Count,
+            { } other
+                when other.GetType().Name == "CollectionExpressionSyntax"
+                    && other.ChildNodes().All(item => item.GetType().Name == "ExpressionElementSyntax") => other.ChildNodes().Count(),
+            _ => null,
+        };
 
     private ITypeSymbol Special(SpecialType type) => context.Compilation.GetSpecialType(type);
 
@@ -171,11 +175,10 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
         if (parameter is null)
         {
             var unit = annotated is null ? null : context.Unit(context.Aliases(annotated), tape.Place);
-            parameter = Parameters.Add(parameters, new(access.Name, scalar, access.Code, null, unit)
-            {
-                Obstacles = [.. access.Obstacles],
-                MayThrow = access.MayThrow,
-            });
+            parameter = Parameters.Add(
+                parameters,
+                new(access.Name, scalar, access.Code, null, unit) { Obstacles = [.. access.Obstacles], MayThrow = access.MayThrow }
+            );
         }
 
         return Leaf(parameter, access.Path);
@@ -221,16 +224,18 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
             $"{left.Name}_{right.Name}",
             $"{left.Path} {symbol} {right.Path}",
             [.. left.Obstacles, .. right.Obstacles],
-            MayThrow: true);
+            MayThrow: true
+        );
     }
 
-    private static string? Symbol(IntegerOperator kind) => kind switch
-    {
-        IntegerOperator.Add => "+",
-        IntegerOperator.Subtract => "-",
-        IntegerOperator.Multiply => "*",
-        IntegerOperator.Divide => "/",
-        IntegerOperator.Remainder => "%",
-        _ => null,
-    };
+    private static string? Symbol(IntegerOperator kind) =>
+        kind switch
+        {
+            IntegerOperator.Add => "+",
+            IntegerOperator.Subtract => "-",
+            IntegerOperator.Multiply => "*",
+            IntegerOperator.Divide => "/",
+            IntegerOperator.Remainder => "%",
+            _ => null,
+        };
 }

@@ -44,7 +44,8 @@ internal sealed record Quaternion(Scalar W, Vector Axis)
 
     public static implicit operator Value(Quaternion q) => ((Composite)q.Axis).With("W", q.W);
 
-    public static Quaternion operator *(Quaternion a, Quaternion b) => new(a.W * b.W - a.Axis.Dot(b.Axis), a.W * b.Axis + b.W * a.Axis + a.Axis.Cross(b.Axis));
+    public static Quaternion operator *(Quaternion a, Quaternion b) =>
+        new(a.W * b.W - a.Axis.Dot(b.Axis), a.W * b.Axis + b.W * a.Axis + a.Axis.Cross(b.Axis));
 
     public static Quaternion Of(Composite parts) => new((Scalar)parts.Parts["W"], Vector.Of(parts));
 
@@ -72,13 +73,21 @@ internal sealed record Quaternion(Scalar W, Vector Axis)
     public Quaternion Perturbed(Vector error) => this * new Quaternion(Number(1), Number(0.5) * error);
 
     /// <summary>A vector whose derivative is that of this rotation's error in its own frame.</summary>
-    public Vector Tangent() => Number(2) * (new Quaternion(W.Apply(Function.Freeze), new(Axis.X.Apply(Function.Freeze), Axis.Y.Apply(Function.Freeze), Axis.Z.Apply(Function.Freeze))).Inverse * this).Axis;
+    public Vector Tangent() =>
+        Number(2)
+        * (
+            new Quaternion(
+                W.Apply(Function.Freeze),
+                new(Axis.X.Apply(Function.Freeze), Axis.Y.Apply(Function.Freeze), Axis.Z.Apply(Function.Freeze))
+            ).Inverse * this
+        ).Axis;
 
     public Value ToEuler()
     {
         var (tape, (x, y, z), pi) = (W.Tape, Axis, Number(Math.PI));
         var (sum, difference) = (tape.Call(Function.Atan2, z + x, W - y), tape.Call(Function.Atan2, z - x, W + y));
-        var pitch = 2 * tape.Call(Function.Atan2, tape.Call(Function.Hypot, W + y, z - x), tape.Call(Function.Hypot, W - y, z + x)) - pi / 2;
+        var pitch =
+            2 * tape.Call(Function.Atan2, tape.Call(Function.Hypot, W + y, z - x), tape.Call(Function.Hypot, W - y, z + x)) - pi / 2;
         return Composite.Tuple([tape.Call(Function.Wrap, sum - difference, pi), pitch, tape.Call(Function.Wrap, sum + difference, pi)]);
     }
 
@@ -88,17 +97,25 @@ internal sealed record Quaternion(Scalar W, Vector Axis)
 /// <summary>The meaning of the members of Vector3d and Rotation.</summary>
 internal static class Geometry
 {
-    public static Shape ShapeOf(this ITypeSymbol? type) => type.IsLibraryType("Vector3d") ? Shape.Vector : type.IsLibraryType("Rotation") ? Shape.Rotation : Shape.Scalar;
+    public static Shape ShapeOf(this ITypeSymbol? type) =>
+        type.IsLibraryType("Vector3d") ? Shape.Vector
+        : type.IsLibraryType("Rotation") ? Shape.Rotation
+        : Shape.Scalar;
 
     /// <summary>Null for a member that is not known. An instance member has its receiver as the first argument.</summary>
     public static Value? Apply(Tape tape, IMethodSymbol method, Value[] arguments)
     {
-        object[] x = [.. arguments.Select(value => value switch
-        {
-            Composite { Parts.Count: 3 } parts when parts.Parts.ContainsKey("Z") => Vector.Of(parts),
-            Composite { Parts.Count: 4 } parts when parts.Parts.ContainsKey("W") => Quaternion.Of(parts),
-            _ => (object)value,
-        })];
+        object[] x =
+        [
+            .. arguments.Select(value =>
+                value switch
+                {
+                    Composite { Parts.Count: 3 } parts when parts.Parts.ContainsKey("Z") => Vector.Of(parts),
+                    Composite { Parts.Count: 4 } parts when parts.Parts.ContainsKey("W") => Quaternion.Of(parts),
+                    _ => (object)value,
+                }
+            ),
+        ];
         Vector Along(string axis, Scalar length) => Vector.Of(other => other == axis ? length : tape.Number(0));
 
         return (method.Name, x) switch
@@ -122,10 +139,14 @@ internal static class Geometry
             ("get_X" or "get_Y" or "get_Z", [Quaternion q]) => q.Sign * q.Axis.Entries[method.Name[4] - 'X'],
             ("op_Multiply", [Quaternion a, Quaternion b]) => a * b,
             ("FromRotationVector", [Vector v]) => Quaternion.FromRotationVector(v),
-            ("FromQuaternion", [Scalar w, Scalar a, Scalar b, Scalar c]) when (w * w + a * a + b * b + c * c).Apply(Function.Sqrt) is var norm =>
-                new Quaternion(w / norm, new Vector(a, b, c) / norm),
-            ("FromEuler", [Scalar roll, Scalar pitch, Scalar yaw]) =>
-                Quaternion.FromRotationVector(Along("Z", yaw)) * Quaternion.FromRotationVector(Along("Y", pitch)) * Quaternion.FromRotationVector(Along("X", roll)),
+            ("FromQuaternion", [Scalar w, Scalar a, Scalar b, Scalar c])
+                when (w * w + a * a + b * b + c * c).Apply(Function.Sqrt) is var norm => new Quaternion(
+                w / norm,
+                new Vector(a, b, c) / norm
+            ),
+            ("FromEuler", [Scalar roll, Scalar pitch, Scalar yaw]) => Quaternion.FromRotationVector(Along("Z", yaw))
+                * Quaternion.FromRotationVector(Along("Y", pitch))
+                * Quaternion.FromRotationVector(Along("X", roll)),
             ("Inverse", [Quaternion q]) => q.Inverse,
             ("Rotate", [Quaternion q, Vector v]) => q.Rotate(v),
             ("ToRotationVector", [Quaternion q]) => q.ToRotationVector(),

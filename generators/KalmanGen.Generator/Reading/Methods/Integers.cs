@@ -85,8 +85,10 @@ internal sealed class Integers(Tape tape, Machine machine)
             ("Abs", [var x]) => Abs(x),
             ("Sign", [var x]) => x.Apply(Function.Sign),
             ("Log2", [var x]) => Apply(IntegerOperator.Log2, type, x, zero),
-            ("DivRem", [var a, var b]) =>
-                Composite.Tuple([Apply(IntegerOperator.Divide, type, a, b), Apply(IntegerOperator.Remainder, type, a, b)]),
+            ("DivRem", [var a, var b]) => Composite.Tuple([
+                Apply(IntegerOperator.Divide, type, a, b),
+                Apply(IntegerOperator.Remainder, type, a, b),
+            ]),
             ("IsNegative", [var x]) => x < zero,
             ("IsPositive", [var x]) => x >= zero,
             ("IsEvenInteger", [var x]) => IsEven(x),
@@ -98,12 +100,13 @@ internal sealed class Integers(Tape tape, Machine machine)
         };
     }
 
-    private static string Reason(IntegerOperator kind) => kind switch
-    {
-        IntegerOperator.Divide or IntegerOperator.Remainder => "an integer division is by zero, or overflows",
-        IntegerOperator.Log2 => "Log2 is given a negative integer",
-        _ => "an integer overflows",
-    };
+    private static string Reason(IntegerOperator kind) =>
+        kind switch
+        {
+            IntegerOperator.Divide or IntegerOperator.Remainder => "an integer division is by zero, or overflows",
+            IntegerOperator.Log2 => "Log2 is given a negative integer",
+            _ => "an integer overflows",
+        };
 
     private Scalar Record(IntegerSpec operation, Scalar[] operands) =>
         new(tape, new(Code.Integer, [], "", null, null, tape.Place, operation), operands);

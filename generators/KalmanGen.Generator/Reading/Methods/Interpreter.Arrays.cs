@@ -12,34 +12,50 @@ internal sealed partial class Interpreter
 {
     private static bool IsArrayLike(ITypeSymbol? type) => ElementType(type) is not null;
 
-    private static ITypeSymbol? ElementType(ITypeSymbol? type) => type switch
-    {
-        IArrayTypeSymbol array => array.ElementType,
-        INamedTypeSymbol { Name: "Span" or "ReadOnlySpan" or "List" or "IList" or "IReadOnlyList" or "ImmutableArray" } named
-            when named.TypeArguments is [var element]
-                && named.ContainingNamespace.ToDisplayString()
-                    is "System" or "System.Collections.Generic" or "System.Collections.Immutable" => element,
-        _ => null,
-    };
+    private static ITypeSymbol? ElementType(ITypeSymbol? type) =>
+        type switch
+        {
+            IArrayTypeSymbol array => array.ElementType,
+            INamedTypeSymbol { Name: "Span" or "ReadOnlySpan" or "List" or "IList" or "IReadOnlyList" or "ImmutableArray" } named
+                when named.TypeArguments is [var element]
+                    && named.ContainingNamespace.ToDisplayString()
+                        is "System"
+                            or "System.Collections.Generic"
+                            or "System.Collections.Immutable" => element,
+            _ => null,
+        };
 
     private static IEnumerable<IOperation> Flattened(IOperation item) =>
         item is IArrayInitializerOperation row ? row.ElementValues.SelectMany(Flattened) : [item];
 
     // The oldest compiler supported has no interface for stackalloc or collection expressions, so they are known by syntax or by name.
-    private LocalArray? CreateArray(IOperation operation) => operation switch
-    {
-        IArrayCreationOperation array =>
-            CreateArray(array, [.. array.DimensionSizes], array.Initializer is { } all ? Flattened(all) : null),
-        IArrayInitializerOperation initializer => CreateArray(operation, [], initializer.ElementValues),
-        IInvalidOperation => null,
-        { Syntax: StackAllocArrayCreationExpressionSyntax { Initializer: null } } =>
-            CreateArray(operation, [.. operation.ChildOperations], null),
-        { Syntax: StackAllocArrayCreationExpressionSyntax or ImplicitStackAllocArrayCreationExpressionSyntax } =>
-            CreateArray(operation, [], operation.ChildOperations.Skip(1)),
-        _ when operation.Kind.ToString() == "CollectionExpression" && IsArrayLike(operation.Type) =>
-            CreateArray(operation, [], operation.ChildOperations),
-        _ => null,
-    };
+    private LocalArray? CreateArray(IOperation operation) =>
+        operation switch
+        {
+            IArrayCreationOperation array => CreateArray(
+                array,
+                [.. array.DimensionSizes],
+                array.Initializer is { } all ? Flattened(all) : null
+            ),
+            IArrayInitializerOperation initializer => CreateArray(operation, [], initializer.ElementValues),
+            IInvalidOperation => null,
+            { Syntax: StackAllocArrayCreationExpressionSyntax { Initializer: null } } => CreateArray(
+                operation,
+                [.. operation.ChildOperations],
+                null
+            ),
+            { Syntax: StackAllocArrayCreationExpressionSyntax or ImplicitStackAllocArrayCreationExpressionSyntax } => CreateArray(
+                operation,
+                [],
+                operation.ChildOperations.Skip(1)
+            ),
+            _ when operation.Kind.ToString() == "CollectionExpression" && IsArrayLike(operation.Type) => CreateArray(
+                operation,
+                [],
+                operation.ChildOperations
+            ),
+            _ => null,
+        };
 
     private LocalArray CreateArray(IOperation at, IOperation[] sizes, IEnumerable<IOperation>? items)
     {
@@ -54,29 +70,39 @@ internal sealed partial class Interpreter
     }
 
     // Out of range, the method throws. That is an error unless a guard may keep it from getting here.
-    private int ConstantIndex(Scalar index, int length, IOperation at) => index.Known switch
-    {
-        null => throw UnknownIndex(at),
-        >= 0 and var known when known < length => (int)known,
-        var known when _machine.IsCertain =>
-            throw Unsupported(at, $"This is {Invariant.Text(known.Value)}", $"It must be from 0 to {Invariant.Text(length - 1)}"),
-        var known => throw _machine.Throw($"the index {at.Syntax} is {Invariant.Text(known.Value)}, which is out of range"),
-    };
+    private int ConstantIndex(Scalar index, int length, IOperation at) =>
+        index.Known switch
+        {
+            null => throw UnknownIndex(at),
+            >= 0 and var known when known < length => (int)known,
+            var known when _machine.IsCertain => throw Unsupported(
+                at,
+                $"This is {Invariant.Text(known.Value)}",
+                $"It must be from 0 to {Invariant.Text(length - 1)}"
+            ),
+            var known => throw _machine.Throw($"the index {at.Syntax} is {Invariant.Text(known.Value)}, which is out of range"),
+        };
 
     private FindingException UnknownIndex(IOperation at) =>
         Unsupported(at, "This index or length depends on data or on a parameter", "Loop over all entries, and pick one with an if");
 
     /// <summary>The length of one dimension, or the number of all entries.</summary>
     private Scalar Length(Value array, int? dimension, IOperation at) => (Scalar)ForEachAlternative(array, one => one switch
-    {
-        LocalArray { Lengths: var lengths } => _tape.Number(dimension is { } axis ? lengths[axis] : lengths.Aggregate((a, b) => a * b)),
-        External external when IsArrayLike(external.Type) && !IsSpanOf(external, at) => _externals.Length(external, dimension),
-        External external when IsArrayLike(external.Type) =>
-            UnlessNull(external, at, _ => _externals.Length(external, dimension), () => _tape.Number(0)),
-        Null when Resolve(at.Type) is { IsRefLikeType: true } => _tape.Number(0),
-        Null => throw _machine.Throw($"{at.Syntax} is null"),
-        _ => throw Unsupported(at, "The length of this is not known", "Use an array, a span or a list"),
-    });
+            {
+                LocalArray { Lengths: var lengths } => _tape.Number(
+                    dimension is { } axis ? lengths[axis] : lengths.Aggregate((a, b) => a * b)
+                ),
+                External external when IsArrayLike(external.Type) && !IsSpanOf(external, at) => _externals.Length(external, dimension),
+                External external when IsArrayLike(external.Type) => UnlessNull(
+                    external,
+                    at,
+                    _ => _externals.Length(external, dimension),
+                    () => _tape.Number(0)
+                ),
+                Null when Resolve(at.Type) is { IsRefLikeType: true } => _tape.Number(0),
+                Null => throw _machine.Throw($"{at.Syntax} is null"),
+                _ => throw Unsupported(at, "The length of this is not known", "Use an array, a span or a list"),
+            });
 
     // A span of an array that is null is empty.
     private bool IsSpanOf(External array, IOperation at) =>
@@ -136,8 +162,11 @@ internal sealed partial class Interpreter
         }
     }
 
-    private Value PickEntry(LocalArray array, int length, Scalar position, IOperation at) => _machine.FirstOf(
-        Enumerable.Range(0, length).Select(i =>
-            new Arm(() => position.EqualTo(_tape.Number(i)), () => Load(array.Contents.Part(Invariant.Text(i)), at))),
-        () => throw _machine.Throw($"the index of {at.Syntax} is out of range"));
+    private Value PickEntry(LocalArray array, int length, Scalar position, IOperation at) =>
+        _machine.FirstOf(
+            Enumerable
+                .Range(0, length)
+                .Select(i => new Arm(() => position.EqualTo(_tape.Number(i)), () => Load(array.Contents.Part(Invariant.Text(i)), at))),
+            () => throw _machine.Throw($"the index of {at.Syntax} is out of range")
+        );
 }

@@ -56,9 +56,10 @@ internal sealed partial class Interpreter
             ? PropertyTarget(property)
             : VariableTarget(Locate(target, mayChange: true), target);
 
-    private Destination VariableTarget(Value located, IOperation at) => located is Reference { IsReadOnly: false } place
-        ? new(() => Load(place, at), value => _machine.Write(place, value))
-        : throw SideEffect(at);
+    private Destination VariableTarget(Value located, IOperation at) =>
+        located is Reference { IsReadOnly: false } place
+            ? new(() => Load(place, at), value => _machine.Write(place, value))
+            : throw SideEffect(at);
 
     private Destination PropertyTarget(IPropertyReferenceOperation reference)
     {
@@ -78,7 +79,8 @@ internal sealed partial class Interpreter
         var indices = Arguments(reference.Arguments);
         return new(
             () => CallOn(reference, property.GetMethod ?? throw Unsupported(reference), owner, type, indices),
-            value => CallOn(reference, setter, owner, type, [.. indices, value]));
+            value => CallOn(reference, setter, owner, type, [.. indices, value])
+        );
     }
 
     /// <summary>Finds the variables of a deconstruction, and gives the function that assigns them a value of some type.</summary>
@@ -102,7 +104,8 @@ internal sealed partial class Interpreter
             return [.. type.TupleElements.Select(item => (Member(value, item, at), item.Type))];
 
         var members = type.SelfAndBases().SelectMany(owner => owner.GetMembers()).ToList();
-        var method = members.OfType<IMethodSymbol>()
+        var method = members
+            .OfType<IMethodSymbol>()
             .FirstOrDefault(member => member.Name == "Deconstruct" && member.Parameters.Length == count)
             ?? throw Unsupported(at);
         if ((method.IsImplicitlyDeclared && _context.Owns(method)) || type.ShapeOf() == Shape.Vector)

@@ -52,18 +52,22 @@ internal sealed partial class Interpreter
 
     // Arguments are evaluated as written, and then put in the order of the parameters.
     private Value[] Arguments(ImmutableArray<IArgumentOperation> arguments) =>
-    [
-        .. arguments.Select(argument => (argument.Parameter?.Ordinal, Value: Argument(argument)))
-            .ToList().OrderBy(argument => argument.Ordinal).Select(argument => argument.Value),
-    ];
+        [
+            .. arguments
+                .Select(argument => (argument.Parameter?.Ordinal, Value: Argument(argument)))
+                .ToList()
+                .OrderBy(argument => argument.Ordinal)
+                .Select(argument => argument.Value),
+        ];
 
     // An in parameter also sees later changes to the variable that it was given. One with a unit is copied, to take that unit.
-    private Value Argument(IArgumentOperation argument) => argument.Parameter switch
-    {
-        { RefKind: RefKind.Ref or RefKind.Out } => Variable(argument.Value),
-        { RefKind: not RefKind.None } parameter when parameter.Attribute("Unit") is null => Locate(argument.Value),
-        _ => Evaluate(argument.Value),
-    };
+    private Value Argument(IArgumentOperation argument) =>
+        argument.Parameter switch
+        {
+            { RefKind: RefKind.Ref or RefKind.Out } => Variable(argument.Value),
+            { RefKind: not RefKind.None } parameter when parameter.Attribute("Unit") is null => Locate(argument.Value),
+            _ => Evaluate(argument.Value),
+        };
 
     private Value CallStatic(IOperation at, IMethodSymbol method, Value[] arguments)
     {
@@ -100,7 +104,8 @@ internal sealed partial class Interpreter
         }
 
         // A struct that is not in a variable, or is in a readonly one, is copied for a method that could change it.
-        bool needsCopy = receiver is not (null or OuterVariable or Reference { IsReadOnly: false })
+        bool needsCopy =
+            receiver is not (null or OuterVariable or Reference { IsReadOnly: false })
             && method is { ContainingType.IsValueType: true, IsReadOnly: false };
         return Inline(at, method, body, needsCopy ? _machine.Temporary(Load(receiver!, at)) : receiver, arguments, enclosing: null);
     }
@@ -117,10 +122,10 @@ internal sealed partial class Interpreter
     {
         var frame = Enter(at, method, self, enclosing);
         _machine.RunCall(frame.Returns, () => Within(frame, () =>
-        {
-            Bind(method, arguments);
-            return Run(Statements(method, body));
-        }));
+            {
+                Bind(method, arguments);
+                return Run(Statements(method, body));
+            }));
 
         Mark(at);
         var result = _machine.Read(frame.Result!) ?? Nothing.Instance;
@@ -159,18 +164,23 @@ internal sealed partial class Interpreter
         }
     }
 
-    private IOperation?[] Statements(IMethodSymbol method, IOperation body) => body switch
-    {
-        IConstructorBodyOperation constructor =>
-            [BeginConstructor(method, constructor), constructor.BlockBody ?? constructor.ExpressionBody],
-        IMethodBodyBaseOperation whole => [whole.BlockBody ?? whole.ExpressionBody],
-        ILocalFunctionOperation local => [local.Body],
-        _ => [body],
-    };
+    private IOperation?[] Statements(IMethodSymbol method, IOperation body) =>
+        body switch
+        {
+            IConstructorBodyOperation constructor =>
+            [
+                BeginConstructor(method, constructor),
+                constructor.BlockBody ?? constructor.ExpressionBody,
+            ],
+            IMethodBodyBaseOperation whole => [whole.BlockBody ?? whole.ExpressionBody],
+            ILocalFunctionOperation local => [local.Body],
+            _ => [body],
+        };
 
-    private bool IsAutomatic(IMethodSymbol accessor) => accessor.ContainingType.ShapeOf() == Shape.Vector
-        ? accessor is { IsStatic: false, AssociatedSymbol: not null }
-        : _context.IsAutomatic(accessor);
+    private bool IsAutomatic(IMethodSymbol accessor) =>
+        accessor.ContainingType.ShapeOf() == Shape.Vector
+            ? accessor is { IsStatic: false, AssociatedSymbol: not null }
+            : _context.IsAutomatic(accessor);
 
     private IOperation? Body(IMethodSymbol method)
     {
@@ -190,8 +200,10 @@ internal sealed partial class Interpreter
         return model?.GetOperation(syntax, _context.Cancellation);
     }
 
-    private FindingException NoSource(IOperation at, IMethodSymbol method) => Unsupported(
-        at,
-        $"'{(method.AssociatedSymbol ?? method).Display()}' has no source in this project, and is not a function whose derivative is known",
-        "Write it out in a helper method, or compute it outside and pass it as a parameter or a [Known] member");
+    private FindingException NoSource(IOperation at, IMethodSymbol method) =>
+        Unsupported(
+            at,
+            $"'{(method.AssociatedSymbol ?? method).Display()}' has no source in this project, and is not a function whose derivative is known",
+            "Write it out in a helper method, or compute it outside and pass it as a parameter or a [Known] member"
+        );
 }

@@ -27,18 +27,22 @@ internal sealed partial class Interpreter
     }
 
     private Value InvokeDelegate(IOperation at, Value target, Value[] arguments) => ForEachAlternative(target, one => one switch
-    {
-        Null => throw _machine.Throw("a delegate is null"),
-        Closure { Turn.IsOver: true } =>
-            throw Unsupported(at, "This delegate was made in a turn of a loop that has ended", "Invoke it within that turn"),
-        Closure { Body: { } body } lambda => Inline(at, lambda.Method, body, lambda.Origin.This, arguments, lambda.Origin),
-        Closure group => Call(at, group.Method, group.Receiver, arguments, group.Origin),
-        External stored when StoredDelegate(stored) is { } closure => InvokeDelegate(at, closure, arguments),
-        _ => throw Unsupported(
-            at,
-            "Which code this delegate runs is not known at compile time",
-            "Make it a readonly field with a lambda as its initialiser, or a method"),
-    });
+            {
+                Null => throw _machine.Throw("a delegate is null"),
+                Closure { Turn.IsOver: true } => throw Unsupported(
+                    at,
+                    "This delegate was made in a turn of a loop that has ended",
+                    "Invoke it within that turn"
+                ),
+                Closure { Body: { } body } lambda => Inline(at, lambda.Method, body, lambda.Origin.This, arguments, lambda.Origin),
+                Closure group => Call(at, group.Method, group.Receiver, arguments, group.Origin),
+                External stored when StoredDelegate(stored) is { } closure => InvokeDelegate(at, closure, arguments),
+                _ => throw Unsupported(
+                    at,
+                    "Which code this delegate runs is not known at compile time",
+                    "Make it a readonly field with a lambda as its initialiser, or a method"
+                ),
+            });
 
     private Value? StoredDelegate(External stored)
     {

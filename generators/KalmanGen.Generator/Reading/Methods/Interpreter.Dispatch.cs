@@ -46,8 +46,8 @@ internal sealed partial class Interpreter
 
         if (member is IFieldSymbol { CorrespondingTupleField: { } item })
             return (T)owner.GetMembers(item.Name).First();
-        return owner.GetMembers(member.Name).OfType<T>()
-            .FirstOrDefault(same => same.OriginalDefinition.Is(member.OriginalDefinition)) ?? member;
+        return owner.GetMembers(member.Name).OfType<T>().FirstOrDefault(same => same.OriginalDefinition.Is(member.OriginalDefinition))
+            ?? member;
     }
 
     private IMethodSymbol Resolve(IMethodSymbol method)
@@ -67,7 +67,10 @@ internal sealed partial class Interpreter
         if (name is MemberAccessExpressionSyntax access && at.SemanticModel?.GetSymbolInfo(access.Expression).Symbol is ITypeSymbol written)
             return Resolve(written);
 
-        var candidates = at.ChildOperations.Append(at).Select(operand => operand.Type).OfType<ITypeParameterSymbol>()
+        var candidates = at
+            .ChildOperations.Append(at)
+            .Select(operand => operand.Type)
+            .OfType<ITypeParameterSymbol>()
             .Select(type => Resolve(type));
         return candidates.FirstOrDefault(type => type.AllInterfaces.Any(member.ContainingType.Is)) ?? throw Unsupported(at);
     }

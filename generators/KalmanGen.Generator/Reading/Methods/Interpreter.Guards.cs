@@ -21,7 +21,8 @@ internal sealed partial class Interpreter
         while (declared.OverriddenMethod is { } overridden)
             declared = overridden;
 
-        var symbols = declared.GetAttributes()
+        var symbols = declared
+            .GetAttributes()
             .Where(attribute => attribute.AttributeClass is { } type && IsFrameworkType(type, "ConditionalAttribute"))
             .Select(attribute => attribute.ConstructorArguments.FirstOrDefault().Value as string)
             .ToList();
@@ -44,15 +45,23 @@ internal sealed partial class Interpreter
     }
 
     /// <summary>Whether an expression could change a variable of the method.</summary>
-    private bool HasEffects(IOperation expression) => expression.DescendantsAndSelf().Any(inner => inner switch
-    {
-        IAssignmentOperation or IIncrementOrDecrementOperation => true,
-        IArgumentOperation { Parameter.RefKind: RefKind.Ref or RefKind.Out, IsImplicit: false, Value.IsImplicit: false } => true,
-        IInvocationOperation { TargetMethod.MethodKind: MethodKind.LocalFunction or MethodKind.DelegateInvoke } => true,
-        IInvocationOperation { TargetMethod: { IsStatic: false, IsReadOnly: false, ContainingType.IsValueType: true } method } =>
-            Body(method) is not null,
-        _ => false,
-    });
+    private bool HasEffects(IOperation expression) =>
+        expression
+            .DescendantsAndSelf()
+            .Any(inner =>
+                inner switch
+                {
+                    IAssignmentOperation or IIncrementOrDecrementOperation => true,
+                    IArgumentOperation { Parameter.RefKind: RefKind.Ref or RefKind.Out, IsImplicit: false, Value.IsImplicit: false } =>
+                        true,
+                    IInvocationOperation { TargetMethod.MethodKind: MethodKind.LocalFunction or MethodKind.DelegateInvoke } => true,
+                    IInvocationOperation
+                    {
+                        TargetMethod: { IsStatic: false, IsReadOnly: false, ContainingType.IsValueType: true } method
+                    } => Body(method) is not null,
+                    _ => false,
+                }
+            );
 
     // The exception is not built: the route ends here, whatever its arguments are.
     private RouteEndedException Throw(IThrowOperation exit)

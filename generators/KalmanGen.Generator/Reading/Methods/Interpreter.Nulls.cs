@@ -11,22 +11,24 @@ internal sealed partial class Interpreter
     private Value? _accessed;
 
     private Scalar IsNull(Value value, IOperation at) => (Scalar)ForEachAlternative(value, one => one switch
-    {
-        Null => _tape.Truth(true),
-        External external => _externals.IsNull(external),
-        Nothing => throw Unsupported(at),
-        _ => _tape.Truth(false),
-    });
+            {
+                Null => _tape.Truth(true),
+                External external => _externals.IsNull(external),
+                Nothing => throw Unsupported(at),
+                _ => _tape.Truth(false),
+            });
 
     /// <summary>Continues with a value on the routes where it is not null, and with a substitute on the others.</summary>
     private Value UnlessNull(Value value, IOperation at, Func<Value, Value> use, Func<Value> substitute) =>
         ForEachAlternative(value, one => _machine.Branch(IsNull(one, at), substitute, () => use(one)));
 
-    private Value Coalesce(ICoalesceOperation coalesce) => UnlessNull(
-        Evaluate(coalesce.Value),
-        coalesce,
-        value => Convert(value, coalesce.Value.Type, coalesce.Type, coalesce),
-        () => Evaluate(coalesce.WhenNull));
+    private Value Coalesce(ICoalesceOperation coalesce) =>
+        UnlessNull(
+            Evaluate(coalesce.Value),
+            coalesce,
+            value => Convert(value, coalesce.Value.Type, coalesce.Type, coalesce),
+            () => Evaluate(coalesce.WhenNull)
+        );
 
     private Value ConditionalAccess(IConditionalAccessOperation access)
     {
@@ -50,36 +52,42 @@ internal sealed partial class Interpreter
             : UnlessNull(Evaluate(access.Operation), access, Continue, () => Null.Instance);
     }
 
-    private Value OperateOnNull(BinaryOperation operation, Value other) => operation.Kind switch
-    {
-        BinaryOperatorKind.Equals => IsNull(other, operation.At),
-        BinaryOperatorKind.NotEquals => !IsNull(other, operation.At),
-        BinaryOperatorKind.LessThan or BinaryOperatorKind.LessThanOrEqual => _tape.Truth(false),
-        BinaryOperatorKind.GreaterThan or BinaryOperatorKind.GreaterThanOrEqual => _tape.Truth(false),
-        _ when operation.Type.WithoutNullable().AsScalar() == ScalarType.Boolean => throw Unsupported(operation.At),
-        _ => Null.Instance,
-    };
+    private Value OperateOnNull(BinaryOperation operation, Value other) =>
+        operation.Kind switch
+        {
+            BinaryOperatorKind.Equals => IsNull(other, operation.At),
+            BinaryOperatorKind.NotEquals => !IsNull(other, operation.At),
+            BinaryOperatorKind.LessThan or BinaryOperatorKind.LessThanOrEqual => _tape.Truth(false),
+            BinaryOperatorKind.GreaterThan or BinaryOperatorKind.GreaterThanOrEqual => _tape.Truth(false),
+            _ when operation.Type.WithoutNullable().AsScalar() == ScalarType.Boolean => throw Unsupported(operation.At),
+            _ => Null.Instance,
+        };
 
     /// <summary>A property or a method of Nullable.</summary>
-    private Value NullableMember(Value value, ISymbol member, Value[] arguments, IOperation at) => member.Name switch
-    {
-        "HasValue" => !IsNull(value, at),
-        "Value" => UnlessNull(value, at, one => one, () => throw _machine.Throw($"{at.Syntax} is null")),
-        "GetValueOrDefault" =>
-            UnlessNull(value, at, one => one, () => arguments.FirstOrDefault() ?? Default(member.ContainingType.WithoutNullable(), at)),
-        _ => throw Unsupported(at),
-    };
+    private Value NullableMember(Value value, ISymbol member, Value[] arguments, IOperation at) =>
+        member.Name switch
+        {
+            "HasValue" => !IsNull(value, at),
+            "Value" => UnlessNull(value, at, one => one, () => throw _machine.Throw($"{at.Syntax} is null")),
+            "GetValueOrDefault" => UnlessNull(
+                value,
+                at,
+                one => one,
+                () => arguments.FirstOrDefault() ?? Default(member.ContainingType.WithoutNullable(), at)
+            ),
+            _ => throw Unsupported(at),
+        };
 
     private Scalar HasType(Value value, ITypeSymbol? declared, ITypeSymbol wanted, IOperation at)
     {
         var type = Resolve(wanted).WithoutNullable()!;
         return (Scalar)ForEachAlternative(value, one => (one, (one as External)?.Type ?? Resolve(declared).WithoutNullable()) switch
-        {
-            (Null, _) => _tape.Truth(false),
-            (_, { } own) when IsAlways(own, type) => !IsNull(one, at),
-            (_, { IsValueType: true }) => _tape.Truth(false),
-            (External external, _) when _externals.HasType(external, type) is { } test => test,
-            _ => throw Unsupported(at),
-        });
+            {
+                (Null, _) => _tape.Truth(false),
+                (_, { } own) when IsAlways(own, type) => !IsNull(one, at),
+                (_, { IsValueType: true }) => _tape.Truth(false),
+                (External external, _) when _externals.HasType(external, type) is { } test => test,
+                _ => throw Unsupported(at),
+            });
     }
 }

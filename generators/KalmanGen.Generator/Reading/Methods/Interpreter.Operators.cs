@@ -43,13 +43,13 @@ internal sealed partial class Interpreter
             return Call(operation.At, method, null, [left, right]);
 
         return ForEachAlternative(left, a => ForEachAlternative(right, b => (a, b) switch
-        {
-            (Null, _) or (_, Null) => OperateOnNull(operation, a is Null ? b : a),
-            _ when method is not null => Call(operation.At, method, null, [a, b]),
-            (Scalar x, Scalar y)
-                when _operators.Binary(operation.Kind, type.WithoutNullable(), x, y, operation.IsChecked) is { } result => result,
-            _ => throw Unsupported(operation.At),
-        }));
+                {
+                    (Null, _) or (_, Null) => OperateOnNull(operation, a is Null ? b : a),
+                    _ when method is not null => Call(operation.At, method, null, [a, b]),
+                    (Scalar x, Scalar y)
+                        when _operators.Binary(operation.Kind, type.WithoutNullable(), x, y, operation.IsChecked) is { } result => result,
+                    _ => throw Unsupported(operation.At),
+                }));
     }
 
     // An operator of a struct is lifted to its nullable, and the == of a record tests for null first.
@@ -80,12 +80,12 @@ internal sealed partial class Interpreter
 
         var type = Resolve(unary.Type).WithoutNullable();
         return ForEachAlternative(operand, value => value switch
-        {
-            Null => value,
-            _ when method is not null => Call(unary, method, null, [value]),
-            Scalar x when _operators.Unary(unary.OperatorKind, type, x, unary.IsChecked) is { } result => result,
-            _ => throw Unsupported(unary),
-        });
+            {
+                Null => value,
+                _ when method is not null => Call(unary, method, null, [value]),
+                Scalar x when _operators.Unary(unary.OperatorKind, type, x, unary.IsChecked) is { } result => result,
+                _ => throw Unsupported(unary),
+            });
     }
 
     private Value Conversion(IConversionOperation conversion)
@@ -117,18 +117,18 @@ internal sealed partial class Interpreter
         var source = from.WithoutNullable()!;
         var target = to.WithoutNullable()!;
         return ForEachAlternative(whole, value => value switch
-        {
-            Null when to.IsValueType && to.Is(target) && !IsArrayLike(to) => throw _machine.Throw("a null is used as a value"),
-            Null => value,
-            _ when source.Is(target) => value,
-            LocalArray or External when IsArrayLike(source) && IsArrayLike(target) => value,
-            Scalar x when target.AsScalar() is not null => _operators.Convert(x, source, target, isChecked),
-            _ when source is INamedTypeSymbol { IsTupleType: true } tuple && target is INamedTypeSymbol { IsTupleType: true } wanted =>
-                ConvertTuple(value, tuple, wanted, at, isChecked),
-            External external when target.IsReferenceType && IsAlways(external.Type, target) => value,
-            External external when source.IsReferenceType && _externals.Cast(external, target) is { } cast => cast,
-            _ => throw Unsupported(at),
-        });
+            {
+                Null when to.IsValueType && to.Is(target) && !IsArrayLike(to) => throw _machine.Throw("a null is used as a value"),
+                Null => value,
+                _ when source.Is(target) => value,
+                LocalArray or External when IsArrayLike(source) && IsArrayLike(target) => value,
+                Scalar x when target.AsScalar() is not null => _operators.Convert(x, source, target, isChecked),
+                _ when source is INamedTypeSymbol { IsTupleType: true } tuple && target is INamedTypeSymbol { IsTupleType: true } wanted =>
+                    ConvertTuple(value, tuple, wanted, at, isChecked),
+                External external when target.IsReferenceType && IsAlways(external.Type, target) => value,
+                External external when source.IsReferenceType && _externals.Cast(external, target) is { } cast => cast,
+                _ => throw Unsupported(at),
+            });
     }
 
     private Value ConvertTuple(Value value, INamedTypeSymbol from, INamedTypeSymbol to, IOperation at, bool isChecked)
@@ -149,5 +149,10 @@ internal sealed partial class Interpreter
 
     /// <summary>A binary operator as it is used in one place, where <paramref name="Type"/> is that of its left operand.</summary>
     private sealed record BinaryOperation(
-        IOperation At, BinaryOperatorKind Kind, ITypeSymbol? Type, IMethodSymbol? Method = null, bool IsChecked = false);
+        IOperation At,
+        BinaryOperatorKind Kind,
+        ITypeSymbol? Type,
+        IMethodSymbol? Method = null,
+        bool IsChecked = false
+    );
 }

@@ -21,12 +21,13 @@ internal sealed partial class Interpreter
 
     private Value Switch(ISwitchOperation choice, Value subject)
     {
-        Scalar Matches(ICaseClauseOperation clause) => clause switch
-        {
-            IPatternCaseClauseOperation pattern => Guarded(pattern.Pattern, pattern.Guard, subject),
-            ISingleValueCaseClauseOperation single => MatchConstant(single, subject, single.Value),
-            _ => _tape.Truth(false),
-        };
+        Scalar Matches(ICaseClauseOperation clause) =>
+            clause switch
+            {
+                IPatternCaseClauseOperation pattern => Guarded(pattern.Pattern, pattern.Guard, subject),
+                ISingleValueCaseClauseOperation single => MatchConstant(single, subject, single.Value),
+                _ => _tape.Truth(false),
+            };
 
         Scalar MatchesAny(ISwitchCaseOperation section) =>
             section.Clauses.Aggregate(_tape.Truth(false), (any, clause) => Either(any, () => Matches(clause)));
@@ -40,18 +41,18 @@ internal sealed partial class Interpreter
         guard is null ? Match(pattern, subject) : Both(Match(pattern, subject), () => Number(guard));
 
     private Scalar Match(IPatternOperation pattern, Value subject) => Nested(pattern, () => pattern switch
-    {
-        IDiscardPatternOperation => _tape.Truth(true),
-        IConstantPatternOperation constant => MatchConstant(pattern, subject, constant.Value),
-        IRelationalPatternOperation relation => Compare(pattern, relation.OperatorKind, subject, relation.Value),
-        INegatedPatternOperation negated => !Match(negated.Pattern, subject),
-        IBinaryPatternOperation binary => MatchBinary(binary, subject),
-        IDeclarationPatternOperation { MatchesNull: true } declaration => Capture(declaration.DeclaredSymbol, subject),
-        IDeclarationPatternOperation declaration => Narrowed(pattern, subject, value => Capture(declaration.DeclaredSymbol, value)),
-        ITypePatternOperation => Narrowed(pattern, subject, _ => _tape.Truth(true)),
-        IRecursivePatternOperation parts => Narrowed(pattern, subject, value => MatchParts(parts, value)),
-        _ => throw Unsupported(pattern),
-    });
+            {
+                IDiscardPatternOperation => _tape.Truth(true),
+                IConstantPatternOperation constant => MatchConstant(pattern, subject, constant.Value),
+                IRelationalPatternOperation relation => Compare(pattern, relation.OperatorKind, subject, relation.Value),
+                INegatedPatternOperation negated => !Match(negated.Pattern, subject),
+                IBinaryPatternOperation binary => MatchBinary(binary, subject),
+                IDeclarationPatternOperation { MatchesNull: true } declaration => Capture(declaration.DeclaredSymbol, subject),
+                IDeclarationPatternOperation declaration => Narrowed(pattern, subject, value => Capture(declaration.DeclaredSymbol, value)),
+                ITypePatternOperation => Narrowed(pattern, subject, _ => _tape.Truth(true)),
+                IRecursivePatternOperation parts => Narrowed(pattern, subject, value => MatchParts(parts, value)),
+                _ => throw Unsupported(pattern),
+            });
 
     // Numbers can be tested whatever the left side gave. Reading a member of an object can throw.
     private Scalar MatchBinary(IBinaryPatternOperation pattern, Value subject)
@@ -92,12 +93,17 @@ internal sealed partial class Interpreter
         return matches;
     }
 
-    private Value PatternMember(Value subject, IPropertySubpatternOperation property, ITypeSymbol type) => property.Member switch
-    {
-        IMemberReferenceOperation { Member.Name: "Length" or "Count" } when IsArrayLike(type) => Length(subject, dimension: null, property),
-        IMemberReferenceOperation { Member: var member } => Member(subject, ResolveMember(member), property, Resolve(type)),
-        _ => throw Unsupported(property),
-    };
+    private Value PatternMember(Value subject, IPropertySubpatternOperation property, ITypeSymbol type) =>
+        property.Member switch
+        {
+            IMemberReferenceOperation { Member.Name: "Length" or "Count" } when IsArrayLike(type) => Length(
+                subject,
+                dimension: null,
+                property
+            ),
+            IMemberReferenceOperation { Member: var member } => Member(subject, ResolveMember(member), property, Resolve(type)),
+            _ => throw Unsupported(property),
+        };
 
     private Scalar Capture(ISymbol? variable, Value subject)
     {
@@ -115,11 +121,11 @@ internal sealed partial class Interpreter
         {
             null => IsNull(subject, at),
             double.NaN or float.NaN => (Scalar)ForEachAlternative(subject, one => one switch
-            {
-                Scalar x => !x.EqualTo(x),
-                Null => _tape.Truth(false),
-                _ => throw Unsupported(at),
-            }),
+                {
+                    Scalar x => !x.EqualTo(x),
+                    Null => _tape.Truth(false),
+                    _ => throw Unsupported(at),
+                }),
             _ => Compare(at, BinaryOperatorKind.Equals, subject, constant),
         };
     }

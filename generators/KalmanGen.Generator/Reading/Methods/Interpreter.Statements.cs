@@ -81,11 +81,16 @@ internal sealed partial class Interpreter
                 return ForEach(each);
             case IForLoopOperation counted:
                 Run(counted.Before);
-                return Repeat(loop, counted.Condition, _ => counted.Condition is { } test ? Number(test) : _tape.Truth(true), _ =>
-                {
-                    RunTurn(loop);
-                    Run(counted.AtLoopBottom);
-                });
+                return Repeat(
+                    loop,
+                    counted.Condition,
+                    _ => counted.Condition is { } test ? Number(test) : _tape.Truth(true),
+                    _ =>
+                    {
+                        RunTurn(loop);
+                        Run(counted.AtLoopBottom);
+                    }
+                );
             case IWhileLoopOperation { Condition: { } condition } repeated:
                 Scalar Continues(int turn) => repeated.ConditionIsTop || turn > 0 ? Number(condition) : _tape.Truth(true);
                 return Repeat(loop, condition, Continues, _ => RunTurn(loop));
@@ -143,21 +148,27 @@ internal sealed partial class Interpreter
         var itemType = ElementType(Resolve(source.Type))
             ?? throw Unsupported(source, "This cannot be looped over", "Use an array, a span or a list");
         var length = Length(array, dimension: null, source);
-        return Repeat(loop, source, turn => _tape.Number(turn) < length, turn =>
-        {
-            var item = Load(Item(array, turn, source), source);
-            if (loop.LoopControlVariable is IVariableDeclaratorOperation { Symbol: { IsRef: false } local })
-                _machine.Write(Own(local), Convert(item, itemType, local.Type, source));
-            else
-                Deconstructor(loop.LoopControlVariable)(item, itemType);
-            RunTurn(loop);
-        });
+        return Repeat(
+            loop,
+            source,
+            turn => _tape.Number(turn) < length,
+            turn =>
+            {
+                var item = Load(Item(array, turn, source), source);
+                if (loop.LoopControlVariable is IVariableDeclaratorOperation { Symbol: { IsRef: false } local })
+                    _machine.Write(Own(local), Convert(item, itemType, local.Type, source));
+                else
+                    Deconstructor(loop.LoopControlVariable)(item, itemType);
+                RunTurn(loop);
+            }
+        );
     }
 
-    private Value Item(Value array, int number, IOperation source) => array switch
-    {
-        LocalArray local => local.Contents.Part(Invariant.Text(number)),
-        _ when source.Type is IArrayTypeSymbol { Rank: > 1 } => throw Unsupported(source),
-        _ => Element(array, [_tape.Number(number)], [source], source),
-    };
+    private Value Item(Value array, int number, IOperation source) =>
+        array switch
+        {
+            LocalArray local => local.Contents.Part(Invariant.Text(number)),
+            _ when source.Type is IArrayTypeSymbol { Rank: > 1 } => throw Unsupported(source),
+            _ => Element(array, [_tape.Number(number)], [source], source),
+        };
 }

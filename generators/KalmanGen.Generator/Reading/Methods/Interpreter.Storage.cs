@@ -13,12 +13,13 @@ internal sealed partial class Interpreter
 
     private static bool IsBase(IOperation? instance) => instance?.Syntax is BaseExpressionSyntax;
 
-    private static Value AsReadOnly(Value located) => located switch
-    {
-        Reference place => place.AsReadOnly(),
-        OuterVariable outer => outer.Contents,
-        _ => located,
-    };
+    private static Value AsReadOnly(Value located) =>
+        located switch
+        {
+            Reference place => place.AsReadOnly(),
+            OuterVariable outer => outer.Contents,
+            _ => located,
+        };
 
     /// <summary>
     /// Evaluates an expression once. Where C# classifies it as a variable, the result is a <see cref="Reference"/> or an
@@ -26,45 +27,61 @@ internal sealed partial class Interpreter
     /// </summary>
     /// <param name="operation">The expression.</param>
     /// <param name="mayChange">Whether the variable may be changed, so that the structs around it have to be held as parts.</param>
-    private Value Locate(IOperation operation, bool mayChange = false) => operation switch
-    {
-        IDeclarationExpressionOperation declaration => Locate(declaration.Expression, mayChange),
-        IDiscardOperation => _machine.NewVariable(),
-        IParameterReferenceOperation { Parameter: var parameter } when IsCaptured(parameter) =>
-            LocateCaptured(parameter, mayChange, operation),
-        IParameterReferenceOperation { Parameter: var parameter } =>
-            LocateVariable(parameter, isReadOnly: parameter.RefKind is not (RefKind.None or RefKind.Ref or RefKind.Out)),
-        ILocalReferenceOperation { Local: { IsConst: false } local } =>
-            LocateVariable(local, isReadOnly: local.RefKind == RefKind.RefReadOnly),
-        IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ImplicitReceiver } =>
-            _initializing ?? throw Unsupported(operation),
-        IInstanceReferenceOperation => This(operation),
-        IArrayElementReferenceOperation element => LocateElement(element.ArrayReference, [.. element.Indices], element),
-        IImplicitIndexerReferenceOperation element => LocateElement(element.Instance, [element.Argument], element),
-        IPropertyReferenceOperation { Instance: { } array, Arguments: [var index] } when IsArrayLike(array.Type) =>
-            LocateElement(array, [index.Value], operation),
-        IFieldReferenceOperation field => Nested(field, () => LocateField(field, mayChange)),
-        IPropertyReferenceOperation { Property.RefKind: RefKind.Ref } property => new OuterVariable(ReadProperty(property)),
-        IPropertyReferenceOperation property => Nested(property, () => ReadProperty(property)),
-        IInvocationOperation { TargetMethod.RefKind: RefKind.Ref } => new OuterVariable(Evaluate(operation)),
-        _ => Evaluate(operation),
-    };
+    private Value Locate(IOperation operation, bool mayChange = false) =>
+        operation switch
+        {
+            IDeclarationExpressionOperation declaration => Locate(declaration.Expression, mayChange),
+            IDiscardOperation => _machine.NewVariable(),
+            IParameterReferenceOperation { Parameter: var parameter } when IsCaptured(parameter) => LocateCaptured(
+                parameter,
+                mayChange,
+                operation
+            ),
+            IParameterReferenceOperation { Parameter: var parameter } => LocateVariable(
+                parameter,
+                isReadOnly: parameter.RefKind is not (RefKind.None or RefKind.Ref or RefKind.Out)
+            ),
+            ILocalReferenceOperation { Local: { IsConst: false } local } => LocateVariable(
+                local,
+                isReadOnly: local.RefKind == RefKind.RefReadOnly
+            ),
+            IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ImplicitReceiver } => _initializing
+                ?? throw Unsupported(operation),
+            IInstanceReferenceOperation => This(operation),
+            IArrayElementReferenceOperation element => LocateElement(element.ArrayReference, [.. element.Indices], element),
+            IImplicitIndexerReferenceOperation element => LocateElement(element.Instance, [element.Argument], element),
+            IPropertyReferenceOperation { Instance: { } array, Arguments: [var index] } when IsArrayLike(array.Type) => LocateElement(
+                array,
+                [index.Value],
+                operation
+            ),
+            IFieldReferenceOperation field => Nested(field, () => LocateField(field, mayChange)),
+            IPropertyReferenceOperation { Property.RefKind: RefKind.Ref } property => new OuterVariable(ReadProperty(property)),
+            IPropertyReferenceOperation property => Nested(property, () => ReadProperty(property)),
+            IInvocationOperation { TargetMethod.RefKind: RefKind.Ref } => new OuterVariable(Evaluate(operation)),
+            _ => Evaluate(operation),
+        };
 
     /// <summary>The value of what <see cref="Locate"/> has found.</summary>
-    private Value Load(Value located, IOperation at) => located switch
-    {
-        Reference { Path.Length: > 0 } place when _machine.Read(place) is Scalar part => part.ReadAgain(),
-        Reference place => _machine.Read(place) ?? throw Unsupported(at),
-        OuterVariable outer => outer.Contents,
-        _ => located,
-    };
+    private Value Load(Value located, IOperation at) =>
+        located switch
+        {
+            Reference { Path.Length: > 0 } place when _machine.Read(place) is Scalar part => part.ReadAgain(),
+            Reference place => _machine.Read(place) ?? throw Unsupported(at),
+            OuterVariable outer => outer.Contents,
+            _ => located,
+        };
 
     /// <summary>The variable that is assigned, or passed by reference.</summary>
     private Value Variable(IOperation operation) =>
         Locate(operation, mayChange: true) is var located and (Reference or OuterVariable) ? located : throw SideEffect(operation);
 
-    private FindingException SideEffect(IOperation at) => Unsupported(
-        at, "Changing this is a side effect, which the filter would not repeat", "Keep the value in a local, or make it a state");
+    private FindingException SideEffect(IOperation at) =>
+        Unsupported(
+            at,
+            "Changing this is a side effect, which the filter would not repeat",
+            "Keep the value in a local, or make it a state"
+        );
 
     /// <summary>The storage of a local or a parameter in the call that it belongs to.</summary>
     private Reference Own(ISymbol symbol)

@@ -15,16 +15,19 @@ internal sealed partial class Interpreter
     private static string CapturedName(IParameterSymbol parameter) => $"<{parameter.Name}>P";
 
     private Value Default(ITypeSymbol? declared, IOperation at) => Nested<Value>(at, () => Resolve(declared) switch
-    {
-        var type when type.AsScalar() is { } scalar => scalar == ScalarType.Boolean ? _tape.Truth(false) : _tape.Number(0),
-        var type when type.ShapeOf() == Shape.Vector => Vector.Of(_ => _tape.Number(0)),
-        var type when type.ShapeOf() == Shape.Rotation => Quaternion.Identity(_tape),
-        var type when type is { IsReferenceType: true } || type.NullableUnderlying() is not null => Null.Instance,
-        INamedTypeSymbol { IsTupleType: true } tuple => Composite.Tuple([.. tuple.TupleElements.Select(item => Default(item.Type, at))]),
-        INamedTypeSymbol { TypeKind: TypeKind.Struct } type when !HasOverlappingFields(type) =>
-            Composite.Of([.. VisibleData(type).Select(member => (member.Name, Default(member.ValueType(), at)))]),
-        _ => Nothing.Instance,
-    });
+            {
+                var type when type.AsScalar() is { } scalar => scalar == ScalarType.Boolean ? _tape.Truth(false) : _tape.Number(0),
+                var type when type.ShapeOf() == Shape.Vector => Vector.Of(_ => _tape.Number(0)),
+                var type when type.ShapeOf() == Shape.Rotation => Quaternion.Identity(_tape),
+                var type when type is { IsReferenceType: true } || type.NullableUnderlying() is not null => Null.Instance,
+                INamedTypeSymbol { IsTupleType: true } tuple => Composite.Tuple([
+                    .. tuple.TupleElements.Select(item => Default(item.Type, at)),
+                ]),
+                INamedTypeSymbol { TypeKind: TypeKind.Struct } type when !HasOverlappingFields(type) => Composite.Of([
+                    .. VisibleData(type).Select(member => (member.Name, Default(member.ValueType(), at))),
+                ]),
+                _ => Nothing.Instance,
+            });
 
     // Of a struct from another project, only the public fields can be used.
     private IEnumerable<ISymbol> VisibleData(INamedTypeSymbol type) =>
@@ -32,7 +35,8 @@ internal sealed partial class Interpreter
 
     private bool HasOverlappingFields(INamedTypeSymbol type) =>
         _context.Owns(type)
-        && type.GetMembers().SelectMany(member => member.GetAttributes())
+        && type.GetMembers()
+            .SelectMany(member => member.GetAttributes())
             .Any(found => found.AttributeClass?.Name == "FieldOffsetAttribute");
 
     /// <summary>A struct that was read from outside, as parts that can be changed. Null when its fields are not known.</summary>

@@ -40,7 +40,8 @@ internal sealed partial class Interpreter
     public Value RunModelMethod(IMethodSymbol method, Value[] arguments)
     {
         var place = _context.Sites.Note(method);
-        var body = Body(method) ?? throw new FindingException(Rule.Signature, place, $"'{method.Name}' has no body to derive a filter from.");
+        var body = Body(method)
+            ?? throw new FindingException(Rule.Signature, place, $"'{method.Name}' has no body to derive a filter from.");
         var result = _machine.Attempt(() => Inline(body, method, body, _externals.Model, arguments, enclosing: null));
         if (_machine.Current is null)
             throw Faults[Faults.Count - 1].Always(method.Name);
@@ -52,17 +53,24 @@ internal sealed partial class Interpreter
     private FindingException Unsupported(IOperation at, string what, string wayOut) =>
         new(Rule.UnsupportedCode, _context.Sites.Note(at.Syntax), $"{what}. {wayOut}.");
 
-    private FindingException Unsupported(IOperation at) => at switch
-    {
-        IInvalidOperation or IConversionOperation when at.Descendants().LastOrDefault(inner => inner is IInvalidOperation) is { } cause =>
-            Unsupported(cause),
-        IInvalidOperation or { Type.TypeKind: TypeKind.Error } =>
-            Unsupported(at, "This does not compile, or uses a generated type", "A model method can use only types that you declare"),
-        _ => Unsupported(
-            at,
-            "This is not among the C# that a model method can use",
-            "Write it with numbers, structs, tuples, arrays, branches and loops of constant length"),
-    };
+    private FindingException Unsupported(IOperation at) =>
+        at switch
+        {
+            IInvalidOperation
+            or IConversionOperation when at.Descendants().LastOrDefault(inner => inner is IInvalidOperation) is { } cause => Unsupported(
+                cause
+            ),
+            IInvalidOperation or { Type.TypeKind: TypeKind.Error } => Unsupported(
+                at,
+                "This does not compile, or uses a generated type",
+                "A model method can use only types that you declare"
+            ),
+            _ => Unsupported(
+                at,
+                "This is not among the C# that a model method can use",
+                "Write it with numbers, structs, tuples, arrays, branches and loops of constant length"
+            ),
+        };
 
     private void Mark(IOperation operation) => _tape.Place = _context.Sites.Note(operation.Syntax);
 
@@ -89,39 +97,42 @@ internal sealed partial class Interpreter
     private Scalar Number(IOperation operation) => Evaluate(operation) as Scalar ?? throw Unsupported(operation);
 
     private Value Evaluate(IOperation operation) => Nested(operation, () =>
-    {
-        Mark(operation);
-        return operation switch
         {
-            { ConstantValue: { HasValue: true, Value: null } } => Null.Instance,
-            { ConstantValue.Value: string } => Nothing.Instance,
-            IFieldReferenceOperation or IPropertyReferenceOperation => Load(Locate(operation), operation),
-            IBinaryOperation binary => Binary(binary),
-            IUnaryOperation unary => Unary(unary),
-            IConversionOperation conversion => Conversion(conversion),
-            IParenthesizedOperation parenthesized => Evaluate(parenthesized.Operand),
-            { ConstantValue.Value: { } constant } => _tape.Constant(constant),
-            ILocalReferenceOperation or IParameterReferenceOperation or IInstanceReferenceOperation => Load(Locate(operation), operation),
-            IArrayElementReferenceOperation or IImplicitIndexerReferenceOperation => Load(Locate(operation), operation),
-            IConditionalOperation { IsRef: false, WhenFalse: not null } choice => Conditional(choice, side => Evaluate(side!)),
-            ISwitchExpressionOperation choice => Switch(choice, Evaluate(choice.Value)),
-            IIsPatternOperation test => Match(test.Pattern, Evaluate(test.Value)),
-            IIsTypeOperation test => HasType(Evaluate(test.ValueOperand), test.ValueOperand.Type, test.TypeOperand, test),
-            ICoalesceOperation coalesce => Coalesce(coalesce),
-            IConditionalAccessOperation access => ConditionalAccess(access),
-            IConditionalAccessInstanceOperation when _accessed is not null => _accessed,
-            IThrowOperation exit => throw Throw(exit),
-            IInterpolatedStringOperation text when !HasEffects(text) => Nothing.Instance,
-            ITupleOperation tuple => Composite.Tuple([.. tuple.Elements.Select(Evaluate)]),
-            IDefaultValueOperation => Default(operation.Type, operation),
-            IInvocationOperation call => Invoke(call),
-            IDelegateCreationOperation creation => CreateDelegate(creation),
-            IObjectCreationOperation creation => Initialize(Construct(creation), creation.Initializer),
-            IWithOperation copy when Resolve(copy.Type)!.IsValueType => Initialize(Evaluate(copy.Operand), copy.Initializer),
-            IAssignmentOperation or IIncrementOrDecrementOperation => Assignment(operation),
-            _ => CreateArray(operation) ?? throw Unsupported(operation),
-        };
-    });
+            Mark(operation);
+            return operation switch
+            {
+                { ConstantValue: { HasValue: true, Value: null } } => Null.Instance,
+                { ConstantValue.Value: string } => Nothing.Instance,
+                IFieldReferenceOperation or IPropertyReferenceOperation => Load(Locate(operation), operation),
+                IBinaryOperation binary => Binary(binary),
+                IUnaryOperation unary => Unary(unary),
+                IConversionOperation conversion => Conversion(conversion),
+                IParenthesizedOperation parenthesized => Evaluate(parenthesized.Operand),
+                { ConstantValue.Value: { } constant } => _tape.Constant(constant),
+                ILocalReferenceOperation or IParameterReferenceOperation or IInstanceReferenceOperation => Load(
+                    Locate(operation),
+                    operation
+                ),
+                IArrayElementReferenceOperation or IImplicitIndexerReferenceOperation => Load(Locate(operation), operation),
+                IConditionalOperation { IsRef: false, WhenFalse: not null } choice => Conditional(choice, side => Evaluate(side!)),
+                ISwitchExpressionOperation choice => Switch(choice, Evaluate(choice.Value)),
+                IIsPatternOperation test => Match(test.Pattern, Evaluate(test.Value)),
+                IIsTypeOperation test => HasType(Evaluate(test.ValueOperand), test.ValueOperand.Type, test.TypeOperand, test),
+                ICoalesceOperation coalesce => Coalesce(coalesce),
+                IConditionalAccessOperation access => ConditionalAccess(access),
+                IConditionalAccessInstanceOperation when _accessed is not null => _accessed,
+                IThrowOperation exit => throw Throw(exit),
+                IInterpolatedStringOperation text when !HasEffects(text) => Nothing.Instance,
+                ITupleOperation tuple => Composite.Tuple([.. tuple.Elements.Select(Evaluate)]),
+                IDefaultValueOperation => Default(operation.Type, operation),
+                IInvocationOperation call => Invoke(call),
+                IDelegateCreationOperation creation => CreateDelegate(creation),
+                IObjectCreationOperation creation => Initialize(Construct(creation), creation.Initializer),
+                IWithOperation copy when Resolve(copy.Type)!.IsValueType => Initialize(Evaluate(copy.Operand), copy.Initializer),
+                IAssignmentOperation or IIncrementOrDecrementOperation => Assignment(operation),
+                _ => CreateArray(operation) ?? throw Unsupported(operation),
+            };
+        });
 
     // A chain of else-ifs or of ?: is read in a loop, so that its length does not count as depth.
     private Value Conditional(IConditionalOperation first, Func<IOperation?, Value> read)
@@ -150,6 +161,9 @@ internal sealed partial class Interpreter
             return use(value);
 
         return _machine.Branch(
-            choice.Condition, () => ForEachAlternative(choice.WhenTrue, use), () => ForEachAlternative(choice.WhenFalse, use));
+            choice.Condition,
+            () => ForEachAlternative(choice.WhenTrue, use),
+            () => ForEachAlternative(choice.WhenFalse, use)
+        );
     }
 }

@@ -19,7 +19,8 @@ internal static class LibraryFunctions
     };
 
     public static bool Covers(IMethodSymbol method) =>
-        method.ContainingType is { Name: "Math" or "MathF", ContainingNamespace: { Name: "System", ContainingNamespace.IsGlobalNamespace: true } }
+        method.ContainingType
+            is { Name: "Math" or "MathF", ContainingNamespace: { Name: "System", ContainingNamespace.IsGlobalNamespace: true } }
         || method.ContainingType.AsScalar() is not null
         || method.ContainingType.IsLibraryType("KalmanMath")
         || method.ContainingType.ShapeOf() != Shape.Scalar;
@@ -29,14 +30,19 @@ internal static class LibraryFunctions
     {
         string name = method.Name;
         return name == "Round" ? Round(method, x)
-            : (Aliases.TryGetValue(name, out var alias) ? alias : Function.Find(name.ToLowerInvariant())) is { } function && function.Arity == x.Length ? tape.Call(function, x)
+            : (Aliases.TryGetValue(name, out var alias) ? alias : Function.Find(name.ToLowerInvariant())) is { } function
+            && function.Arity == x.Length
+                ? tape.Call(function, x)
             : Composed(name, x);
     }
 
     private static Value? Composed(string name, Scalar[] arguments)
     {
         var tape = arguments[0].Tape;
-        Scalar pi = tape.Number(Math.PI), zero = tape.Number(0), one = tape.Number(1), infinity = tape.Number(double.PositiveInfinity);
+        Scalar pi = tape.Number(Math.PI),
+            zero = tape.Number(0),
+            one = tape.Number(1),
+            infinity = tape.Number(double.PositiveInfinity);
         Scalar Abs(Scalar x) => x.Apply(Function.Abs);
         Scalar Log(double x) => tape.Number(x).Apply(Function.Log);
         Scalar ExpM1(Scalar x) => x * x.Apply(Function.Exprel);
@@ -58,7 +64,10 @@ internal static class LibraryFunctions
             ("SinCos", [var x]) => Composite.Tuple([x.Apply(Function.Sin), x.Apply(Function.Cos)]),
             ("SinPi" or "CosPi" or "TanPi", [var x]) => (pi * x).Apply(Function.Find(name.Substring(0, 3).ToLowerInvariant())!),
             ("SinCosPi", [var x]) => Composed("SinCos", [pi * x]),
-            ("AsinPi" or "AcosPi" or "AtanPi" or "Atan2Pi", _) => tape.Call(Function.Find(name.Substring(0, name.Length - 2).ToLowerInvariant())!, arguments) / pi,
+            ("AsinPi" or "AcosPi" or "AtanPi" or "Atan2Pi", _) => tape.Call(
+                Function.Find(name.Substring(0, name.Length - 2).ToLowerInvariant())!,
+                arguments
+            ) / pi,
             ("DegreesToRadians", [var x]) => tape.Record(Code.ToRadians, [x], x.Known * Math.PI / 180),
             ("RadiansToDegrees", [var x]) => tape.Record(Code.ToDegrees, [x], x.Known * 180 / Math.PI),
             ("WrapAngle", [var x]) => tape.Call(Function.Wrap, x, pi),
@@ -67,7 +76,11 @@ internal static class LibraryFunctions
             ("MaxNumber", [var a, var b]) => Skipping(a, b, tape.Call(Function.Max, a, b)),
             ("MinMagnitude", [var a, var b]) => (Abs(a) < Abs(b)).Select(a, (Abs(b) < Abs(a)).Select(b, tape.Call(Function.Min, a, b))),
             ("MaxMagnitude", [var a, var b]) => (Abs(a) > Abs(b)).Select(a, (Abs(b) > Abs(a)).Select(b, tape.Call(Function.Max, a, b))),
-            ("MinMagnitudeNumber" or "MaxMagnitudeNumber", [var a, var b]) => Skipping(a, b, (Scalar)Composed(name.Substring(0, 12), arguments)!),
+            ("MinMagnitudeNumber" or "MaxMagnitudeNumber", [var a, var b]) => Skipping(
+                a,
+                b,
+                (Scalar)Composed(name.Substring(0, 12), arguments)!
+            ),
             ("CopySign", [var x, var sign]) => Abs(x) * sign.Apply(Function.SignBit),
             ("FusedMultiplyAdd" or "MultiplyAddEstimate", [var a, var b, var c]) => a * b + c,
             ("Lerp", [var a, var b, var t]) => a * (one - t) + b * t,

@@ -55,9 +55,10 @@ internal sealed class Machine(Tape tape, Budget budget)
         Current = Current! with { Variables = Current.Variables.RemoveRange(variables.Select(variable => variable.Variable)) };
 
     /// <summary>Null when nothing was assigned there.</summary>
-    public Value? Read(Reference place) => place.Path.Aggregate(
-        Current!.Variables.TryGetValue(place.Variable, out var whole) ? whole : null,
-        (value, name) => value is Composite composite && composite.Parts.TryGetValue(name, out var part) ? part : null);
+    public Value? Read(Reference place) =>
+        place.Path.Aggregate(Current!.Variables.TryGetValue(place.Variable, out var whole) ? whole : null, (value, name) =>
+            value is Composite composite && composite.Parts.TryGetValue(name, out var part) ? part : null
+        );
 
     public void Write(Reference place, Value value)
     {
@@ -104,12 +105,13 @@ internal sealed class Machine(Tape tape, Budget budget)
     }
 
     /// <summary>Runs the side that a known condition picks, or both sides, and gives the chosen value.</summary>
-    public Value Branch(Scalar condition, Func<Value> whenTrue, Func<Value> whenFalse) => condition.Known switch
-    {
-        null => FirstOf([new(() => condition, whenTrue)], whenFalse),
-        0 => whenFalse(),
-        _ => whenTrue(),
-    };
+    public Value Branch(Scalar condition, Func<Value> whenTrue, Func<Value> whenFalse) =>
+        condition.Known switch
+        {
+            null => FirstOf([new(() => condition, whenTrue)], whenFalse),
+            0 => whenFalse(),
+            _ => whenTrue(),
+        };
 
     /// <summary>Runs a chain of branches, of any length, and gives the value of the first arm whose test holds.</summary>
     public Value FirstOf(IEnumerable<Arm> arms, Func<Value> otherwise)

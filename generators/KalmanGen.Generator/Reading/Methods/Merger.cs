@@ -9,24 +9,35 @@ internal sealed class Merger(Tape tape, Budget budget)
     // A choice among more values than this is left as it is. It is then mostly a stale local, which nothing will read.
     private const int MaxAlternatives = 8;
 
-    public Value Merge(Scalar condition, Value a, Value b) => (a, b) switch
-    {
-        (Scalar x, Scalar y) => condition.Select(x, y),
-        _ when IsSame(a, b) => a,
-        (Composite x, Composite y) => new Composite(Merge(condition, x.Parts, y.Parts)),
-        (Choice, _) or (_, Choice) when Alternatives(a) is { } first && Alternatives(b) is { } second => Combine(condition, first, second),
-        _ => new Choice(condition, a, b),
-    };
+    public Value Merge(Scalar condition, Value a, Value b) =>
+        (a, b) switch
+        {
+            (Scalar x, Scalar y) => condition.Select(x, y),
+            _ when IsSame(a, b) => a,
+            (Composite x, Composite y) => new Composite(Merge(condition, x.Parts, y.Parts)),
+            (Choice, _) or (_, Choice) when Alternatives(a) is { } first && Alternatives(b) is { } second => Combine(
+                condition,
+                first,
+                second
+            ),
+            _ => new Choice(condition, a, b),
+        };
 
     /// <summary>Merges variables or parts. What only one side assigned cannot be read on the other, so it is taken as it is.</summary>
     public ImmutableDictionary<TKey, Value> Merge<TKey>(
-        Scalar condition, ImmutableDictionary<TKey, Value> a, ImmutableDictionary<TKey, Value> b)
+        Scalar condition,
+        ImmutableDictionary<TKey, Value> a,
+        ImmutableDictionary<TKey, Value> b
+    )
         where TKey : notnull
     {
         budget.Spend(1 + a.Count / 8);
-        return a == b ? a : b.SetItems(a
-            .Where(pair => !b.TryGetValue(pair.Key, out var other) || other != pair.Value)
-            .Select(pair => b.TryGetValue(pair.Key, out var other) ? new(pair.Key, Merge(condition, pair.Value, other)) : pair));
+        return a == b
+            ? a
+            : b.SetItems(
+                a.Where(pair => !b.TryGetValue(pair.Key, out var other) || other != pair.Value)
+                    .Select(pair => b.TryGetValue(pair.Key, out var other) ? new(pair.Key, Merge(condition, pair.Value, other)) : pair)
+            );
     }
 
     private static bool IsSame(Value a, Value b) => a == b || (a is External x && b is External y && x.Access.Code == y.Access.Code);
@@ -54,7 +65,8 @@ internal sealed class Merger(Tape tape, Budget budget)
     private Value Combine(Scalar condition, List<Alternative> first, List<Alternative> second)
     {
         var all = new List<Alternative>();
-        var sides = first.Select(one => one with { When = condition & one.When })
+        var sides = first
+            .Select(one => one with { When = condition & one.When })
             .Concat(second.Select(one => one with { When = !condition & one.When }));
         foreach (var (when, value) in sides)
         {

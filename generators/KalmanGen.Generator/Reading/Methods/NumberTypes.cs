@@ -6,18 +6,19 @@ namespace KalmanGen.Generator.Reading.Methods;
 internal static class NumberTypes
 {
     /// <summary>Null for a type that is not an integer.</summary>
-    public static TypeCode? AsInteger(this ITypeSymbol? type) => Underlying(type)?.SpecialType switch
-    {
-        SpecialType.System_SByte => TypeCode.SByte,
-        SpecialType.System_Byte => TypeCode.Byte,
-        SpecialType.System_Int16 => TypeCode.Int16,
-        SpecialType.System_UInt16 or SpecialType.System_Char => TypeCode.UInt16,
-        SpecialType.System_Int32 => TypeCode.Int32,
-        SpecialType.System_UInt32 => TypeCode.UInt32,
-        SpecialType.System_Int64 => TypeCode.Int64,
-        SpecialType.System_UInt64 => TypeCode.UInt64,
-        _ => null,
-    };
+    public static TypeCode? AsInteger(this ITypeSymbol? type) =>
+        Underlying(type)?.SpecialType switch
+        {
+            SpecialType.System_SByte => TypeCode.SByte,
+            SpecialType.System_Byte => TypeCode.Byte,
+            SpecialType.System_Int16 => TypeCode.Int16,
+            SpecialType.System_UInt16 or SpecialType.System_Char => TypeCode.UInt16,
+            SpecialType.System_Int32 => TypeCode.Int32,
+            SpecialType.System_UInt32 => TypeCode.UInt32,
+            SpecialType.System_Int64 => TypeCode.Int64,
+            SpecialType.System_UInt64 => TypeCode.UInt64,
+            _ => null,
+        };
 
     public static bool IsWide(this TypeCode type) => type is TypeCode.Int64 or TypeCode.UInt64;
 

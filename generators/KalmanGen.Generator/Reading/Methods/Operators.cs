@@ -37,15 +37,16 @@ internal sealed class Operators(Integers integers)
     }
 
     /// <summary>Null for an operator that the type does not have.</summary>
-    public Scalar? Unary(UnaryOperatorKind kind, ITypeSymbol? type, Scalar x, bool isChecked) => (kind, type.AsInteger()) switch
-    {
-        (UnaryOperatorKind.Plus, _) => x,
-        (UnaryOperatorKind.Not, _) => !x,
-        (UnaryOperatorKind.Minus, { } integer) => integers.Apply(IntegerOperator.Subtract, integer, x.Tape.Number(0), x, isChecked),
-        (UnaryOperatorKind.Minus, _) => -x,
-        (UnaryOperatorKind.BitwiseNegation, { } integer) => integers.Apply(IntegerOperator.Xor, integer, x, x.Tape.Number(-1)),
-        _ => null,
-    };
+    public Scalar? Unary(UnaryOperatorKind kind, ITypeSymbol? type, Scalar x, bool isChecked) =>
+        (kind, type.AsInteger()) switch
+        {
+            (UnaryOperatorKind.Plus, _) => x,
+            (UnaryOperatorKind.Not, _) => !x,
+            (UnaryOperatorKind.Minus, { } integer) => integers.Apply(IntegerOperator.Subtract, integer, x.Tape.Number(0), x, isChecked),
+            (UnaryOperatorKind.Minus, _) => -x,
+            (UnaryOperatorKind.BitwiseNegation, { } integer) => integers.Apply(IntegerOperator.Xor, integer, x, x.Tape.Number(-1)),
+            _ => null,
+        };
 
     public Scalar Convert(Scalar x, ITypeSymbol from, ITypeSymbol to, bool isChecked)
     {
@@ -62,24 +63,26 @@ internal sealed class Operators(Integers integers)
         return to.AsScalar() == ScalarType.Single && (!fitsSingle || x.Known is not null) ? ToSingle(real) : real;
     }
 
-    private static Scalar Logical(BinaryOperatorKind kind, Scalar a, Scalar b) => kind switch
-    {
-        BinaryOperatorKind.And => a & b,
-        BinaryOperatorKind.Or => a | b,
-        BinaryOperatorKind.Equals => a.Select(b, !b),
-        _ => a.Select(!b, b),
-    };
+    private static Scalar Logical(BinaryOperatorKind kind, Scalar a, Scalar b) =>
+        kind switch
+        {
+            BinaryOperatorKind.And => a & b,
+            BinaryOperatorKind.Or => a | b,
+            BinaryOperatorKind.Equals => a.Select(b, !b),
+            _ => a.Select(!b, b),
+        };
 
-    private static Scalar? Compare(BinaryOperatorKind kind, Scalar a, Scalar b) => kind switch
-    {
-        BinaryOperatorKind.LessThan => Integers.Less(a, b),
-        BinaryOperatorKind.GreaterThan => Integers.Less(b, a),
-        BinaryOperatorKind.LessThanOrEqual => Integers.LessOrEqual(a, b),
-        BinaryOperatorKind.GreaterThanOrEqual => Integers.LessOrEqual(b, a),
-        BinaryOperatorKind.Equals => Integers.Equal(a, b),
-        BinaryOperatorKind.NotEquals => !Integers.Equal(a, b),
-        _ => null,
-    };
+    private static Scalar? Compare(BinaryOperatorKind kind, Scalar a, Scalar b) =>
+        kind switch
+        {
+            BinaryOperatorKind.LessThan => Integers.Less(a, b),
+            BinaryOperatorKind.GreaterThan => Integers.Less(b, a),
+            BinaryOperatorKind.LessThanOrEqual => Integers.LessOrEqual(a, b),
+            BinaryOperatorKind.GreaterThanOrEqual => Integers.LessOrEqual(b, a),
+            BinaryOperatorKind.Equals => Integers.Equal(a, b),
+            BinaryOperatorKind.NotEquals => !Integers.Equal(a, b),
+            _ => null,
+        };
 
     private static Scalar ToSingle(Scalar x) =>
         x.Instruction.Code == Code.RoundToSingle || (x.Known is { } known && (float)known == known)

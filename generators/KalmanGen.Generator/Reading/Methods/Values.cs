@@ -52,9 +52,15 @@ internal sealed class Scalar(Tape tape, Instruction instruction, Scalar[] operan
 
     public static Scalar operator !(Scalar a) => a.Tape.Apply(Code.Not, Op.Not, a);
 
-    public static Scalar operator &(Scalar a, Scalar b) => a.Known == 0 || b.Known == 1 ? a : a.Known == 1 || b.Known == 0 ? b : a.Tape.Apply(Code.And, Op.And, a, b);
+    public static Scalar operator &(Scalar a, Scalar b) =>
+        a.Known == 0 || b.Known == 1 ? a
+        : a.Known == 1 || b.Known == 0 ? b
+        : a.Tape.Apply(Code.And, Op.And, a, b);
 
-    public static Scalar operator |(Scalar a, Scalar b) => a.Known == 1 || b.Known == 0 ? a : a.Known == 0 || b.Known == 1 ? b : a.Tape.Apply(Code.Or, Op.Or, a, b);
+    public static Scalar operator |(Scalar a, Scalar b) =>
+        a.Known == 1 || b.Known == 0 ? a
+        : a.Known == 0 || b.Known == 1 ? b
+        : a.Tape.Apply(Code.Or, Op.Or, a, b);
 
     public Scalar EqualTo(Scalar other) => Tape.Apply(Code.Equal, Op.Equal, this, other);
 

@@ -54,12 +54,13 @@ internal sealed class MethodCheck
                 double scale = Scales[point % Scales.Length];
                 double Offset() => scale * (isPositive ? Math.Abs(Normal.Sample(random, 0, 1)) : Normal.Sample(random, 0, 1));
                 double Deviation(int i) => belief.StdDev(i) is > 0 and <= WidestDeviation ? belief.StdDev(i) : 1;
-                double Value(MemberSpec member) => member.Type switch
-                {
-                    ScalarType.Double or ScalarType.Single => Offset(),
-                    ScalarType.Boolean => random.Next(2),
-                    _ => random.Next(4),
-                };
+                double Value(MemberSpec member) =>
+                    member.Type switch
+                    {
+                        ScalarType.Double or ScalarType.Single => Offset(),
+                        ScalarType.Boolean => random.Next(2),
+                        _ => random.Next(4),
+                    };
 
                 double[] state = [.. Enumerable.Range(0, belief.Size).Select(i => belief.Mean[i] + Deviation(i) * Offset())];
                 comparison.Require(state, [.. (comparison.Sample?.Entries ?? []).Select(Value)], dt: random.NextDouble());

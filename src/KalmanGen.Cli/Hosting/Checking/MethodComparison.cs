@@ -79,10 +79,13 @@ internal sealed class MethodComparison
         }
     }
 
-    private Type SampleType() => _filter.GetType().GetInterfaces()
-        .Where(face => face.IsGenericType && face.GetGenericTypeDefinition() == typeof(ISample<>))
-        .Select(face => face.GenericTypeArguments[0])
-        .Single(type => type.Name == (_sensor < 0 ? _bound.Spec.Input!.Struct : _bound.Spec.Sensors[_sensor].Struct).Name);
+    private Type SampleType() =>
+        _filter
+            .GetType()
+            .GetInterfaces()
+            .Where(face => face.IsGenericType && face.GetGenericTypeDefinition() == typeof(ISample<>))
+            .Select(face => face.GenericTypeArguments[0])
+            .Single(type => type.Name == (_sensor < 0 ? _bound.Spec.Input!.Struct : _bound.Spec.Sensors[_sensor].Struct).Name);
 
     // Gives the state as its struct holds it, and the result. It leaves the sample, as its struct holds it, in the filter's buffer.
     private (double[] State, double[] Result)? CallCompiled(double[] state, double[] sample, double dt)
@@ -94,13 +97,14 @@ internal sealed class MethodComparison
             if (other is not null)
                 typeof(ISample<>).MakeGenericType(Sample!.Type).GetMethod(nameof(ISample<>.Put))!.Invoke(_filter, [other]);
 
-            object? Argument(Type type) => type switch
-            {
-                _ when type == _state.Type => x,
-                _ when type == typeof(double) => dt,
-                _ when type == typeof(float) => (float)dt,
-                _ => other,
-            };
+            object? Argument(Type type) =>
+                type switch
+                {
+                    _ when type == _state.Type => x,
+                    _ when type == typeof(double) => dt,
+                    _ when type == typeof(float) => (float)dt,
+                    _ => other,
+                };
 
             object result = _method.Invoke(_model, [.. ParameterTypes.Select(Argument)])!;
             return (_state.Vector(x), _result.Vector(result));
@@ -144,7 +148,8 @@ internal sealed class MethodComparison
     {
         var variables = _bound.Variables;
         var parameters = _filter.Layout.Parameters.Select(name => variables.Parameters.First(parameter => parameter.Name == name));
-        var values = variables.State.Vector.Zip(x)
+        var values = variables
+            .State.Vector.Zip(x)
             .Concat(_sampleVariables.All.Zip(_filter.Sample(_sensor)))
             .Concat(parameters.Zip(_filter.Equations.ParameterValues))
             .Append((variables.Dt, dt))
@@ -154,16 +159,18 @@ internal sealed class MethodComparison
 
     private ToolException Mismatch(string member, double compiled, double generated, double[] x, double dt)
     {
-        var point = _state.Entries.Zip(x)
+        var point = _state
+            .Entries.Zip(x)
             .Concat((Sample?.Entries ?? []).Zip(_filter.Sample(_sensor)).Where(pair => IsArgument(pair.First)));
         string step = ParameterTypes.Any(type => type.IsPrimitive) ? $", dt = {dt}" : "";
         return new ToolException(
             Exit.Model,
-            $"error: The generated filter does not compute what {_bound.Spec.Type.Name}.{_method.Name} does. " +
-            $"At {string.Join(", ", point.Select(pair => $"{pair.First.Name} = {pair.Second}"))}{step}, " +
-            $"the method gives {member} = {compiled}, but the filter uses {generated}. " +
-            "A filter reads each parameter once, when the model is set, so check that all that the method reads stays the same. " +
-            "If it does, the fault is in KalmanGen.");
+            $"error: The generated filter does not compute what {_bound.Spec.Type.Name}.{_method.Name} does. "
+                + $"At {string.Join(", ", point.Select(pair => $"{pair.First.Name} = {pair.Second}"))}{step}, "
+                + $"the method gives {member} = {compiled}, but the filter uses {generated}. "
+                + "A filter reads each parameter once, when the model is set, so check that all that the method reads stays the same. "
+                + "If it does, the fault is in KalmanGen."
+        );
     }
 
     private bool IsArgument(MemberSpec sampleMember) => _sensor < 0 || sampleMember.IsKnown;

@@ -21,7 +21,8 @@ internal static class SourcePrecision
         if (tokens.Exists(token => token.Text is "ReciprocalEstimate" or "ReciprocalSqrtEstimate"))
             return OfEstimate;
 
-        bool hasFloats = tokens.Exists(token => token.IsKind(SyntaxKind.FloatKeyword) || token.Value is float or "Single" or "MathF")
+        bool hasFloats =
+            tokens.Exists(token => token.IsKind(SyntaxKind.FloatKeyword) || token.Value is float or "Single" or "MathF")
             || spec.Parameters.Any(parameter => parameter.Type == ScalarType.Single);
         return hasFloats ? OfSingle : OfDouble;
     }

@@ -40,12 +40,13 @@ internal sealed class StructCodec(StructSpec spec, Type type)
     public double[] Vector(object value) =>
         [.. spec.Vector.Select(entry => entry.Owner).Distinct().SelectMany(name => Numbers(Find(name).Get(value)!))];
 
-    private static double[] Numbers(object member) => member switch
-    {
-        Rotation rotation => Numbers(rotation.ToRotationVector()),
-        Vector3d vector => [vector.X, vector.Y, vector.Z],
-        _ => [Convert.ToDouble(member, CultureInfo.InvariantCulture)],
-    };
+    private static double[] Numbers(object member) =>
+        member switch
+        {
+            Rotation rotation => Numbers(rotation.ToRotationVector()),
+            Vector3d vector => [vector.X, vector.Y, vector.Z],
+            _ => [Convert.ToDouble(member, CultureInfo.InvariantCulture)],
+        };
 
     private object MemberValue(string name, double[] values)
     {

@@ -101,8 +101,9 @@ internal sealed class Likelihoods
             {
                 string member = sensor.Layout.Reading.Names[scalars.Rows[i]];
                 throw new InvalidOperationException(
-                    $"A particle filter cannot use {sensor.Layout.Name}.{member}, which has no noise " +
-                    "of its own, so that no particle can match it. Give it some, or use the Kalman filter.");
+                    $"A particle filter cannot use {sensor.Layout.Name}.{member}, which has no noise "
+                        + "of its own, so that no particle can match it. Give it some, or use the Kalman filter."
+                );
             }
 
             sum += scalars.Residuals[i] / variance * scalars.Residuals[i] + Math.Log(variance) + LogTwoPi;

@@ -158,7 +158,8 @@ internal sealed class SmoothingRecord
         {
             throw new InvalidOperationException(
                 "The filter was moved or loaded behind the smoother's back. "
-                    + "While a smoother records, call the smoother's Predict, not the filter's.");
+                    + "While a smoother records, call the smoother's Predict, not the filter's."
+            );
         }
     }
 }
