@@ -10,7 +10,11 @@ public sealed class Derivation
 
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    public Derivation(string text, string latex) => (_text, _latex) = (text, latex);
+    public Derivation(string text, string latex)
+    {
+        _text = text;
+        _latex = latex;
+    }
 
     /// <summary>The derivation as plain text, with formulas in ordinary infix notation.</summary>
     public override string ToString() => _text;

@@ -5,8 +5,13 @@ namespace KalmanGen;
 /// <summary>One step of a model in numbers: x' = F x + G u + Offset + w, where w has covariance Q.</summary>
 public sealed class DiscreteModel
 {
-    internal DiscreteModel(Matrix<double> f, Matrix<double> g, Matrix<double> q, Vector<double> offset) =>
-        (F, G, Q, Offset) = (f, g, q, offset);
+    internal DiscreteModel(Matrix<double> f, Matrix<double> g, Matrix<double> q, Vector<double> offset)
+    {
+        F = f;
+        G = g;
+        Q = q;
+        Offset = offset;
+    }
 
     /// <summary>∂x'/∂x, states × states.</summary>
 #if NET

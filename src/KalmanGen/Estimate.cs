@@ -9,7 +9,12 @@ public sealed class Estimate<TState>
 {
     private readonly Gaussian _numbers;
 
-    internal Estimate(TState state, TState stdDev, Gaussian numbers) => (State, StdDev, _numbers) = (state, stdDev, numbers);
+    internal Estimate(TState state, TState stdDev, Gaussian numbers)
+    {
+        State = state;
+        StdDev = stdDev;
+        _numbers = numbers;
+    }
 
     /// <summary>The mean.</summary>
     public TState State { get; }

@@ -5,7 +5,11 @@ namespace KalmanGen;
 /// <summary>The difference between a measurement and its prediction, over the sensor's measured members in order.</summary>
 public sealed class Innovation
 {
-    internal Innovation(Vector<double> residual, Matrix<double> covariance) => (Residual, Covariance) = (residual, covariance);
+    internal Innovation(Vector<double> residual, Matrix<double> covariance)
+    {
+        Residual = residual;
+        Covariance = covariance;
+    }
 
     /// <summary>z − h(x), with angles wrapped. A missing component is NaN.</summary>
 #if NET
@@ -20,5 +24,9 @@ public sealed class Innovation
     public Matrix<double> Covariance { get; }
 
     /// <summary>Gives <see cref="Residual"/> and <see cref="Covariance"/>.</summary>
-    public void Deconstruct(out Vector<double> residual, out Matrix<double> covariance) => (residual, covariance) = (Residual, Covariance);
+    public void Deconstruct(out Vector<double> residual, out Matrix<double> covariance)
+    {
+        residual = Residual;
+        covariance = Covariance;
+    }
 }

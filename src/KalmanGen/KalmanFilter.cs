@@ -9,7 +9,11 @@ public abstract class KalmanFilter
 {
     /// <summary>For generated code.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    protected KalmanFilter(Equations equations, Belief belief) => (Equations, Belief) = (equations, belief);
+    protected KalmanFilter(Equations equations, Belief belief)
+    {
+        Equations = equations;
+        Belief = belief;
+    }
 
     /// <summary>The covariance of the state, in the order of its members.</summary>
     public CovarianceView Covariance => Belief.Covariance;
@@ -142,11 +146,9 @@ public abstract class KalmanFilter<TState> : KalmanFilter
 
     private List<Estimate<TState>> Look(double dt, int steps)
     {
-        var (saved, epoch, forecast) = (
-            new double[Belief.ExportLength],
-            Belief.Epoch,
-            new List<Estimate<TState>>(Guard.AtLeast(0, steps, nameof(steps)))
-        );
+        var saved = new double[Belief.ExportLength];
+        var epoch = Belief.Epoch;
+        var forecast = new List<Estimate<TState>>(Guard.AtLeast(0, steps, nameof(steps)));
         var listener = Belief.Listener;
         Belief.Export(saved);
         try

@@ -12,11 +12,9 @@ internal static class Contenders
 {
     public static Pass VelocityFilter()
     {
-        var (filter, z, dt) = (
-            new ConstantVelocityFilter(new(), Start<ConstantVelocity.State>(Velocity), Ones<ConstantVelocity.State>()),
-            As<ConstantVelocity.Fix>(Velocity.Readings),
-            Velocity.Dt
-        );
+        var filter = new ConstantVelocityFilter(new(), Start<ConstantVelocity.State>(Velocity), Ones<ConstantVelocity.State>());
+        var z = As<ConstantVelocity.Fix>(Velocity.Readings);
+        var dt = Velocity.Dt;
         return new(
             () =>
             {
@@ -32,7 +30,9 @@ internal static class Contenders
 
     public static Pass SingleFilter()
     {
-        var (filter, z, dt) = (new SingleVelocityFilter(new(), new(1, 1, 1, 1), new(1, 1, 1, 1)), SingleReadings(), Velocity.Dt);
+        var filter = new SingleVelocityFilter(new(), new(1, 1, 1, 1), new(1, 1, 1, 1));
+        var z = SingleReadings();
+        var dt = Velocity.Dt;
         return new(
             () =>
             {
@@ -48,7 +48,8 @@ internal static class Contenders
 
     public static Pass AccelerationFilter()
     {
-        var (z, dt) = (As<ConstantAcceleration.Fix>(Acceleration.Readings), Acceleration.Dt);
+        var z = As<ConstantAcceleration.Fix>(Acceleration.Readings);
+        var dt = Acceleration.Dt;
         var filter = new ConstantAccelerationFilter(
             new(),
             Start<ConstantAcceleration.State>(Acceleration),
@@ -69,11 +70,9 @@ internal static class Contenders
 
     public static Pass TurnFilter()
     {
-        var (filter, z, dt) = (
-            new TurnRateFilter(new(), Start<TurnRate.State>(Turn), Ones<TurnRate.State>()),
-            As<TurnRate.Radar>(Turn.Readings),
-            Turn.Dt
-        );
+        var filter = new TurnRateFilter(new(), Start<TurnRate.State>(Turn), Ones<TurnRate.State>());
+        var z = As<TurnRate.Radar>(Turn.Readings);
+        var dt = Turn.Dt;
         return new(
             () =>
             {
@@ -89,11 +88,9 @@ internal static class Contenders
 
     public static Pass InertialFilter()
     {
-        var (filter, z, dt) = (
-            new InertialFilter(new(), Start<Inertial.State>(Sparse15), Ones<Inertial.State>()),
-            As<Inertial.Reading>(Sparse15.Readings),
-            Sparse15.Dt
-        );
+        var filter = new InertialFilter(new(), Start<Inertial.State>(Sparse15), Ones<Inertial.State>());
+        var z = As<Inertial.Reading>(Sparse15.Readings);
+        var dt = Sparse15.Dt;
         return new(
             () =>
             {
@@ -109,11 +106,9 @@ internal static class Contenders
 
     public static Pass Dense12Filter()
     {
-        var (filter, z, dt) = (
-            new Dense12Filter(new(), Start<Dense12.State>(Full12), Ones<Dense12.State>()),
-            As<Dense12.Reading>(Full12.Readings),
-            Full12.Dt
-        );
+        var filter = new Dense12Filter(new(), Start<Dense12.State>(Full12), Ones<Dense12.State>());
+        var z = As<Dense12.Reading>(Full12.Readings);
+        var dt = Full12.Dt;
         return new(
             () =>
             {
@@ -129,11 +124,9 @@ internal static class Contenders
 
     public static Pass Dense24Filter()
     {
-        var (filter, z, dt) = (
-            new Dense24Filter(new(), Start<Dense24.State>(Full24), Ones<Dense24.State>()),
-            As<Dense24.Reading>(Full24.Readings),
-            Full24.Dt
-        );
+        var filter = new Dense24Filter(new(), Start<Dense24.State>(Full24), Ones<Dense24.State>());
+        var z = As<Dense24.Reading>(Full24.Readings);
+        var dt = Full24.Dt;
         return new(
             () =>
             {
@@ -183,7 +176,8 @@ internal static class Contenders
 
     public static Pass AccelerationBank(int tracks, int steps)
     {
-        var (bank, ones) = (new ConstantAccelerationBank(new(), tracks), Ones<ConstantAcceleration.State>());
+        var bank = new ConstantAccelerationBank(new(), tracks);
+        var ones = Ones<ConstantAcceleration.State>();
         var z = ForEachTrack(As<ConstantAcceleration.Fix>(Acceleration.Readings), tracks, steps, () => bank.Add(ones, ones));
         return new(
             () =>
@@ -200,7 +194,9 @@ internal static class Contenders
 
     public static Pass TurnBank(int tracks, int steps)
     {
-        var (bank, start, ones) = (new TurnRateBank(new(), tracks), Start<TurnRate.State>(Turn), Ones<TurnRate.State>());
+        var bank = new TurnRateBank(new(), tracks);
+        var start = Start<TurnRate.State>(Turn);
+        var ones = Ones<TurnRate.State>();
         var z = ForEachTrack(As<TurnRate.Radar>(Turn.Readings), tracks, steps, () => bank.Add(start, ones));
         return new(
             () =>

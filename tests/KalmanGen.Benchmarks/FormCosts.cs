@@ -124,11 +124,9 @@ internal static class FormCosts
         where TState : struct
         where TReading : struct
     {
-        var (filter, z, dt) = (
-            create(Contenders.Start<TState>(problem), Contenders.Ones<TState>()),
-            Problem.As<TReading>(problem.Readings),
-            problem.Dt
-        );
+        var filter = create(Contenders.Start<TState>(problem), Contenders.Ones<TState>());
+        var z = Problem.As<TReading>(problem.Readings);
+        var dt = problem.Dt;
         return new(
             () =>
             {

@@ -30,12 +30,18 @@ internal sealed class Problem
         Mat? a = null
     )
     {
-        (Key, Start, _move, _q, _observe) = (key, start, move, q, observe);
+        Key = key;
+        Start = start;
+        _move = move;
+        _q = q;
+        _observe = observe;
         _r = Build.DenseOfDiagonalArray([.. deviations.Select(deviation => deviation * deviation)]);
         Constants = a is null ? [] : [.. a.ToRowMajorArray(), .. observe(Vec.Build.Dense(start)).Jacobian.ToRowMajorArray()];
 
         // The truth drifts without noise, which keeps a nonlinear filter in its working range.
-        var (random, truth, readings) = (new Random(1), Vec.Build.DenseOfArray(start), new List<double>());
+        var random = new Random(1);
+        var truth = Vec.Build.DenseOfArray(start);
+        var readings = new List<double>();
         Dt = [.. Enumerable.Range(0, Steps).Select(_ => 0.005 + 0.01 * random.NextDouble())];
         foreach (double dt in Dt)
         {
@@ -121,7 +127,9 @@ internal sealed class Problem
     /// <summary>The textbook filter over the first steps of the data.</summary>
     public double[] Solve(int steps = Steps)
     {
-        var (x, p, m) = (Vec.Build.DenseOfArray(Start), Build.DenseIdentity(Start.Length), _r.RowCount);
+        var x = Vec.Build.DenseOfArray(Start);
+        var p = Build.DenseIdentity(Start.Length);
+        var m = _r.RowCount;
         for (int k = 0; k < steps; k++)
         {
             (x, var f) = _move(x, Dt[k]);

@@ -87,7 +87,8 @@ public sealed class Feed : IDisposable
                 .Split('\0', StringSplitOptions.RemoveEmptyEntries)
         )
         {
-            var (changed, copy) = (Path.Combine(Repository.Root, entry[3..]), Path.Combine(clone, entry[3..]));
+            var changed = Path.Combine(Repository.Root, entry[3..]);
+            var copy = Path.Combine(clone, entry[3..]);
             Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
             File.Delete(copy);
             if (File.Exists(changed))

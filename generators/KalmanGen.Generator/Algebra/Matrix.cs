@@ -7,7 +7,8 @@ internal sealed class Matrix<T>
 
     public Matrix(int rows, int columns, Func<int, int, T> entry)
     {
-        (Rows, Columns) = (rows, columns);
+        Rows = rows;
+        Columns = columns;
         _entries = new T[rows * columns];
         for (int i = 0; i < _entries.Length; i++)
             _entries[i] = entry(i / columns, i % columns);

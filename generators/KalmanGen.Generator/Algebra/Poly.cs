@@ -13,7 +13,8 @@ internal sealed class Poly : IEquatable<Poly>
 
     private Poly(ExprPool pool, (Rational Coefficient, Monomial Monomial)[] terms)
     {
-        (Pool, Terms) = (pool, terms);
+        Pool = pool;
+        Terms = terms;
         foreach (var term in terms)
             _hash = unchecked(_hash + term.GetHashCode());
     }

@@ -10,7 +10,11 @@ internal sealed record Rational
     private const int MinNormalExponent = -1022;
     private const int MinSubnormalExponent = -1074;
 
-    private Rational(BigInteger numerator, BigInteger denominator) => (Numerator, Denominator) = (numerator, denominator);
+    private Rational(BigInteger numerator, BigInteger denominator)
+    {
+        Numerator = numerator;
+        Denominator = denominator;
+    }
 
     public static Rational Zero { get; } = new(0, 1);
 

@@ -64,7 +64,8 @@ internal static class Simplifier
 
     public static Expr Call(Function function, Expr[] arguments)
     {
-        var (pool, x) = (arguments[0].Pool, arguments[0]);
+        var pool = arguments[0].Pool;
+        var x = arguments[0];
         if (function == Function.Pow && arguments[1].Number?.AsInteger is { } power)
         {
             if (power is 0 or 1)

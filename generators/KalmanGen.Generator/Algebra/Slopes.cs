@@ -8,8 +8,12 @@ internal static class Slopes
     /// <summary>The derivative of a call with respect to one of its arguments.</summary>
     public static Expr Partial(Expr call, int argument)
     {
-        var (pool, x, y) = (call.Pool, call[0], call[call.Operands.Length - 1]);
-        var (zero, one, first) = (pool.Zero, pool.One, argument == 0);
+        var pool = call.Pool;
+        var x = call[0];
+        var y = call[call.Operands.Length - 1];
+        var zero = pool.Zero;
+        var one = pool.One;
+        var first = argument == 0;
         return call.Function.Name switch
         {
             "exp" => call,

@@ -13,7 +13,8 @@ internal static class FilterPlanner
 
     public static FilterPlan Plan(BoundModel model, StepModel step)
     {
-        var (noise, symbols) = (NoiseChecks.For(model), new CovarianceSymbols(model, step));
+        var noise = NoiseChecks.For(model);
+        var symbols = new CovarianceSymbols(model, step);
         T? Unroll<T>(Func<T?> unroll)
             where T : Unrolled =>
             model.Pool.Attempt(Work, unroll) is { } unrolled

@@ -14,7 +14,8 @@ internal sealed record NoiseChecks(IReadOnlyList<(Expr Holds, string Problem)> C
 
     public static NoiseChecks For(BoundModel model)
     {
-        var (pool, print) = (model.Pool, FormulaPrinter.Create());
+        var pool = model.Pool;
+        var print = FormulaPrinter.Create();
         var conditions = model
             .InputDeviations.Where(deviation => deviation.Variability > Variability.Parameter)
             .Distinct()
@@ -49,7 +50,8 @@ internal sealed record NoiseChecks(IReadOnlyList<(Expr Holds, string Problem)> C
         );
 
         // The small floor keeps a step so short that the products underflow from being refused.
-        var (slack, floor) = (pool.Real(1 + CovarianceTest.Tolerance), pool.Real(1e-300));
+        var slack = pool.Real(1 + CovarianceTest.Tolerance);
+        var floor = pool.Real(1e-300);
         conditions.AddRange(
             islands
                 .Where(island => island.Length == 2)

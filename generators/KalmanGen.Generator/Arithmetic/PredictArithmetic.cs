@@ -9,13 +9,15 @@ internal static class PredictArithmetic
 {
     public static UnrolledPredict Unroll(BoundModel model, StepModel step, NoiseChecks noise, CovarianceSymbols symbols)
     {
-        var (pool, variables) = (model.Pool, model.Variables);
+        var pool = model.Pool;
+        var variables = model.Variables;
         var formulas = step is FormulaStep { Evaluated: var evaluated } && noise.Whole is null ? evaluated : null;
         var source = formulas is null
             ? Buffered(model, step, symbols)
             : new(formulas.Mapping.At(variables.State.Symbols, variables.Input.Symbols), formulas.Mapping.Jacobian, formulas.Q);
 
-        var (f, q) = (source.F.Map(symbols.Rounded), source.Q.Map(symbols.Rounded));
+        var f = source.F.Map(symbols.Rounded);
+        var q = source.Q.Map(symbols.Rounded);
         var conditions = new List<Expr>();
         var mean = symbols.Stored(source.Mean, conditions);
         var covariance = pool.Congruence(f, symbols.P).Plus(q);
@@ -48,7 +50,8 @@ internal static class PredictArithmetic
 
     private static StepSymbols Buffered(BoundModel model, StepModel step, CovarianceSymbols symbols)
     {
-        var (pool, n) = (model.Pool, model.Size);
+        var pool = model.Pool;
+        var n = model.Size;
         Expr Symbol(bool present, string prefix, params int[] states) =>
             present ? pool.Symbol(symbols.Name(prefix, states), Variability.Sample) : pool.Zero;
         return new(

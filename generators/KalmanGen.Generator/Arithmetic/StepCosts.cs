@@ -27,7 +27,8 @@ internal static class StepCosts
 
     public static string OfUpdate(FilterPlan plan, int index)
     {
-        var (sensor, n) = (plan.Model.Sensors[index], plan.Model.Size);
+        var sensor = plan.Model.Sensors[index];
+        var n = plan.Model.Size;
         int perComponent = plan.Model.Spec.Options.Form == Form.Standard ? n + 2 : 2 * n + 2;
         int products = (sensor.Size * perComponent + 3 * sensor.Mapping.Jacobian.Entries.Count(entry => !entry.IsZero)) * n;
         var formulas = OperationCount.Of(sensor.Mapping.Formulas.Concat(sensor.R.Entries));

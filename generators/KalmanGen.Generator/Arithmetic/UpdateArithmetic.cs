@@ -18,8 +18,13 @@ internal sealed class UpdateArithmetic
 
     private UpdateArithmetic(ExprPool pool, CovarianceSymbols symbols, bool isJoseph)
     {
-        (_pool, _symbols, _p, _isJoseph) = (pool, symbols, symbols.P, isJoseph);
-        (_correction, _nis, _determinant) = (pool.Zeros(_p.Rows, 1).Column(0), pool.Zero, pool.One);
+        _pool = pool;
+        _symbols = symbols;
+        _p = symbols.P;
+        _isJoseph = isJoseph;
+        _correction = pool.Zeros(_p.Rows, 1).Column(0);
+        _nis = pool.Zero;
+        _determinant = pool.One;
     }
 
     /// <summary>Gives null when the common case can never hold, as for a sensor without noise.</summary>
@@ -87,7 +92,8 @@ internal sealed class UpdateArithmetic
     // With R = L D Lᵀ, multiplies H and y by L⁻¹ in place, and gives D.
     private Expr[] Decorrelate(Matrix<Expr> r, Expr[][] h, Expr[] y)
     {
-        var (d, l) = (r.Diagonal(), new Expr[r.Rows, r.Rows]);
+        var d = r.Diagonal();
+        var l = new Expr[r.Rows, r.Rows];
         for (int i = 0; i < d.Length; i++)
         {
             for (int j = 0; j < i; j++)
@@ -114,7 +120,8 @@ internal sealed class UpdateArithmetic
     // Moves the mean for one innovation y of variance s, and gives 1/s and the gain.
     private (Expr Inverse, Expr[] K) Gain(Component component, Expr[] u, Expr s, Expr y, Expr floor)
     {
-        var (name, inverse) = (component.Name, _pool.One / s);
+        var name = component.Name;
+        var inverse = _pool.One / s;
         var k = Array.ConvertAll(u, entry => entry * inverse);
         _conditions.Add(s > floor);
         (_nis, _determinant) = (_nis + y * inverse * y, _determinant * s.Widen());
@@ -141,23 +148,29 @@ internal sealed class UpdateArithmetic
     // no more are lost, the Joseph form has nothing to correct.
     private void AssimilateTogether(List<Component> components, Expr floor, bool single)
     {
-        var (p, m) = (_p, components.Count);
-        var (u, k, y, shared, l) = (new Expr[m][], new Expr[m][], new Expr[m], new Expr[m, m], new Expr[m, m]);
-        var (inverses, corrects) = (new Expr[m], _isJoseph && single);
+        var p = _p;
+        var m = components.Count;
+        var u = new Expr[m][];
+        var k = new Expr[m][];
+        var y = new Expr[m];
+        var shared = new Expr[m, m];
+        var l = new Expr[m, m];
+        var inverses = new Expr[m];
+        var corrects = _isJoseph && single;
         foreach (var (component, i) in components.Select((component, i) => (component, i)))
         {
             var plain = _pool.Apply(p, component.H);
             var whole = Dot(component.H, plain) + component.R;
-            (u[i], y[i], var s) = (plain, component.Residual, whole);
+            u[i] = plain;
+            y[i] = component.Residual;
+            var s = whole;
             for (int j = 0; j < i; j++)
             {
                 shared[i, j] = Enumerable.Range(0, j).Aggregate(Dot(components[j].H, plain), (rest, a) => rest - shared[i, a] * l[j, a]);
                 var factor = l[i, j] = shared[i, j] * inverses[j];
-                (u[i], y[i], s) = (
-                    [.. u[i].Zip(u[j], (own, other) => own - factor * other)],
-                    y[i] - factor * y[j],
-                    s - factor * shared[i, j]
-                );
+                u[i] = [.. u[i].Zip(u[j], (own, other) => own - factor * other)];
+                y[i] = y[i] - factor * y[j];
+                s = s - factor * shared[i, j];
             }
 
             _conditions.Add(whole < (_isJoseph && !single ? _pool.Real(1e4) : _symbols.LargestRatio) * component.R);
@@ -179,8 +192,12 @@ internal sealed class UpdateArithmetic
 
     private void Assimilate(Component component, Expr floor)
     {
-        var (h, r, n, only) = (component.H, component.R, component.H.Length, component.Only);
-        var (p, u) = (_p, _pool.Apply(_p, h));
+        var h = component.H;
+        var r = component.R;
+        var n = component.H.Length;
+        var only = component.Only;
+        var p = _p;
+        var u = _pool.Apply(_p, h);
         var s = Dot(h, u) + r;
         var (inverse, k) = Gain(component, u, s, component.Residual - Dot(h, _correction), floor);
 

@@ -108,12 +108,11 @@ internal sealed class MethodBinder(Variables variables, UnitSolver units, Requir
             : node.Op == Op.Call && node.Function == Function.Freeze ? node[0]
             : node
         );
-        var (f, jacobian) = (Array.ConvertAll(values, value => nominal(value)), Differentiator.Jacobian(tangents, both).Map(nominal));
-        var (zeros, byState, byInput) = (
-            _pool.Zeros(f.Length, 1).Column(0),
-            jacobian.Slice(0, x.Length),
-            jacobian.Slice(x.Length, u.Length)
-        );
+        var f = Array.ConvertAll(values, value => nominal(value));
+        var jacobian = Differentiator.Jacobian(tangents, both).Map(nominal);
+        var zeros = _pool.Zeros(f.Length, 1).Column(0);
+        var byState = jacobian.Slice(0, x.Length);
+        var byInput = jacobian.Slice(x.Length, u.Length);
         return f.SequenceEqual(tangents) && Differentiator.AreAffine(f, both)
             ? new Mapping(byState, byInput, [.. f.Select(Traversal.Substitution(both, both.Select(_ => _pool.Zero)))]).KeepingGroupingOf(
                 f,
@@ -135,7 +134,8 @@ internal sealed class MethodBinder(Variables variables, UnitSolver units, Requir
 
     private Quantity Evaluate(Instruction instruction, Quantity[] x, StructVariables sample)
     {
-        var (name, place) = (instruction.Name, instruction.Place);
+        var name = instruction.Name;
+        var place = instruction.Place;
         Quantity Named(IEnumerable<Variable> among) => among.First(variable => variable.Name == name).At(place);
         Quantity Plain(Expr value) => new(value, null, place);
 

@@ -30,7 +30,9 @@ internal sealed class ModelBinder
             || spec.Sensors.Select(sensor => sensor.Method)
                 .Append(spec.Dynamics.Method)
                 .Any(method => method?.Instructions.Any(step => step.Unit is not null) == true);
-        (_spec, _pool, _findings) = (spec, pool, findings);
+        _spec = spec;
+        _pool = pool;
+        _findings = findings;
         _units = new UnitSolver(hasUnits, findings);
         _variables = new Variables(spec, pool, _units, findings);
         _requirements = new Requirements(_variables);

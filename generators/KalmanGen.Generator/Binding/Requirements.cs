@@ -129,7 +129,8 @@ internal sealed class Requirements(Variables variables)
             throw Asymmetric(name, matrix, fixedRows[row], fixedRows[column]);
         if (fault != CovarianceFault.None)
         {
-            var (i, j) = (fixedRows[row], fixedRows[column]);
+            var i = fixedRows[row];
+            var j = fixedRows[column];
             throw new FindingException(
                 Rule.Indefinite,
                 whole,

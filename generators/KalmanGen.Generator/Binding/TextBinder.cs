@@ -96,7 +96,8 @@ internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver
 
     private Quantity Resolve(NameSyntax syntax, Slot slot, Calculator calculator)
     {
-        var (name, place) = (syntax.Name, syntax.Place);
+        var name = syntax.Name;
+        var place = syntax.Place;
         var inReach = slot.Known.Concat(variables.Parameters).Where(variable => !variable.IsRest);
         if (inReach.FirstOrDefault(variable => variable.Name == name) is { } found)
         {

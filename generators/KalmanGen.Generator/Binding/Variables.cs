@@ -29,7 +29,8 @@ internal sealed record Variable(Expr Symbol, ScalarType Type, Unit? Unit, double
         if (HalfTurn == 0)
             return value;
 
-        var (half, turn) = (value.Pool.Real(HalfTurn), value.Pool.Real(2 * HalfTurn));
+        var half = value.Pool.Real(HalfTurn);
+        var turn = value.Pool.Real(2 * HalfTurn);
         conditions.Add(Function.Abs.Of(value) < value.Pool.Real(Math.Floor(2.9 * HalfTurn)));
         return (value > half).Select(
             value - turn,
@@ -59,7 +60,9 @@ internal sealed class Variables
 
     public Variables(ModelSpec spec, ExprPool pool, UnitSolver units, Findings findings)
     {
-        (Pool, _units, _findings) = (pool, units, findings);
+        Pool = pool;
+        _units = units;
+        _findings = findings;
         var symbols = spec.Parameters.ToDictionary(p => p.Name, p => pool.Symbol(p.Name, Variability.Parameter, value: p.Constant));
         Parameters =
         [

@@ -9,7 +9,8 @@ internal sealed class Block
     {
         States = states;
         A = new(states.Length, states.Length, (i, j) => a[states[i], states[j]]);
-        var (first, last) = (A[0, 0], A.Entries[A.Entries.Count - 1]);
+        var first = A[0, 0];
+        var last = A.Entries[A.Entries.Count - 1];
         var zero = Poly.Constant(first.Pool, 0);
         var half = (first - last) * Rational.Of(1, 2);
         Mean = (first + last) * Rational.Of(1, 2);

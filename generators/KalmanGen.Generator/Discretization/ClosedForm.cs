@@ -19,7 +19,9 @@ internal sealed record ClosedForm(
         return components.Any(component => component.Length > 2) ? null : dt.Pool.Attempt(Work, () =>
             {
                 var read = Poly.GroupedReader();
-                var (aPoly, bPoly, densityPoly) = (a.Map(read), b.Map(read), density.Map(read));
+                var aPoly = a.Map(read);
+                var bPoly = b.Map(read);
+                var densityPoly = density.Map(read);
                 var blocks = Array.ConvertAll(components, states => new Block(states, aPoly));
                 var stable = Responses.Solve(
                     new StableBasis(dt, dt.Pool.Budget.Beside(100 + 16 * a.Rows)),

@@ -9,7 +9,8 @@ internal static class Discretizer
 {
     public static StepModel Derive(BoundModel model)
     {
-        var (pool, mapping) = (model.Pool, model.Dynamics.Mapping);
+        var pool = model.Pool;
+        var mapping = model.Dynamics.Mapping;
         var inputNoise = pool.Diagonal(Array.ConvertAll(model.InputDeviations, deviation => deviation.Pow(2)));
         if (!model.Dynamics.IsContinuous)
         {
@@ -68,7 +69,8 @@ internal static class Discretizer
 
         var reach = Graph.Reach(SwitchFinder.Pattern(system.A, switches, firstColumn: 0));
         var driven = SwitchFinder.Pattern(system.B, switches, firstColumn: system.A.Columns);
-        var (white, held) = (Through(reach, system.Density), Through(Graph.Compose(reach, driven), system.Held));
+        var white = Through(reach, system.Density);
+        var held = Through(Graph.Compose(reach, driven), system.Held);
         return new(system, switches, reach, new(reach.Rows, reach.Rows, (i, j) => white[i, j] || held[i, j] || !system.Added[i, j].IsZero));
     }
 }

@@ -23,7 +23,9 @@ internal sealed class StableBasis : IBasis<Nodes>
     /// <summary>Each distinct divided difference that needs a call at run time is charged to <paramref name="calls"/>.</summary>
     public StableBasis(Expr dt, Budget calls)
     {
-        (_pool, _dt, _calls) = (dt.Pool, dt, calls);
+        _pool = dt.Pool;
+        _dt = dt;
+        _calls = calls;
         One = At(Weight(0));
     }
 

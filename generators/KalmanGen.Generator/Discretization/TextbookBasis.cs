@@ -28,8 +28,10 @@ internal sealed class TextbookBasis(Expr dt) : IBasis<Wave>
             return Matrix.Column([Exp(block.Mean)]);
 
         var root = block.Root ?? NameRoot(block);
-        var (up, down) = (Exp(block.Mean + root), Exp(block.Mean - root));
-        var (even, odd) = ((up + down) * Constant(Rational.Of(1, 2)), up.Combine(down, Convolve));
+        var up = Exp(block.Mean + root);
+        var down = Exp(block.Mean - root);
+        var even = (up + down) * Constant(Rational.Of(1, 2));
+        var odd = up.Combine(down, Convolve);
         return new(2, 2, (i, j) => i == j ? even + odd * (block.A[i, i] - block.Mean).Factored() : odd * block.A[i, j].Factored());
     }
 

@@ -26,7 +26,8 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
 
     private void Tracks()
     {
-        var (model, state) = (_spec.Type.FullName, _spec.State.Struct);
+        var model = _spec.Type.FullName;
+        var state = _spec.State.Struct;
         string Values(string owner) =>
             $"stackalloc double[] {{ {string.Join(", ", _model.Variables.State.Vector.Select(member => CSharp.Read(owner, member)))} }}";
 
@@ -134,7 +135,9 @@ internal sealed class BankEmitter(CodeWriter code, FilterPlan plan, HoistedValue
     private void Update(int index)
     {
         var sensor = _spec.Sensors[index].Struct;
-        var (access, type, number) = (CSharp.Access(sensor), sensor.FullName, Invariant.Text(index));
+        var access = CSharp.Access(sensor);
+        var type = sensor.FullName;
+        var number = Invariant.Text(index);
         code.Paragraph(
             $"""
             /// <summary>Corrects each track with the reading at its handle; NaN is missing. <paramref name="results"/>, if given, gets a result per handle.</summary>

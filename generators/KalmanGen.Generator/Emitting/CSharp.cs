@@ -100,7 +100,8 @@ internal static class CSharp
                 member => member.Owner,
                 (name, entries) =>
                 {
-                    var (first, at) = (entries.First(), System.Array.IndexOf(vector, entries.First()));
+                    var first = entries.First();
+                    var at = System.Array.IndexOf(vector, entries.First());
                     string Three() => $"new KG::Vector3d({value(at)}, {value(at + 1)}, {value(at + 2)})";
                     return (
                         Name: name,

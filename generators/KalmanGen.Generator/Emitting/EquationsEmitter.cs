@@ -29,8 +29,11 @@ internal sealed class EquationsEmitter
 
     private EquationsEmitter(FilterPlan plan, HoistedValues hoisted)
     {
-        (_plan, _model, _hoisted) = (plan, plan.Model, hoisted);
-        (_stepFills, _rateFills) = (Fill.ForStep(plan), Fill.ForRates(plan));
+        _plan = plan;
+        _model = plan.Model;
+        _hoisted = hoisted;
+        _stepFills = Fill.ForStep(plan);
+        _rateFills = Fill.ForRates(plan);
         _switchFills = SwitchCode.Fills(plan);
         _sensorFills = [.. _model.Sensors.Select(Fill.ForSensor)];
     }
@@ -108,7 +111,8 @@ internal sealed class EquationsEmitter
 
     private void Constructor(CodeWriter code)
     {
-        var (spec, requirements) = (_model.Spec, _model.Requirements);
+        var spec = _model.Spec;
+        var requirements = _model.Requirements;
         var fields = _hoisted.All.FindAll(field => field.Value.Variability <= Variability.Parameter);
         List<Fill> fills =
         [
@@ -208,7 +212,8 @@ internal sealed class EquationsEmitter
 
     private void Conversions(CodeWriter code)
     {
-        var (spec, variables) = (_model.Spec, _model.Variables);
+        var spec = _model.Spec;
+        var variables = _model.Variables;
         string state = CSharp.Array("double", variables.State.Vector.Select(member => CSharp.Read("x", member)));
         code.Paragraph($"public static double[] ToArray(in {spec.State.Struct.FullName} x) => {state};");
 
@@ -292,7 +297,8 @@ internal sealed class EquationsEmitter
         );
         foreach (int i in indices)
         {
-            var (sensor, buffers) = (_model.Sensors[i], CSharp.Element("Sensors", i));
+            var sensor = _model.Sensors[i];
+            var buffers = CSharp.Element("Sensors", i);
             var body = Body(sensor.Variables);
             _sensorFills[i].ForEach(fill => fill.WriteVarying(body));
             var expected = _plan.IsUnrolled

@@ -64,7 +64,9 @@ internal sealed record Fill(string Alias, string Buffer, IReadOnlyList<Expr> Ent
 
     public static List<Fill> ForSensor(BoundSensor sensor, int index)
     {
-        var (buffers, mapping, pool) = (CSharp.Element("Sensors", index), sensor.Mapping, sensor.R[0, 0].Pool);
+        var buffers = CSharp.Element("Sensors", index);
+        var mapping = sensor.Mapping;
+        var pool = sensor.R[0, 0].Pool;
 
         // A standard deviation that turns out negative must not pass as its square.
         var r = new Matrix<Expr>(sensor.Size, sensor.Size, (i, j) =>

@@ -202,7 +202,9 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
     private void Update(int index)
     {
         var sensor = _spec.Sensors[index].Struct;
-        var (access, parameter, number) = (CSharp.Access(sensor), $"in {sensor.FullName} z", Invariant.Text(index));
+        var access = CSharp.Access(sensor);
+        var parameter = $"in {sensor.FullName} z";
+        var number = Invariant.Text(index);
         code.Paragraph(
             $"""
             /// <summary>Corrects the estimate with a reading. A NaN component is missing, and the rest are used. It never throws on data.</summary>

@@ -56,7 +56,8 @@ internal sealed class LaneKernelEmitter(FilterPlan plan, HoistedValues hoisted, 
     public void Update(CodeWriter code, UnrolledUpdate update, int index)
     {
         // In float lanes the determinant could underflow.
-        var (sensor, pool) = (_model.Sensors[index], _model.Pool);
+        var sensor = _model.Sensors[index];
+        var pool = _model.Pool;
         var holds = update.Holds & (_model.IsSinglePrecision ? update.Determinant > pool.Real(1e-30) : pool.True);
         Emit(
             code,
@@ -70,7 +71,8 @@ internal sealed class LaneKernelEmitter(FilterPlan plan, HoistedValues hoisted, 
 
     private List<(Expr Old, Expr New, string Name)> Slots(Expr[] mean, Matrix<Expr> covariance)
     {
-        var (symbols, names) = (plan.Covariance, new Namer());
+        var symbols = plan.Covariance;
+        var names = new Namer();
         return
         [
             .. _model.Variables.State.Symbols.Select((x, i) => (x, mean[i], names.Unique(symbols.Name("x", i)))),

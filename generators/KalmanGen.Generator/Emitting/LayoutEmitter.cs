@@ -9,7 +9,8 @@ internal static class LayoutEmitter
 {
     public static void Emit(CodeWriter code, FilterPlan plan, IEnumerable<string> parameters)
     {
-        var (model, noise) = (plan.Model, plan.Step.Noise);
+        var model = plan.Model;
+        var noise = plan.Step.Noise;
         string traits = Flags(
             "ModelTraits",
             (model.IsSinglePrecision, "SinglePrecision"),

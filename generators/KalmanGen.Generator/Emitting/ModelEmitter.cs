@@ -19,7 +19,8 @@ internal static class ModelEmitter
         );
 
         string equations = $"new {EquationsEmitter.ClassName}(this)";
-        var (state, input) = (spec.State.Struct, spec.Input?.Struct);
+        var state = spec.State.Struct;
+        var input = spec.Input?.Struct;
         void Step(string summary, string name, string access, string[] parameters, string arguments)
         {
             string Method(string[] all, string dt) =>

@@ -21,7 +21,10 @@ internal static class SourceEmitter
 
     public static string Emit(FilterPlan plan, Explanation explanation)
     {
-        var (type, code, hoisted, text) = (plan.Model.Spec.Type, new CodeWriter(), new HoistedValues(), new TextRenderer());
+        var type = plan.Model.Spec.Type;
+        var code = new CodeWriter();
+        var hoisted = new HoistedValues();
+        var text = new TextRenderer();
         void Within(IEnumerable<string> scopes, Action body) =>
             scopes.Reverse().Aggregate(body, (inner, scope) => () => code.Block(scope, inner))();
 

@@ -75,7 +75,9 @@ internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printe
             uses[used] = uses.TryGetValue(used, out int count) ? count + 1 : 1;
         }
 
-        var (lines, printed, seen) = (new List<CodeLine>(), new Dictionary<Expr, (Printed Code, int Cost)>(), new HashSet<Expr>());
+        var lines = new List<CodeLine>();
+        var printed = new Dictionary<Expr, (Printed Code, int Cost)>();
+        var seen = new HashSet<Expr>();
         string? comment = null;
         Printed Operand(Expr node, Expr? parent) => node.Op == Op.Number ? printer.Number(node.Value!.Value, parent) : printed[node].Code;
         int Cost(Expr[] operands) => 1 + operands.Sum(operand => operand.Op == Op.Number ? 1 : printed[operand].Cost);
@@ -102,7 +104,8 @@ internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printe
             }
 
             string Signed(Printed term, bool negated) => negated ? "-" + term.At(Precedence.Atom) : term.Text;
-            var (product, subtracts) = (node[at], node.Op == Op.Subtract);
+            var product = node[at];
+            var subtracts = node.Op == Op.Subtract;
             string a = Signed(Operand(product[0], product), subtracts && at == 1),
                 c = Signed(Operand(node[1 - at], node), subtracts && at == 0);
             return new($"{printer.MultiplyAdd(node)}({a}, {Operand(product[1], product).Text}, {c})", Precedence.Atom);
@@ -114,7 +117,8 @@ internal sealed class Statements(Func<Expr, string?> source, IExprPrinter printe
             if (spill is not null || node.Op != Op.Call || (node.Function != Function.Sin && node.Function != Function.Cos) || IsLeaf(node))
                 return false;
 
-            var (sin, cos) = (Function.Sin.Of(node[0]), Function.Cos.Of(node[0]));
+            var sin = Function.Sin.Of(node[0]);
+            var cos = Function.Cos.Of(node[0]);
             if (!uses.ContainsKey(sin) || !uses.ContainsKey(cos) || IsLeaf(sin) || IsLeaf(cos))
                 return false;
 

@@ -30,10 +30,8 @@ internal sealed class Abbreviator(IEnumerable<string> takenNames)
             (node, operands) =>
             {
                 var parts = Array.ConvertAll(operands, operand => operand.Value);
-                var (value, size) = (
-                    parts.SequenceEqual(node.Operands) ? node : node.With(parts),
-                    1 + operands.Sum(operand => operand.Size)
-                );
+                var value = parts.SequenceEqual(node.Operands) ? node : node.With(parts);
+                var size = 1 + operands.Sum(operand => operand.Size);
                 if (size < Long && !(namesRepeats && size >= Repeated && uses[node] > 1))
                     return (value, size);
 

@@ -17,9 +17,11 @@ internal sealed class Explainer
 
     private Explainer(FilterPlan plan)
     {
-        (_plan, _model) = (plan, plan.Model);
+        _plan = plan;
+        _model = plan.Model;
         var variables = _model.Variables;
-        (_states, _inputs) = (variables.State.Names, variables.Input.Names);
+        _states = variables.State.Names;
+        _inputs = variables.Input.Names;
         _abbreviator = new(
             variables
                 .Parameters.Concat(variables.State.All)
@@ -69,7 +71,9 @@ internal sealed class Explainer
 
     private IEnumerable<Item> Model()
     {
-        var (spec, mapping, continuous) = (_model.Spec, _model.Dynamics.Mapping, _model.Dynamics.IsContinuous);
+        var spec = _model.Spec;
+        var mapping = _model.Dynamics.Mapping;
+        var continuous = _model.Dynamics.IsContinuous;
         List<Item> items = [new Paragraph($"State x: {Members(spec.State.Struct.Vector)}.")];
         if (_inputs.Length > 0)
             items.Add(new Paragraph($"Input u: {Members(spec.Input!.Struct.Vector)}."));
@@ -147,7 +151,8 @@ internal sealed class Explainer
 
     private IEnumerable<Item> Sensor(BoundSensor sensor)
     {
-        var (names, linear) = (sensor.Variables.Names, sensor.Mapping.Nonlinear is null);
+        var names = sensor.Variables.Names;
+        var linear = sensor.Mapping.Nonlinear is null;
         string model =
             !linear ? "h(x)"
             : sensor.Mapping.Offset.All(entry => entry.IsZero) ? "H x"

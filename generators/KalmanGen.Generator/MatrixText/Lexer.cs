@@ -53,15 +53,27 @@ internal static class Lexer
 
             var kind = TokenKind.Symbol;
             if (IsDigit(c) || (c == '.' && IsDigit(At(end))))
-                (kind, end) = (TokenKind.Number, EndOfNumber(At, start));
+            {
+                kind = TokenKind.Number;
+                end = EndOfNumber(At, start);
+            }
             else if (char.IsLetter(c) || c == '_' || (c == '@' && char.IsLetter(At(end))))
-                (kind, end) = (TokenKind.Name, EndOfName(At, end));
+            {
+                kind = TokenKind.Name;
+                end = EndOfName(At, end);
+            }
             else if (c is '\n' or '\r')
+            {
                 kind = TokenKind.LineBreak;
+            }
             else if (c == '.' && At(end) is '*' or '/' or '^' or '\'')
+            {
                 end++;
+            }
             else if (!"+-−*·/^'()[],;".Contains(c))
+            {
                 throw new FindingException(Rule.Syntax, new(site, start, 1), $"{Describe(c)} has no meaning in matrix text.{Advice(c)}");
+            }
 
             string token = text.Substring(start, end - start).TrimStart('@').Replace('−', '-').Replace('·', '*');
             tokens.Add(new(kind, token, new(site, start, end - start), afterSpace));

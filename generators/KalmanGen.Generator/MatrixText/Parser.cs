@@ -129,7 +129,8 @@ internal sealed class Parser
 
     private Syntax Transposed(Syntax value)
     {
-        var (place, count) = (value.Place, 0);
+        var place = value.Place;
+        var count = 0;
         for (; Next.Is("'", ".'"); count++)
             place = place.Through(Take().Place);
         return count % 2 == 0 ? value : new TransposeSyntax(value, place);
@@ -182,9 +183,11 @@ internal sealed class Parser
             );
         }
 
-        (bool outer, _inRows) = (_inRows, inRows);
+        bool outer = _inRows;
+        _inRows = inRows;
         var result = parse();
-        (_inRows, _depth) = (outer, _depth - 1);
+        _inRows = outer;
+        _depth = _depth - 1;
         return result;
     }
 

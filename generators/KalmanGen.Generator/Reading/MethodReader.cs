@@ -108,7 +108,8 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
         RequirePlainGetters(method);
 
         var tape = new Tape { Place = context.Sites.Note(method) };
-        var (taken, rotations) = (new HashSet<Code>(), new Dictionary<Value, (Vector Value, Vector Error)>());
+        var taken = new HashSet<Code>();
+        var rotations = new Dictionary<Value, (Vector Value, Vector Error)>();
         Value Argument(IParameterSymbol parameter)
         {
             Code? code =

@@ -173,7 +173,8 @@ internal static class ModelReader
 
         return sensors.ConvertAll(sensor =>
         {
-            var (name, own) = (sensor.Struct.Name, marked[sensor.Struct.FullName].ToList());
+            var name = sensor.Struct.Name;
+            var own = marked[sensor.Struct.FullName].ToList();
             if (own.Count == 0 && sensor.C is null && strays.Count == 0)
             {
                 context.Findings.Add(

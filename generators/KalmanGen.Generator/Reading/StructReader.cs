@@ -73,7 +73,9 @@ internal static class StructReader
         AttributeData? Find(string name) =>
             aliases.Select(alias => alias.Attribute(name)).FirstOrDefault(attribute => attribute is not null);
 
-        var (known, angle, shape) = (Find("Known"), Find("Angle"), member.ValueType().ShapeOf());
+        var known = Find("Known");
+        var angle = Find("Angle");
+        var shape = member.ValueType().ShapeOf();
         var type = shape == Shape.Scalar ? member.ValueType().AsScalar() : ScalarType.Double;
         if (angle is not null && shape == Shape.Rotation)
             context.Report(Rule.Misplaced, angle, $"[Angle] belongs on a number. '{member.Name}' is a Rotation, which needs no wrapping.");

@@ -119,7 +119,8 @@ internal static class TypeReader
     // A partial class of a generated class's name extends it.
     private static void CheckSibling(ReadContext context, string suffix)
     {
-        var (model, noun) = (context.Model, suffix.ToLowerInvariant());
+        var model = context.Model;
+        var noun = suffix.ToLowerInvariant();
         var siblings = ((INamespaceOrTypeSymbol)model.ContainingSymbol)
             .GetMembers(model.Name + suffix)
             .Where(sibling => sibling.Locations.Any(at => at.IsInSource));

@@ -49,7 +49,8 @@ internal sealed class UnitParser
         {
             if (Take("/"))
             {
-                (unit, divided) = (unit / Power(), true);
+                unit = unit / Power();
+                divided = true;
                 continue;
             }
 

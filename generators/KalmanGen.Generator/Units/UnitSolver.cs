@@ -33,7 +33,8 @@ internal sealed class UnitSolver(bool isEnabled, Findings findings)
         if (found is null || expected is null || found == expected)
             return true;
 
-        (found, expected) = (Resolve(found), Resolve(expected));
+        found = Resolve(found);
+        expected = Resolve(expected);
         var ratio = found / expected;
         if (Array.Find(ratio.Factors, factor => IsUnknown(factor.Name)) is ({ } unknown, var power))
         {

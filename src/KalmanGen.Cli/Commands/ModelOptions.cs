@@ -27,7 +27,9 @@ internal sealed class ModelOptions
 
     public HostedModel Load(ParseResult parsed, Terminal terminal)
     {
-        var (settings, initial, stdDev) = (parsed.Pairs(_set), parsed.Pairs(_initial), parsed.Pairs(_stdDev));
+        var settings = parsed.Pairs(_set);
+        var initial = parsed.Pairs(_initial);
+        var stdDev = parsed.Pairs(_stdDev);
         return new(ModelBuilder.Build(parsed.GetValue(_source)!, parsed.GetValue(_model), terminal), settings, initial, stdDev);
     }
 }

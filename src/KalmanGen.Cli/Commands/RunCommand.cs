@@ -15,7 +15,8 @@ internal static class RunCommand
     public static Command Create(Terminal terminal)
     {
         var command = new Command("run", "Filters logs with a model, and says how well the two agree.");
-        var (source, logs) = (new ModelOptions(command), new LogOptions(command));
+        var source = new ModelOptions(command);
+        var logs = new LogOptions(command);
         var smooth = new Option<bool>("--smooth")
         {
             Description = "Estimates each state from all of the data. This keeps the run in memory.",
@@ -26,16 +27,15 @@ internal static class RunCommand
         Array.ForEach<Option>([smooth, output, report, explain], command.Options.Add);
         command.SetAction(parsed =>
         {
-            var (paths, settings) = (logs.Paths(parsed), logs.Settings(parsed));
+            var paths = logs.Paths(parsed);
+            var settings = logs.Settings(parsed);
             var model = source.Load(parsed, terminal);
             using var files = new OutputFiles([.. model.Built.Files, .. paths], terminal);
             using var merged = new MergedLog(paths, model.Plan.Model, model.Plan.UsesDt, settings, terminal);
             model.AnnouncePrior(terminal);
 
-            var (estimates, page) = (
-                parsed.GetValue(output) is { } csv ? files.Open(csv) : null,
-                parsed.GetValue(report) is { } html ? files.Open(html) : null
-            );
+            var estimates = parsed.GetValue(output) is { } csv ? files.Open(csv) : null;
+            var page = parsed.GetValue(report) is { } html ? files.Open(html) : null;
             Run run;
             using (var rows = estimates is null ? null : new EstimateWriter(estimates, model.States, settings.By, merged.HasDates))
             {

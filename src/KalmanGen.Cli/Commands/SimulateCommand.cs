@@ -24,7 +24,8 @@ internal static class SimulateCommand
         Array.ForEach<Option>([steps, dt, seed, with, output], command.Options.Add);
         command.SetAction(parsed =>
         {
-            var (step, rows) = (Tool.Step(parsed.GetValue(dt)!), parsed.GetValue(steps));
+            var step = Tool.Step(parsed.GetValue(dt)!);
+            var rows = parsed.GetValue(steps);
             if (rows < 1 || step is < 1e-15 or > 1e15)
                 throw ToolException.Usage("--steps must be at least 1, and --dt from 1e-15 to 1e15.");
 

@@ -18,7 +18,8 @@ internal static class TuneCommand
     public static Command Create(Terminal terminal)
     {
         var command = new Command("tune", "Finds the most likely values of some parameters, and prints them ready to paste.");
-        var (source, logs) = (new ModelOptions(command), new LogOptions(command));
+        var source = new ModelOptions(command);
+        var logs = new LogOptions(command);
         var fit = new Option<string[]>("--fit")
         {
             Description =

@@ -26,9 +26,12 @@ internal sealed class HostedModel
         List<(string Name, string Value)> stdDev
     )
     {
-        (Built, Parameters, States) = (built, new(built.Type), built.Plan.Model.Variables.State.Names);
+        Built = built;
+        Parameters = new(built.Type);
+        States = built.Plan.Model.Variables.State.Names;
         _settings = settings.ConvertAll(pair => (Parameters.Find(pair.Name), Parameters.Find(pair.Name).Parse(pair.Value)));
-        (_initial, _stdDev) = (PerState(initial, "--initial"), PerState(stdDev, "--stddev"));
+        _initial = PerState(initial, "--initial");
+        _stdDev = PerState(stdDev, "--stddev");
         if (_stdDev.Any(deviation => deviation < 0))
             throw ToolException.Usage("--stddev cannot be negative.");
 

@@ -8,7 +8,8 @@ internal static class HtmlPage
 {
     public static string Render(Explanation explanation, string? code)
     {
-        var (print, text) = (MathMlPrinter.Create(), new TextRenderer());
+        var print = MathMlPrinter.Create();
+        var text = new TextRenderer();
         static string Formula(string content) => $"<div class=\"formula\">{content}</div>";
         static string Math(string content) => $"<math displaystyle=\"true\">{content}</math>";
         static string Name(Equation equation) =>

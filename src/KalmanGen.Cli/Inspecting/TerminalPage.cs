@@ -9,7 +9,9 @@ internal static class TerminalPage
 {
     public static void Write(Terminal terminal, TextWriter writer, Explanation explanation, string? code)
     {
-        var (console, text, print) = (terminal.Console(writer), new TextRenderer(), FormulaPrinter.Create());
+        var console = terminal.Console(writer);
+        var text = new TextRenderer();
+        var print = FormulaPrinter.Create();
         Style bold = new(decoration: Decoration.Bold),
             faint = new(decoration: Decoration.Dim);
         console.Write(new Text(explanation.Title + "\n", bold));

@@ -17,7 +17,8 @@ internal sealed class Workings(HostedModel model, double dt, int digits)
 
     public static Explanation Explain(HostedModel model, double dt, int digits)
     {
-        var (derivation, workings) = (Explainer.Explain(model.Plan), new Workings(model, dt, digits));
+        var derivation = Explainer.Explain(model.Plan);
+        var workings = new Workings(model, dt, digits);
         string step = model.Plan.UsesDt ? $" for dt = {dt}" : "";
         return derivation with
         {

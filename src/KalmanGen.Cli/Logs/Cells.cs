@@ -50,15 +50,18 @@ internal static partial class Cells
                 {
                     int taken = Math.Min(_pending.Length, buffer.Length - filled);
                     _pending.Span[..taken].CopyTo(buffer[filled..]);
-                    (_pending, filled) = (_pending[taken..], filled + taken);
+                    _pending = _pending[taken..];
+                    filled = filled + taken;
                 }
                 else if (_owesLineEnd)
                 {
-                    (buffer[filled++], _owesLineEnd) = ('\n', false);
+                    buffer[filled++] = '\n';
+                    _owesLineEnd = false;
                 }
                 else if (lines() is { } line)
                 {
-                    (_pending, _owesLineEnd) = ((_count++ < skip ? "" : Tidy(line.Trim('\uFEFF', '\u001A', '\0'))).AsMemory(), true);
+                    _pending = (_count++ < skip ? "" : Tidy(line.Trim('\uFEFF', '\u001A', '\0'))).AsMemory();
+                    _owesLineEnd = true;
                 }
                 else
                 {

@@ -28,14 +28,12 @@ internal sealed class LineSource : IDisposable
         if (first is [0x50, 0x4B, 3, 4, ..] or [0x1F, 0x8B, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
             throw ToolException.InLog(name, 1, "This is a workbook or an archive, not text. Save or unpack it as CSV.");
 
-        (_name, _reader) = (
-            name,
-            new(
-                new Rewound(first.AsMemory(0, count), stream),
-                encoding ?? Guess(first.AsSpan(0, count)),
-                detectEncodingFromByteOrderMarks: true,
-                1 << 16
-            )
+        _name = name;
+        _reader = new(
+            new Rewound(first.AsMemory(0, count), stream),
+            encoding ?? Guess(first.AsSpan(0, count)),
+            detectEncodingFromByteOrderMarks: true,
+            1 << 16
         );
         while (Head.Count < LookAhead && ReadLine() is { } line)
             Head.Add(line);
@@ -83,7 +81,8 @@ internal sealed class LineSource : IDisposable
             _afterReturn = length >= 0 && rest[length] == '\r';
             if (length >= 0)
             {
-                (_start, _read) = (_start + length + 1, _read + 1);
+                _start = _start + length + 1;
+                _read = _read + 1;
                 return _line.Length == 0 ? new(rest[..length]) : _line.Append(rest[..length]).ToString();
             }
 

@@ -22,7 +22,9 @@ internal sealed class LogFile : IDisposable
 
     public LogFile(string name, Stream stream, Channel[] channels, string[] states, bool needsTime, LogSettings settings, Terminal terminal)
     {
-        (_name, _settings, _lines) = (name, settings, new(name, stream, settings.Encoding));
+        _name = name;
+        _settings = settings;
+        _lines = new(name, stream, settings.Encoding);
         string[] wanted =
         [
             .. channels.SelectMany(channel => channel.Fields).SelectMany(field => new[] { field.Name, field.FullName }),
@@ -131,7 +133,8 @@ internal sealed class LogFile : IDisposable
             while (_reader.MoveNext())
             {
                 var cells = _reader.Current;
-                (Row.Line, _column) = (cells.LineNumberFrom, -1);
+                Row.Line = cells.LineNumberFrom;
+                _column = -1;
                 if (!IsBlank(cells) && !RepeatsHeader(cells))
                 {
                     Read(cells);
@@ -258,7 +261,8 @@ internal sealed class LogFile : IDisposable
 
         for (int k = 0; k < Bindings.Count; k++)
         {
-            var (columns, values) = (Bindings[k].Columns, Row.Samples[k].Values);
+            var columns = Bindings[k].Columns;
+            var values = Row.Samples[k].Values;
             for (int i = 0; i < columns.Length; i++)
                 values[i] = columns[i] < 0 ? double.NaN : Number(cells, columns[i]);
             int[] wide = Bindings[k].Channel.WideFields;

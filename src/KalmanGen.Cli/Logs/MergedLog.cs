@@ -14,7 +14,9 @@ internal sealed class MergedLog : IDisposable
 
     public MergedLog(string[] paths, BoundModel model, bool usesDt, LogSettings settings, Terminal terminal)
     {
-        (_channels, _terminal, _sort) = (Channel.Of(model), terminal, settings.Sort);
+        _channels = Channel.Of(model);
+        _terminal = terminal;
+        _sort = settings.Sort;
         if (paths.Select(path => path == "-" ? path : Path.GetFullPath(path)).Distinct().Count() < paths.Length)
             throw ToolException.Usage("A log is given twice, so its readings would count twice.");
 

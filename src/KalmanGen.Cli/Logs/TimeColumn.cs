@@ -54,7 +54,9 @@ internal sealed partial class TimeColumn
     )
     {
         string? stated = unit ?? Suffix(heading);
-        (_numbers, _note, _unit) = (numbers, note, stated is not null && Units.ContainsKey(stated) ? stated : settings.TimeUnit ?? stated);
+        _numbers = numbers;
+        _note = note;
+        _unit = stated is not null && Units.ContainsKey(stated) ? stated : settings.TimeUnit ?? stated;
         if (settings.TimeUnit is { } given && Units[given] != Units[_unit!])
             note($"the heading '{heading}' gives the times in {_unit}, so --time-unit does not apply.");
 

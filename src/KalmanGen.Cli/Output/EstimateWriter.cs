@@ -19,7 +19,9 @@ internal sealed class EstimateWriter : IDisposable
 
     public EstimateWriter(TextWriter writer, string[] states, string? by, bool hasDates)
     {
-        (_csv, _hasTracks, _hasDates) = (new(writer), by is not null, hasDates);
+        _csv = new(writer);
+        _hasTracks = by is not null;
+        _hasDates = hasDates;
         _csv.Header(["time", .. by is null ? Array.Empty<string>() : [by], .. states.SelectMany(state => new[] { state, state + "_std" })]);
     }
 

@@ -36,7 +36,9 @@ internal sealed partial class Chart
                 StringFormat = "G8",
             };
 
-        (_caption, _vertical, _plot.PlotType) = (caption, Axis(AxisPosition.Left), isMap ? PlotType.Cartesian : PlotType.XY);
+        _caption = caption;
+        _vertical = Axis(AxisPosition.Left);
+        _plot.PlotType = isMap ? PlotType.Cartesian : PlotType.XY;
         _vertical.IntervalLength = 35;
         _plot.Axes.Add(Axis(AxisPosition.Bottom));
         _plot.Axes[0].Title = across;
@@ -163,6 +165,7 @@ internal sealed partial class Chart
     private void Range(double low, double high)
     {
         double margin = Math.Max(0.04 * (high - low), 1e-9 * Math.Abs(high) + 1e-300);
-        (_vertical.Minimum, _vertical.Maximum) = (low - margin, high + margin);
+        _vertical.Minimum = low - margin;
+        _vertical.Maximum = high + margin;
     }
 }

@@ -21,7 +21,8 @@ internal static class ReportPage
             summary.States is { } states ? Html.Table(states.Headings, states.Rows) : "",
             $"<p>{Key(Chart.Estimate, "estimate, within ±2 standard deviations")} {Key(Chart.Reading, "readings")} {Key(Chart.Truth, "truth, if the log has it")} {Key(Chart.Bound, "95% bounds")}</p>",
         ];
-        var (length, drawn) = (0, 0);
+        var length = 0;
+        var drawn = 0;
         foreach (var track in run.Tracks.TakeWhile(track => track.Plots is not null && length < MaxLength))
         {
             string time = track.Plots!.Origin == 0

@@ -28,7 +28,8 @@ internal sealed class Series(int buckets)
         var bucket = new Bucket(point, point, point, point);
         if (_filled > 0 && _filled < _size)
         {
-            (_buckets[^1], _filled) = (_buckets[^1].With(bucket), _filled + 1);
+            _buckets[^1] = _buckets[^1].With(bucket);
+            _filled = _filled + 1;
             return;
         }
 

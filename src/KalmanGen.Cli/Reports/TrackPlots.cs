@@ -24,19 +24,19 @@ internal sealed class TrackPlots
     public TrackPlots(HostedModel model, decimal origin)
     {
         // The buckets share a fixed number of points, whatever the size of the model.
-        var (states, sensors) = (model.States, model.Plan.Model.Sensors);
+        var states = model.States;
+        var sensors = model.Plan.Model.Sensors;
         int buckets = Math.Clamp(1500 / (states.Length + sensors.Sum(sensor => sensor.Size + 1)), 4, 200);
         Series[] Many(int count) => [.. Enumerable.Range(0, count).Select(_ => new Series(buckets))];
         int Find(string name) => Array.FindIndex(states, state => Names.Same(state, name));
 
-        (Origin, _direct) = (origin, TruthErrors.DirectStates(model.Plan.Model));
-        (Bands, Readings, Truth, Paths, Nis) = (
-            Many(states.Length),
-            Many(states.Length),
-            Many(states.Length),
-            Many(3),
-            Many(sensors.Count)
-        );
+        Origin = origin;
+        _direct = TruthErrors.DirectStates(model.Plan.Model);
+        Bands = Many(states.Length);
+        Readings = Many(states.Length);
+        Truth = Many(states.Length);
+        Paths = Many(3);
+        Nis = Many(sensors.Count);
         Innovations = [.. sensors.Select(sensor => Many(sensor.Size))];
         Plane = Planes
             .Select(names => ((int X, int Y)?)(Find(names.Item1), Find(names.Item2)))
@@ -81,7 +81,8 @@ internal sealed class TrackPlots
 
     public void NoteReading(decimal time, int sensor, double[] values, UpdateResult result, SensorMatrices? reading)
     {
-        var (t, states) = ((double)(time - Origin), _direct[sensor]);
+        var t = (double)(time - Origin);
+        var states = _direct[sensor];
         for (int i = 0; i < states.Length; i++)
         {
             if (states[i] >= 0)

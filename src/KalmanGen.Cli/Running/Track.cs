@@ -26,12 +26,19 @@ internal sealed class Track
 
     public Track(string name, HostedModel model, bool smooth, EstimateWriter? writer, TrackPlots? plots)
     {
-        (Name, _filter, _writer, Plots) = (name, model.CreateFilter(), writer, plots);
-        (Health, Errors, Last) = (new(_filter), new(model, _filter.Layout.State), Gaussian.Of(_filter.Belief));
+        Name = name;
+        _filter = model.CreateFilter();
+        _writer = writer;
+        Plots = plots;
+        Health = new(_filter);
+        Errors = new(model, _filter.Layout.State);
+        Last = Gaussian.Of(_filter.Belief);
         _playback = new(_filter, smooth);
         _reading = ReadingRecord.For(_filter.Layout);
         _smooths = smooth;
-        (_model, _hasInput, _isCentred) = (model, new bool[_filter.Sample(-1).Length], new bool[_filter.Layout.Sensors.Length]);
+        _model = model;
+        _hasInput = new bool[_filter.Sample(-1).Length];
+        _isCentred = new bool[_filter.Layout.Sensors.Length];
     }
 
     public string Name { get; }
@@ -59,7 +66,9 @@ internal sealed class Track
         if (_started && !IsOpen)
             Predict(row);
 
-        (_started, IsOpen, Time) = (true, true, row.Time);
+        _started = true;
+        IsOpen = true;
+        Time = row.Time;
         _truth = row.Truth?.ToArray() ?? _truth;
         foreach (var (number, values) in row.Samples)
         {
@@ -94,7 +103,8 @@ internal sealed class Track
             Emit(Time, Last, _truth);
         else
             _moments.Add((Time, _truth));
-        (IsOpen, _truth) = (false, null);
+        IsOpen = false;
+        _truth = null;
     }
 
     public void Finish()

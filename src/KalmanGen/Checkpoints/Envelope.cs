@@ -92,10 +92,8 @@ internal static class Envelope
         }
 
         byte[] header = Take(HeaderLength);
-        var (version, textLength) = (
-            BinaryPrimitives.ReadInt32LittleEndian(header.AsSpan(4)),
-            BinaryPrimitives.ReadInt32LittleEndian(header.AsSpan(8))
-        );
+        var version = BinaryPrimitives.ReadInt32LittleEndian(header.AsSpan(4));
+        var textLength = BinaryPrimitives.ReadInt32LittleEndian(header.AsSpan(8));
         long count = BinaryPrimitives.ReadInt64LittleEndian(header.AsSpan(12));
         if (!header.AsSpan().StartsWith(Mark))
             throw new InvalidDataException("This is not a KalmanGen checkpoint.");
@@ -109,7 +107,8 @@ internal static class Envelope
             throw Damaged();
 
         // The list grows with what is really there, so a damaged count cannot claim much memory.
-        var (found, numbers) = (Encoding.UTF8.GetString(Take(textLength)), new List<double>());
+        var found = Encoding.UTF8.GetString(Take(textLength));
+        var numbers = new List<double>();
         while (numbers.Count < count)
         {
             byte[] bytes = Take(8 * (int)Math.Min(Batch, count - numbers.Count));

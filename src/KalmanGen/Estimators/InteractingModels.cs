@@ -25,7 +25,8 @@ public sealed class InteractingModels<TState>
     /// <param name="others">The filters of the other modes.</param>
     public InteractingModels(double[,] switching, KalmanFilter<TState> first, params KalmanFilter[] others)
     {
-        (_first, _modes) = (Guard.NotNull(first, nameof(first)), [first, .. Guard.NotNull(others, nameof(others))]);
+        _first = Guard.NotNull(first, nameof(first));
+        _modes = [first, .. Guard.NotNull(others, nameof(others))];
         int count = _modes.Length;
         var all = Enumerable.Range(0, count);
         if (
@@ -44,8 +45,11 @@ public sealed class InteractingModels<TState>
             throw new ArgumentException("Each mode needs a filter of its own.", nameof(others));
 
         _sensors = Array.ConvertAll(_modes, mode => Match(first.Layout, mode.Layout, nameof(others)));
-        (_switching, _saved) = ((double[,])switching.Clone(), Array.ConvertAll(_modes, mode => new double[mode.Belief.ExportLength]));
-        (_logs, _nextLogs, _weights) = ([.. all.Select(_ => -Math.Log(count))], new double[count], new double[count]);
+        _switching = (double[,])switching.Clone();
+        _saved = Array.ConvertAll(_modes, mode => new double[mode.Belief.ExportLength]);
+        _logs = [.. all.Select(_ => -Math.Log(count))];
+        _nextLogs = new double[count];
+        _weights = new double[count];
         _mixture = new(_modes);
         Array.ForEach(_modes, mode => mode.FiniteCovariance("Mixing models"));
     }
@@ -84,7 +88,10 @@ public sealed class InteractingModels<TState>
     public UpdateResult Update<TReading>(in TReading z)
         where TReading : struct
     {
-        var (sensor, nis, status, dimension) = (_first.PutReading(z), double.PositiveInfinity, UpdateStatus.Rejected, 0);
+        var sensor = _first.PutReading(z);
+        var nis = double.PositiveInfinity;
+        var status = UpdateStatus.Rejected;
+        var dimension = 0;
         for (int i = 0; i < _modes.Length; i++)
         {
             _first.Sample(sensor).CopyTo(_modes[i].Sample(_sensors[i][sensor]), 0);

@@ -75,7 +75,8 @@ public readonly record struct Rotation
     /// <summary>b, then a. So <c>attitude * turn</c> turns a body about its own axes.</summary>
     public static Rotation operator *(Rotation a, Rotation b)
     {
-        var (w, axis) = (a.W * b.W - Vector3d.Dot(a._axis, b._axis), a.W * b._axis + b.W * a._axis + Vector3d.Cross(a._axis, b._axis));
+        var w = a.W * b.W - Vector3d.Dot(a._axis, b._axis);
+        var axis = a.W * b._axis + b.W * a._axis + Vector3d.Cross(a._axis, b._axis);
         double toUnit = (3 - w * w - axis.LengthSquared()) / 2;
         return new(w * toUnit, axis * toUnit);
     }

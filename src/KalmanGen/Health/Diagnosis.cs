@@ -30,12 +30,10 @@ internal static class Diagnosis
 
     public static IEnumerable<string> Faults(SensorHealth sensor)
     {
-        var (name, applied, rejected, invalid) = (
-            sensor.Name,
-            sensor.Count(UpdateStatus.Applied),
-            sensor.Count(UpdateStatus.Rejected),
-            sensor.Count(UpdateStatus.Invalid)
-        );
+        var name = sensor.Name;
+        var applied = sensor.Count(UpdateStatus.Applied);
+        var rejected = sensor.Count(UpdateStatus.Rejected);
+        var invalid = sensor.Count(UpdateStatus.Invalid);
         double expected = (1 - sensor.Layout.GateProbability) * (applied + rejected);
         if (invalid > 0)
             yield return Invariant($"{name} had {invalid} invalid reading{(invalid > 1 ? "s" : "")}.");

@@ -25,7 +25,10 @@ public sealed class HealthMonitor
     public HealthMonitor(KalmanFilter filter)
     {
         int n = Guard.NotNull(filter, nameof(filter)).Belief.Size;
-        (_filter, _root, _error, _white) = (filter, new(n), new double[n], new double[n]);
+        _filter = filter;
+        _root = new(n);
+        _error = new double[n];
+        _white = new double[n];
         _errors = new(n);
         _sensors = Array.ConvertAll(filter.Layout.Sensors, sensor => new SensorHealth(sensor));
         _reading = ReadingRecord.For(filter.Layout);
@@ -84,7 +87,8 @@ public sealed class HealthMonitor
         _root.Factor(covariance, 1e-13);
         _root.SolveLeft(_error, _white);
         double nees = Dense.Dot(_white.AsSpan(0, _root.Rank), _white);
-        (_nees, _freedom) = (_nees + nees, _freedom + _root.Rank);
+        _nees = _nees + nees;
+        _freedom = _freedom + _root.Rank;
         return nees;
     }
 
@@ -95,7 +99,8 @@ public sealed class HealthMonitor
         if (Nees is var nees && (nees.Mean > Math.Max(nees.High, 2) || nees.Mean < Math.Min(nees.Low, 0.5)))
             yield return Invariant($"The true errors are about {Math.Sqrt(nees.Mean):G2} times what the filter says.");
 
-        var (layout, p) = (_filter.Layout, _filter.Covariance.ToMatrix());
+        var layout = _filter.Layout;
+        var p = _filter.Covariance.ToMatrix();
         if (layout.State.Names.Where((_, i) => double.IsInfinity(p[i, i])).ToList() is [_, ..] unknown)
         {
             yield return $"Nothing is known yet about {string.Join(", ", unknown)}.";

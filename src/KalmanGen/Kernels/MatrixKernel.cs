@@ -35,11 +35,16 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
     public MatrixKernel(ModelLayout layout, int stride, bool isShared)
     {
         int n = layout.State.Size;
-        (_n, _stride, _isShared, _isJoseph) = (n, stride, isShared, layout.Form == CovarianceForm.Joseph);
+        _n = n;
+        _stride = stride;
+        _isShared = isShared;
+        _isJoseph = layout.Form == CovarianceForm.Joseph;
         int matrix = Tiles.RoundUp(n) * stride,
             length = 3 * matrix + WorkRows * stride;
         (_memory, _current) = isShared ? (new T[length], 0) : Aligned.Allocate<T>(length);
-        (_next, _work, _rows) = (_current + matrix, _current + 2 * matrix, _current + 3 * matrix);
+        _next = _current + matrix;
+        _work = _current + 2 * matrix;
+        _rows = _current + 3 * matrix;
     }
 
     public override Array Storage => _memory;
@@ -194,12 +199,14 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
             {
                 // The correction works on P itself, so this measurement starts again once P is up to date.
                 Rows<T, TVector, TLanes, TCount>.SubtractOuter(p, us, gains, waiting, next, n, stride);
-                (i, waiting) = (i - 1, 0);
+                i = i - 1;
+                waiting = 0;
                 p = next;
                 continue;
             }
 
-            (z.Innovations[i], z.InnovationVariances[i]) = (y, s);
+            z.Innovations[i] = y;
+            z.InnovationVariances[i] = s;
             Rows<T, TVector, TLanes, TCount>.Gain(u, s, y, gain, change, stride);
             if (corrects)
                 Rows<T, TVector, TLanes, TCount>.Joseph(p, next, h, first, end, r, u, gain, n, stride);

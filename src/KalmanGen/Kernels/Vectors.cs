@@ -9,7 +9,8 @@ internal static unsafe class Vectors
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Dot(double* a, double* b, int length)
     {
-        var (i, sum) = (0, 0.0);
+        var i = 0;
+        var sum = 0.0;
         if (Vector.IsHardwareAccelerated && length >= Vector<double>.Count)
         {
             var sums = *(Vector<double>*)a * *(Vector<double>*)b;

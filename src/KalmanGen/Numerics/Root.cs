@@ -98,19 +98,27 @@ internal sealed class Root(int n)
 
     private (double Sum, double Size) Column(int j, ReadOnlySpan<double> weights)
     {
-        var (sum, size) = (0.0, 0.0);
+        var sum = 0.0;
+        var size = 0.0;
         for (int k = 0; k < weights.Length; k++)
-            (sum, size) = (sum + weights[k] * _rows[k * n + j], size + Math.Abs(weights[k] * _rows[k * n + j]));
+        {
+            sum = sum + weights[k] * _rows[k * n + j];
+            size = size + Math.Abs(weights[k] * _rows[k * n + j]);
+        }
         return (sum, size);
     }
 
     private int NextPivot()
     {
-        var (pivot, largest) = (-1, 0.0);
+        var pivot = -1;
+        var largest = 0.0;
         for (int i = 0; i < n; i++)
         {
             if (Matrix[i * n + i] is var variance && variance > largest && variance > _floors[i])
-                (pivot, largest) = (i, variance);
+            {
+                pivot = i;
+                largest = variance;
+            }
         }
 
         return pivot;

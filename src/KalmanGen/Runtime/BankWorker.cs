@@ -36,7 +36,10 @@ internal sealed unsafe class BankWorker<T>
     {
         var layout = equations.Layout;
         int n = layout.State.Size;
-        (_bank, _kernels, Equations, Matrix) = (bank, kernels, equations, new double[n * n]);
+        _bank = bank;
+        _kernels = kernels;
+        Equations = equations;
+        Matrix = new double[n * n];
         Belief = new(equations, new double[n], Matrix, "variance", stride: Tiles.RoundUp(n));
         _rows = layout
             .Sensors.Select(sensor => sensor.Reading.Names.Length)

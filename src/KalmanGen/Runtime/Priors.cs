@@ -11,7 +11,8 @@ internal static class Priors
     /// <summary>A copy of a covariance in the filter's precision. It throws unless that is a covariance.</summary>
     public static double[] Checked(ModelLayout layout, ReadOnlySpan<double> covariance, string argument)
     {
-        var (n, names) = (layout.State.Size, layout.State.Names);
+        var n = layout.State.Size;
+        var names = layout.State.Names;
         if (covariance.Length != n * n)
         {
             throw new ArgumentException(

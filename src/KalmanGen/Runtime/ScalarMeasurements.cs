@@ -19,15 +19,15 @@ internal sealed class ScalarMeasurements
     public ScalarMeasurements(SensorMatrices sensor, int states, bool correlated)
     {
         int m = sensor.Layout.Size;
-        (_sensor, _states, _correlated) = (sensor, states, correlated);
+        _sensor = sensor;
+        _states = states;
+        _correlated = correlated;
         (_lower, _work) = correlated ? (new double[m * m], new double[m * m]) : ([], []);
-        (Rows, Residuals, Variances, Innovations, InnovationVariances) = (
-            new int[m],
-            new double[m],
-            new double[m],
-            new double[m],
-            new double[m]
-        );
+        Rows = new int[m];
+        Residuals = new double[m];
+        Variances = new double[m];
+        Innovations = new double[m];
+        InnovationVariances = new double[m];
         DiffuseVariances = new double[m];
         H = correlated ? new double[m * states] : sensor.H;
         CrossCovariance = correlated ? new double[sensor.CrossCovariance.Length] : sensor.CrossCovariance;
@@ -76,7 +76,9 @@ internal sealed class ScalarMeasurements
             double residual = _sensor.Residual[i],
                 variance = noiseScale * _sensor.R[i * m + i];
             usable &= double.IsFinite(residual) && variance is >= 0 and <= double.MaxValue;
-            (Rows[count], Residuals[count], Variances[count]) = (i, residual, variance);
+            Rows[count] = i;
+            Residuals[count] = residual;
+            Variances[count] = variance;
             count++;
         }
 
@@ -87,7 +89,8 @@ internal sealed class ScalarMeasurements
     /// <summary>Judges the innovations that a kernel has found, against the belief before the update.</summary>
     public UpdateResult Judge(Belief prior, bool gated)
     {
-        var (nis, determinant) = (0.0, Determinant.One);
+        var nis = 0.0;
+        var determinant = Determinant.One;
         for (int i = 0; i < Count; i++)
         {
             double y = Innovations[i],
@@ -102,7 +105,8 @@ internal sealed class ScalarMeasurements
 
             if (!(s > (Variances[i] > 0 ? 0 : RoundingLevel(i, prior)) && s <= double.MaxValue))
                 return UpdateResult.Invalid(Count);
-            (nis, determinant) = (nis + y / s * y, determinant.Times(s));
+            nis = nis + y / s * y;
+            determinant = determinant.Times(s);
         }
 
         var status = gated && nis > _sensor.Layout.Gates[Count] ? UpdateStatus.Rejected : UpdateStatus.Applied;

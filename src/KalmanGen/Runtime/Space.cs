@@ -17,7 +17,9 @@ public sealed class Space
     /// <param name="known">Its known members.</param>
     public Space(string[] names, string kinds, string[] known)
     {
-        (Size, Names, Kinds) = (names.Length, [.. names, .. known], kinds);
+        Size = names.Length;
+        Names = [.. names, .. known];
+        Kinds = kinds;
         _angles = [.. Enumerable.Range(0, Size).Where(i => HalfTurn(i) > 0)];
         Rotations = [.. Enumerable.Range(0, Size).Where(i => kinds[i] == 'q').Where((_, k) => k % 3 == 0)];
     }

@@ -20,7 +20,8 @@ public sealed class StepMatrices
 
     internal StepMatrices(ModelLayout layout, Sparsity transition, Sparsity noise)
     {
-        (Transition, NoisePattern) = (transition, noise);
+        Transition = transition;
+        NoisePattern = noise;
         int n = layout.State.Size;
         _layout = layout;
         Input = new double[layout.Input.Names.Length];
@@ -61,7 +62,11 @@ public sealed class StepMatrices
     internal string? Problem { get; private set; }
 
     /// <summary>Makes room for <see cref="Noise"/>.</summary>
-    public void ReserveNoise(int size) => (Noise, _work) = (new double[size * size], new double[size * size]);
+    public void ReserveNoise(int size)
+    {
+        Noise = new double[size * size];
+        _work = new double[size * size];
+    }
 
     /// <summary>Starts filling in a step.</summary>
     public void Begin() => Problem = null;

@@ -110,7 +110,9 @@ public sealed partial class TrackBank<T>
 
     internal Belief Load(int track, BankWorker<T> worker)
     {
-        var (belief, p, n) = (worker.Belief, worker.Matrix, _layout.State.Size);
+        var belief = worker.Belief;
+        var p = worker.Matrix;
+        var n = _layout.State.Size;
         for (int i = 0; i < n; i++)
             belief.Mean[i] = Widen(At(track, i));
         for (int k = 0; k < _triangle.Length; k++)

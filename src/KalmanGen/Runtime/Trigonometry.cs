@@ -37,7 +37,10 @@ public static class Trigonometry
         // These subtractions are exact. An angle changes slowly, so the processor guesses their number and need not wait for it.
         int quadrant = 0;
         for (; r > Math.PI / 4; quadrant++)
-            (r, rest) = (r - Math.PI / 2, rest + QuarterRest);
+        {
+            r = r - Math.PI / 2;
+            rest = rest + QuarterRest;
+        }
         r -= rest;
 
         double s = r * r,

@@ -17,7 +17,8 @@ public class CrossingTests
     public void Filter(string feature)
     {
         var scenario = Of(feature);
-        var (filter, oracle) = (scenario.Start(), new Oracle(scenario));
+        var filter = scenario.Start();
+        var oracle = new Oracle(scenario);
         foreach (var (k, z) in scenario.Readings.Index())
         {
             filter.Predict(Dt, Input);
@@ -72,7 +73,9 @@ public class CrossingTests
         }
 
         var build = new Build(code + Driver);
-        var (model, prior, oracle) = (build.Model(), scenario.Start(), new Oracle(scenario));
+        var model = build.Model();
+        var prior = scenario.Start();
+        var oracle = new Oracle(scenario);
         object[] arguments =
         [
             AnyModel.Pack(model.StateType, prior.State),
@@ -183,7 +186,8 @@ public class CrossingTests
     public void Fusion(string feature)
     {
         var scenario = Of(feature);
-        var (centre, node) = (scenario.Start(), scenario.Start());
+        var centre = scenario.Start();
+        var node = scenario.Start();
         for (int k = 0; k < 14; k++)
             node.Predict(Dt, Input);
         if (IsRefusedForCrossCovariance(scenario, () => node.Instance.Call("Contribution", scenario.Sample(scenario.Readings[0]))))
@@ -204,7 +208,8 @@ public class CrossingTests
     public void Monitor(string feature)
     {
         var scenario = Of(feature);
-        var (filter, oracle) = (scenario.Start(), new Oracle(scenario));
+        var filter = scenario.Start();
+        var oracle = new Oracle(scenario);
         var monitor = new HealthMonitor((KalmanFilter)filter.Instance);
         foreach (var z in scenario.Readings)
         {
@@ -220,7 +225,8 @@ public class CrossingTests
         foreach (var status in Enum.GetValues<UpdateStatus>())
             Assert.Equal(oracle.Results.Count(result => result.Status == status), monitor.Sensors[0].Count(status));
 
-        var (last, error) = (oracle.Filtered[^1], V(0, 0, 0.05, -0.1));
+        var last = oracle.Filtered[^1];
+        var error = V(0, 0, 0.05, -0.1);
         object truth = AnyModel.Pack(filter.Model.StateType, scenario.Stored(last.Mean + error));
         Close(error * last.P.Solve(error), (double)monitor.Call("Compare", truth)!, 10 * scenario.Tolerance);
     }
@@ -246,7 +252,9 @@ public class CrossingTests
         )["Noise"];
         double step = 0.02 * fit.Value;
         double At(int offset) => new Oracle(scenario, fit.Value + offset * step, stepsPerInput: 2).LogLikelihood;
-        var (below, centre, above) = (At(-1), At(0), At(1));
+        var below = At(-1);
+        var centre = At(0);
+        var above = At(1);
         double curvature = (2 * centre - below - above) / (step * step);
 
         // The likelihood of a float filter is rough by about 1e-4, which hides a way of √(2e-4) standard errors or so.

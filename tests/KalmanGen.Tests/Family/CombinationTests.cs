@@ -52,7 +52,9 @@ public class CombinationTests
             Regex.Match(source, $@"\[{attribute}\b.*?record struct (\w+)", RegexOptions.Singleline) is { Success: true } match
                 ? $"{name}.{match.Groups[1].Value}"
                 : "";
-        var (state, sensor, input) = (Struct("State"), Struct("Measurement"), Struct("Input"));
+        var state = Struct("State");
+        var sensor = Struct("Measurement");
+        var input = Struct("Input");
         string u = input.Length > 0 ? ", u" : "";
         return Regex
                 .Replace(source, @"\[KalmanModel(\(.*\))?\]", $"[KalmanModel({option})]")

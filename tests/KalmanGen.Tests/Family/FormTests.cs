@@ -92,7 +92,8 @@ public class FormTests
         var model = Still("Joseph", n, $"""C = "{rows}", StdDev = "1" """, n);
         foreach (double prior in new[] { 1, 30, 100, 300, 1e4 })
         {
-            var (filter, z) = (model.Filter(Vec.Build.Dense(n), prior * Eye(n)), Vec.Build.Dense(n, i => i + 1));
+            var filter = model.Filter(Vec.Build.Dense(n), prior * Eye(n));
+            var z = Vec.Build.Dense(n, i => i + 1);
             var expected = (h.TransposeThisAndMultiply(h) + Eye(n) / prior).Inverse();
             filter.Update(z);
             CloseCovariance(expected, filter.Covariance, 1e-10);
@@ -188,10 +189,8 @@ public class FormTests
             .Range(0, 9)
             .Select(_ => new Fusion.Node(random.Gaussian(), random.Gaussian(), random.Gaussian(), random.Uniform(0.2, 2)))
             .ToArray();
-        var (h, z) = (
-            M([.. readings.Select(r => new[] { r.A / r.Accuracy, r.B / r.Accuracy })]),
-            V([.. readings.Select(r => r.Value / r.Accuracy)])
-        );
+        var h = M([.. readings.Select(r => new[] { r.A / r.Accuracy, r.B / r.Accuracy })]);
+        var z = V([.. readings.Select(r => r.Value / r.Accuracy)]);
         var covariance = (h.TransposeThisAndMultiply(h) + Eye(2) / prior).Inverse();
         for (int order = 0; order < 4; order++)
         {

@@ -121,7 +121,8 @@ public class HealthAndTuningTests
                     .Range(0, 20_000)
                     .Select(_ =>
                     {
-                        var (before, z) = (truth.State.X, truth.Measure<Echo.Probe>().Z);
+                        var before = truth.State.X;
+                        var z = truth.Measure<Echo.Probe>().Z;
                         truth.Step(1, new Echo.Push(2));
                         return V(z - before, truth.State.X - before - 2);
                     }),
@@ -148,7 +149,8 @@ public class HealthAndTuningTests
     public void Standard_errors_are_those_of_a_sample_variance()
     {
         // For a constant level, the most likely variance is the sample's, with the standard error σ²·√(2/(n − 1)).
-        var (random, log) = (new Random(1), new Recording());
+        var random = new Random(1);
+        var log = new Recording();
         double[] values = [.. Enumerable.Range(0, 400).Select(_ => 3 * random.Gaussian())];
         Array.ForEach(values, value => log.Add(0, new LocalLevel.Reading(value)));
         var fit = Tuning.Fit(
@@ -167,7 +169,8 @@ public class HealthAndTuningTests
     [Fact]
     public void A_sensor_that_adapts_follows_its_noise()
     {
-        var (filter, random) = (new AdaptiveFilter(new(), new(0), new(1)), new Random(1));
+        var filter = new AdaptiveFilter(new(), new(0), new(1));
+        var random = new Random(1);
         foreach (double deviation in new[] { 4, 0.5 })
         {
             for (int i = 0; i < 3000; i++)

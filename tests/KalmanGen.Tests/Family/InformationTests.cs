@@ -12,11 +12,9 @@ public class InformationTests
     {
         // Two bodies level their temperatures, so their difference becomes exact.
         var model = Model("Information", """[Continuous(A = "-1, 1; 1, -1")]""", 2, Source.Sensor("""C = "1, 0", StdDev = "0.1" """, 1));
-        var (filter, plain, f) = (
-            model.Filter(V(0, 0), Eye(2)),
-            new PlainFilter(V(0, 0), Eye(2)),
-            PlainFilter.Exp(M([-1, 1], [1, -1]) / 4)
-        );
+        var filter = model.Filter(V(0, 0), Eye(2));
+        var plain = new PlainFilter(V(0, 0), Eye(2));
+        var f = PlainFilter.Exp(M([-1, 1], [1, -1]) / 4);
         for (int i = 1; i <= 2000; i++)
         {
             filter.Predict(0.25);
@@ -76,7 +74,8 @@ public class InformationTests
             3,
             Source.Sensor("""C = "0.3, -0.3, 1", StdDev = "1" """, 1)
         );
-        var (filter, restored) = (model.Filter(V(0, 0, 0), Diag(None, None, None)), model.Filter(V(0, 0, 0), Eye(3)));
+        var filter = model.Filter(V(0, 0, 0), Diag(None, None, None));
+        var restored = model.Filter(V(0, 0, 0), Eye(3));
         for (int i = 0; i < 20_000; i++)
         {
             filter.Predict(0.1 + 0.01 * (i % 7));
@@ -121,7 +120,8 @@ public class InformationTests
             int n = f.RowCount;
             var prior = Vec.Build.Dense(n, _ => random.Next(3) == 0 ? 2 : None);
             var filter = build.Model($"M{i}").Filter(Vec.Build.Dense(n), Diag([.. prior]));
-            var (information, sum) = (Mat.Build.Dense(n * (Steps + 1), n * (Steps + 1)), Vec.Build.Dense(n * (Steps + 1)));
+            var information = Mat.Build.Dense(n * (Steps + 1), n * (Steps + 1));
+            var sum = Vec.Build.Dense(n * (Steps + 1));
             var state = Mat.Build.DenseIdentity(n, sum.Count);
             information.SetSubMatrix(0, 0, Diag([.. 1 / prior]));
             for (int k = 1; k <= Steps; k++)
@@ -132,7 +132,8 @@ public class InformationTests
                 state = f * state;
                 state.SetSubMatrix(0, k * n, Eye(n));
                 information.SetSubMatrix(k * n, k * n, information.SubMatrix(k * n, n, k * n, n) + q.Inverse());
-                (information, sum) = (information + (h * state).TransposeThisAndMultiply(h * state), sum + z * h * state);
+                information = information + (h * state).TransposeThisAndMultiply(h * state);
+                sum = sum + z * h * state;
             }
 
             double condition = information.ConditionNumber();

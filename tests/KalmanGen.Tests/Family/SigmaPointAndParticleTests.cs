@@ -48,7 +48,9 @@ public class SigmaPointAndParticleTests
         ).Model();
 
         // The target is on the cut at ±π, so the reference measures bearings from the negative x axis.
-        var (x, p, r) = (V(-5, 0.1), M([2, 0.5], [0.5, 1]), M([0.04, 0.001], [0.001, 0.01]));
+        var x = V(-5, 0.1);
+        var p = M([2, 0.5], [0.5, 1]);
+        var r = M([0.04, 0.001], [0.001, 0.01]);
         Vec See(Vec at) => V(double.Hypot(at[0], at[1]), Math.Atan2(-at[1], -at[0]));
         var offsets = (Math.Sqrt(2) * p.Cholesky().Factor).EnumerateColumns().SelectMany(column => new[] { column, -column }).ToList();
         var mean = offsets.Select(offset => See(x + offset) / 4).Aggregate((a, b) => a + b);
@@ -91,7 +93,8 @@ public class SigmaPointAndParticleTests
             return filter;
         }
 
-        var (plain, angle) = (Updated(""), Updated("[Angle]"));
+        var plain = Updated("");
+        var angle = Updated("[Angle]");
         Close(plain.State, angle.State);
         Close(plain.Covariance, angle.Covariance);
     }
@@ -110,11 +113,9 @@ public class SigmaPointAndParticleTests
     public void Particles_approach_the_Kalman_filter_on_a_linear_model()
     {
         var filter = new CartFilter(new(), default, new(0.01, 0.1));
-        var (truth, particles, twin) = (
-            new Simulation<Cart.State>(filter, 1),
-            new ParticleFilter<Cart.State>(filter, 20_000, 2),
-            new ParticleFilter<Cart.State>(filter, 20_000, 2)
-        );
+        var truth = new Simulation<Cart.State>(filter, 1);
+        var particles = new ParticleFilter<Cart.State>(filter, 20_000, 2);
+        var twin = new ParticleFilter<Cart.State>(filter, 20_000, 2);
         for (int i = 0; i < 15; i++)
         {
             var u = new Cart.Input(Math.Sin(i));
@@ -123,7 +124,8 @@ public class SigmaPointAndParticleTests
             particles.Predict(0.1, u);
             twin.Predict(0.1, u);
             var z = truth.Measure<Cart.Encoder>();
-            var (expected, actual) = (filter.Update(z), particles.Update(z));
+            var expected = filter.Update(z);
+            var actual = particles.Update(z);
             Assert.Equal(actual, twin.Update(z));
             Close(expected.LogLikelihood, actual.LogLikelihood, 0, 0.1);
             Close(expected.Nis, actual.Nis, 0.1, 0.1);

@@ -168,11 +168,15 @@ public class SmoothingTests
     public void An_extended_smoother_beats_its_filter_across_the_cut_and_through_gaps()
     {
         var filter = new RobotFilter(new(), new(0, 0, 3), new(0.01, 0.01, 0.001));
-        var (truth, whole, random) = (new Simulation<Robot.Pose>(filter, 5), new Smoother<Robot.Pose>(filter), new Random(5));
-        var (poses, filtered) = (new List<Robot.Pose> { truth.State }, new List<Robot.Pose> { filter.State });
+        var truth = new Simulation<Robot.Pose>(filter, 5);
+        var whole = new Smoother<Robot.Pose>(filter);
+        var random = new Random(5);
+        var poses = new List<Robot.Pose> { truth.State };
+        var filtered = new List<Robot.Pose> { filter.State };
         for (int i = 0; i < 600; i++)
         {
-            var (dt, u) = (random.Uniform(0.05, 0.2), new Robot.Odometry(1, 0.7));
+            var dt = random.Uniform(0.05, 0.2);
+            var u = new Robot.Odometry(1, 0.7);
             truth.Step(dt, u);
             whole.Predict(dt, u);
             if (i % 20 < 8)

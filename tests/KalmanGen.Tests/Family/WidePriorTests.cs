@@ -159,7 +159,8 @@ public class WidePriorTests
             Start(),
             Start()
         );
-        var (late, restarted) = (Start(), Start());
+        var late = Start();
+        var restarted = Start();
         var timeline = new Timeline(late, time: 0, capacity: 9);
         var joint = new JointGaussian();
         int[] x = joint.Draw(1e16 * Eye(4));
@@ -225,7 +226,8 @@ public class WidePriorTests
     public void The_diffuse_likelihood_is_the_limit_of_a_wide_priors()
     {
         // Each reading of something unknown loses ½ ln(2πκ) to a prior variance κ. The last state is never resolved.
-        var (f, h) = (M([0.9, 2, 0, 0], [0.1, 1, 3, 0], [0, 0, 0.5, 0], [0, 0, 0, 1]), M([2, 0, 1, 0]));
+        var f = M([0.9, 2, 0, 0], [0.1, 1, 3, 0], [0, 0, 0.5, 0], [0, 0, 0, 1]);
+        var h = M([2, 0, 1, 0]);
         string dynamics = $"""[Discrete(F = "{Text(f)}")] [ProcessNoise(Covariance = "eye(4)")]""";
         var model = Model("Information", dynamics, 4, Source.Sensor($"""C = "{Text(h)}", StdDev = "1" """, 1));
         var filter = model.Filter(V(0, 0, 0, 0), Diag(None, None, None, None));

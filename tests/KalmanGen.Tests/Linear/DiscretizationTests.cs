@@ -85,7 +85,8 @@ public class DiscretizationTests
                 ["c"] = z,
                 ["Zero"] = 0,
             };
-            var (closed, numeric) = (build.Model("M", parameters).Discretize(dt), build.Model("N", parameters).Discretize(dt));
+            var closed = build.Model("M", parameters).Discretize(dt);
+            var numeric = build.Model("N", parameters).Discretize(dt);
             string what = $"a = {x}, b = {y}, c = {z}, dt = {dt}: ";
             Close(numeric.F.SubMatrix(0, 3, 0, 3), closed.F, 1e-10, what + "F");
             Close(numeric.G.SubMatrix(0, 3, 0, 1), closed.G, 1e-10, what + "G");
@@ -180,7 +181,8 @@ public class DiscretizationTests
                     );
                 }
 
-                var (step, what) = (model.Discretize(run.Dt), $"{c.Name} with {string.Join(", ", run.Parameters)}, dt = {run.Dt}: ");
+                var step = model.Discretize(run.Dt);
+                var what = $"{c.Name} with {string.Join(", ", run.Parameters)}, dt = {run.Dt}: ";
                 foreach (var (expected, actual, floor, name) in new[] { (M(run.F), step.F, 1.0, "F"), (M(run.G), step.G, 0.0, "G") })
                 {
                     foreach (var (row, column, value) in expected.EnumerateIndexed())

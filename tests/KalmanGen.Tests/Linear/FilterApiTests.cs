@@ -114,12 +114,10 @@ public class FilterApiTests
     [Fact]
     public void Steps_allocate_nothing()
     {
-        var (velocity, spring, turn, network) = (
-            new ConstantVelocityFilter(new()),
-            new MassSpringDamperFilter(new()),
-            new CoordinatedTurnFilter(new()),
-            new SensorNetworkFilter(new())
-        );
+        var velocity = new ConstantVelocityFilter(new());
+        var spring = new MassSpringDamperFilter(new());
+        var turn = new CoordinatedTurnFilter(new());
+        var network = new SensorNetworkFilter(new());
         var ring = new RingFilter(new());
         Assert.Equal(
             0,

@@ -98,7 +98,10 @@ public class ExtendedFilterTests
             for (int k = 0; k < 40; k++, slope = term * k / (k + 1), term *= x / (k + 1))
             {
                 foreach (var (i, sign) in new[] { (k % 2, k / 2 % 2 == 0 ? 1 : -1), (2, 1) })
-                    (values[i], slopes[i]) = (values[i] + sign * term, slopes[i] + sign * slope);
+                {
+                    values[i] = values[i] + sign * term;
+                    slopes[i] = slopes[i] + sign * slope;
+                }
             }
 
             double[] actual = [KalmanMath.Sinc((double)x), KalmanMath.Cosc((double)x), KalmanMath.Exprel((double)x)];
@@ -163,12 +166,10 @@ public class ExtendedFilterTests
     [Fact]
     public void Nonlinear_steps_allocate_nothing()
     {
-        var (car, turn, robot, battery) = (
-            new CarFilter(new()),
-            new TurnRateFilter(new()),
-            new RobotFilter(new()),
-            new BatteryFilter(new())
-        );
+        var car = new CarFilter(new());
+        var turn = new TurnRateFilter(new());
+        var robot = new RobotFilter(new());
+        var battery = new BatteryFilter(new());
         Assert.Equal(
             0,
             Allocated(() =>
@@ -192,7 +193,9 @@ public class ExtendedFilterTests
     public void Lidar_and_radar_match_NumPy()
     {
         LidarRadarFilter? filter = null;
-        var (squares, previous, rows) = (V(0, 0, 0, 0), 0.0, 0);
+        var squares = V(0, 0, 0, 0);
+        var previous = 0.0;
+        var rows = 0;
         foreach (string[] words in Words("lidar-radar/obj_pose-laser-radar-synthetic-input.txt"))
         {
             double[] row = [.. words.Skip(1).Select(Number)];
@@ -203,11 +206,9 @@ public class ExtendedFilterTests
                     ? filter?.Update(new LidarRadar.Lidar(row[0], row[1]))
                     : filter?.Update(new LidarRadar.Radar(row[0], row[1], row[2]));
             filter ??= new(new LidarRadar(), new(row[0], row[1], 0, 0), new(1, 1, 1000, 1000));
-            (squares, previous, rows) = (
-                squares + (AnyModel.Unpack(filter.State) - V(row[(time + 1)..(time + 5)])).PointwisePower(2),
-                row[time],
-                rows + 1
-            );
+            squares = squares + (AnyModel.Unpack(filter.State) - V(row[(time + 1)..(time + 5)])).PointwisePower(2);
+            previous = row[time];
+            rows = rows + 1;
         }
 
         Assert.InRange(((squares / rows).PointwiseSqrt() - V(0.09722562, 0.08537612, 0.45085468, 0.43958819)).InfinityNorm(), 0, 1e-6);

@@ -60,8 +60,10 @@ public class HybridTests
         var pendulum = new Pendulum();
         Vec Rates(Vec y)
         {
-            var (a, p) = (M([0, 1], [-Pendulum.Gravity / 1.5 * Math.Cos(y[0]), -0.04 * Math.Abs(y[1])]), M([y[2], y[3]], [y[3], y[4]]));
-            var (x, d) = (pendulum.Rates(new(y[0], y[1])), a * p + p * a.Transpose() + Diag(0, 0.01));
+            var a = M([0, 1], [-Pendulum.Gravity / 1.5 * Math.Cos(y[0]), -0.04 * Math.Abs(y[1])]);
+            var p = M([y[2], y[3]], [y[3], y[4]]);
+            var x = pendulum.Rates(new(y[0], y[1]));
+            var d = a * p + p * a.Transpose() + Diag(0, 0.01);
             return V(x.Angle, x.Rate, d[0, 0], d[0, 1], d[1, 1]);
         }
 
@@ -85,14 +87,13 @@ public class HybridTests
         // The last state is nonlinear in form only, since it stays at zero.
         string noise = $"""[ProcessNoise({kind} = "diag(0, 0, 0, 2, 0)")]""",
             input = Source.Input(1, """StdDev = "0.5" """);
-        var (exact, integrated) = (
-            Derivative("x.X1, x.X2, x.X3, u.U0, 0", 5, noise, input: input),
-            Derivative("x.X1, x.X2, x.X3, u.U0, x.X4 * x.X4", 5, noise, input: input)
-        );
+        var exact = Derivative("x.X1, x.X2, x.X3, u.U0, 0", 5, noise, input: input);
+        var integrated = Derivative("x.X1, x.X2, x.X3, u.U0, x.X4 * x.X4", 5, noise, input: input);
         Assert.Contains("Method: closed form", exact.Derivation.ToString(), StringComparison.Ordinal);
         Assert.Contains("Method: Dormand-Prince", integrated.Derivation.ToString(), StringComparison.Ordinal);
 
-        var (a, b) = (exact.Filter(Vec.Build.Dense(5), 0 * Eye(5)), integrated.Filter(Vec.Build.Dense(5), 0 * Eye(5)));
+        var a = exact.Filter(Vec.Build.Dense(5), 0 * Eye(5));
+        var b = integrated.Filter(Vec.Build.Dense(5), 0 * Eye(5));
         a.Predict(dt, V(1));
         b.Predict(dt, V(1));
         Close(a.State, b.State, 1e-6);

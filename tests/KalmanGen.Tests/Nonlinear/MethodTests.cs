@@ -142,18 +142,21 @@ public class MethodTests
         const double Dt = 0.3;
         Vec Method(Vec x) => AnyModel.Unpack(AnyModel.Call(model.Instance, "F", AnyModel.Pack(model.StateType, x), Dt)!);
 
-        var (random, compared) = (new Random(seed), 0);
+        var random = new Random(seed);
+        var compared = 0;
         for (int i = 0; i < 40; i++)
         {
             var x = V(random.Uniform(-2, 2), random.Uniform(-2, 2));
-            var (expected, filter) = (Method(x), model.Filter(x, Diag(1, 2)));
+            var expected = Method(x);
+            var filter = model.Filter(x, Diag(1, 2));
             Assert.True(filter.TryPredict(Dt), $"Refused at {x[0]}, {x[1]}: {body}");
             Assert.True(
                 (expected - filter.State).InfinityNorm() <= 1e-12 * (1 + expected.InfinityNorm()),
                 $"Expected {expected}, but got {filter.State}: {body}"
             );
 
-            var (coarse, fine) = (Calculus.Jacobian(Method, x, 2e-4), Calculus.Jacobian(Method, x));
+            var coarse = Calculus.Jacobian(Method, x, 2e-4);
+            var fine = Calculus.Jacobian(Method, x);
             double tolerance = 1e-7 * (1 + fine.InfinityNorm());
             if ((coarse - fine).InfinityNorm() > tolerance)
                 continue;

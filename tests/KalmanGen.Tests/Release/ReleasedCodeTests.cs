@@ -47,7 +47,9 @@ public class ReleasedCodeTests
             monitor.Call("Update", z);
         }
 
-        var (before, predicted, after) = (run.Filtered[0], run.Predicted[1], run.Filtered[1]);
+        var before = run.Filtered[0];
+        var predicted = run.Predicted[1];
+        var after = run.Filtered[1];
         var gain = before.P * run.Case.Step(before.Mean).Item2.Transpose() * predicted.P.Inverse();
         var expected = new Moments(
             before.Mean + gain * (after.Mean - predicted.Mean),
@@ -118,12 +120,10 @@ public class ReleasedCodeTests
     [Fact]
     public void Banks_step_their_tracks()
     {
-        var (cart, single, spinner, rod) = (
-            new Run(nameof(JosephCart)),
-            new Run(nameof(FloatCart)),
-            new Run(nameof(Spinner)),
-            new Run(nameof(Rod))
-        );
+        var cart = new Run(nameof(JosephCart));
+        var single = new Run(nameof(FloatCart));
+        var spinner = new Run(nameof(Spinner));
+        var rod = new Run(nameof(Rod));
         var carts = new JosephCartBank(new(), capacity: 1);
         var singles = new FloatCartBank(new(), capacity: 1);
         var spinners = new SpinnerBank(new(), capacity: 1);

@@ -38,10 +38,12 @@ public class SnapshotTests
             z = Vec.Build.Dense(AnyModel.Size(model.SensorTypes[0]), 0.5);
 
         // The unrolled steps must agree with a plain filter that is given the model's matrices.
-        var (plain, step) = (new PlainFilter(filter.State, filter.Covariance), model.Linearize(filter.State, 0.1, u));
+        var plain = new PlainFilter(filter.State, filter.Covariance);
+        var step = model.Linearize(filter.State, 0.1, u);
         filter.Predict(0.1, u);
         plain.Predict(filter.State, step.F, step.Q);
-        var (h, (residual, s)) = (model.Jacobian(filter.State, z), filter.Innovation(z));
+        var h = model.Jacobian(filter.State, z);
+        var (residual, s) = filter.Innovation(z);
         plain.Update(residual, h, s - h * plain.P * h.Transpose());
         Assert.Equal(UpdateStatus.Applied, filter.Update(z).Status);
         Close(plain.X, filter.State, 1e-9);

@@ -15,7 +15,8 @@ public class BankTests
         var bank = new ConstantVelocityBank(new(), capacity: 3);
         bank.Add(default, new(1, 1, 1, 1));
         UpdateStatus[] expected = [UpdateStatus.Applied, UpdateStatus.Invalid, UpdateStatus.Invalid];
-        var (scores, results) = (new UpdateResult[3], new UpdateResult[3]);
+        var scores = new UpdateResult[3];
+        var results = new UpdateResult[3];
         bool[] advanced = [true, true, true];
 
         bank.Score(new(0, 0), scores);
@@ -30,7 +31,8 @@ public class BankTests
     public void Extended_tracks_match_their_own_filters()
     {
         var random = new Random(1);
-        var (bank, filters) = (new TurnRateBank(new(), Tracks), new List<TurnRateFilter>());
+        var bank = new TurnRateBank(new(), Tracks);
+        var filters = new List<TurnRateFilter>();
         for (int i = 0; i < Tracks; i++)
         {
             var state = new TurnRate.State(
@@ -81,10 +83,8 @@ public class BankTests
     public void Inputs_gates_and_costly_functions_work_in_float_lanes()
     {
         var random = new Random(2);
-        var (bank, filters) = (
-            new DriftBank(new(), Tracks),
-            Enumerable.Range(0, Tracks).Select(i => new DriftFilter(new(), new(i % 5, 1), new(1, 1))).ToList()
-        );
+        var bank = new DriftBank(new(), Tracks);
+        var filters = Enumerable.Range(0, Tracks).Select(i => new DriftFilter(new(), new(i % 5, 1), new(1, 1))).ToList();
         filters.ForEach(filter => bank.Add(filter.State, new(1, 1)));
         var results = new UpdateResult[Tracks];
         for (int step = 0; step < 4; step++)
@@ -148,7 +148,8 @@ public class BankTests
     [Fact]
     public void One_detection_is_scored_against_all_tracks_and_changes_none()
     {
-        var (bank, results) = (new ConstantVelocityBank(new(), Tracks), new UpdateResult[Tracks]);
+        var bank = new ConstantVelocityBank(new(), Tracks);
+        var results = new UpdateResult[Tracks];
         for (int i = 0; i < Tracks; i++)
             bank.Add(new(i, 0, 0, 0), new(0.75, 0.75, 1, 1));
         bank.Remove(5);

@@ -39,7 +39,8 @@ public class PathTests
         const int N = 20,
             M = 7;
         var random = new Random(5);
-        var (h, p) = (random.Sparse(M, N, fill) + Mat.Build.DenseIdentity(M, N), random.Covariance(N, 1));
+        var h = random.Sparse(M, N, fill) + Mat.Build.DenseIdentity(M, N);
+        var p = random.Covariance(N, 1);
         var model = new Build(
             Source.Model(
                 $"""[Discrete(F = "eye({N})")]""",
@@ -58,7 +59,8 @@ public class PathTests
         {
             var deviations = Vec.Build.Dense(M, i => (precise >> i & 1) == 1 ? 1e-4 : 1);
             var z = Vec.Build.Dense(M, i => precise % 11 == i ? double.NaN : random.Gaussian());
-            var (plain, filter) = (new PlainFilter(Vec.Build.Dense(N), p), model.Filter(Vec.Build.Dense(N), p));
+            var plain = new PlainFilter(Vec.Build.Dense(N), p);
+            var filter = model.Filter(Vec.Build.Dense(N), p);
             Close(plain.Update(z, h, Diag([.. deviations.PointwisePower(2)])).Nis, filter.Update(V([.. z, .. deviations])).Nis, 1e-10);
             Close(plain.X, filter.State, 1e-10);
             Close(plain.P, filter.Covariance, 1e-10);

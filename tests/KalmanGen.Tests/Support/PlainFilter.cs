@@ -41,7 +41,8 @@ internal sealed class PlainFilter(Vec x, Mat p)
 
         var select = Mat.Build.Dense(present.Length, residual.Count, (i, j) => present[i] == j ? 1 : 0);
         var y = V([.. present.Select(i => residual[i])]);
-        (h, r) = (select * h, select * r * select.Transpose());
+        h = select * h;
+        r = select * r * select.Transpose();
         var s = h * P * h.Transpose() + r;
         var gain = P * h.Transpose() * s.Inverse();
         var keep = Eye(X.Count) - gain * h;

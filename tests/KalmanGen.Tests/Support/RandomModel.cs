@@ -25,7 +25,8 @@ internal sealed class RandomModel
         bool triangular = random.Next(2) == 0;
         _a = random.Sparse(n, n, fill).MapIndexed((i, j, entry) => triangular && i / 2 > j / 2 ? 0 : entry) / (n > 8 ? 4 : 1);
         _a = _continuous ? _a : 0.5 * _a + 0.5 * Eye(n);
-        (_b, _offset) = (random.Sparse(n, Inputs, 0.7), random.Sparse(n, 1, 0.4).Column(0));
+        _b = random.Sparse(n, Inputs, 0.7);
+        _offset = random.Sparse(n, 1, 0.4).Column(0);
         _l = random.Next(2) == 0 ? Eye(n) : random.Sparse(n, random.Next(1, 4), 0.6);
         _noise = random.Covariance(_l.ColumnCount, fill / 2);
         _inputDeviations = V([.. Enumerable.Range(0, Inputs).Select(_ => 0.25 * random.Next(3))]);
@@ -85,7 +86,10 @@ internal sealed class RandomModel
             : spread;
         var next = f * filter.X + g.Column(Inputs);
         for (int j = 0; j < Inputs; j++)
-            (next, q) = (next + u[j] * g.Column(j), q + Math.Pow(_inputDeviations[j], 2) * g.Column(j).OuterProduct(g.Column(j)));
+        {
+            next = next + u[j] * g.Column(j);
+            q = q + Math.Pow(_inputDeviations[j], 2) * g.Column(j).OuterProduct(g.Column(j));
+        }
         filter.Predict(next, f, q);
     }
 
@@ -99,10 +103,8 @@ internal sealed class RandomModel
             var filter = model.Filter(plain.X, plain.P);
             for (int step = 0; step < 8; step++)
             {
-                var (dt, u) = (
-                    step is 2 or 3 ? 0.25 : random.Uniform(0, 0.6),
-                    V([.. Enumerable.Range(0, Inputs).Select(_ => random.Gaussian())])
-                );
+                var dt = step is 2 or 3 ? 0.25 : random.Uniform(0, 0.6);
+                var u = V([.. Enumerable.Range(0, Inputs).Select(_ => random.Gaussian())]);
                 Predict(plain, dt, u);
                 filter.Predict(dt, u);
                 Compare(plain, filter, tolerance, $"{model.Type.Name}, predict {step}");
@@ -113,7 +115,8 @@ internal sealed class RandomModel
                     value => step % 3 == 2 && random.Next(2) == 0 ? double.NaN : value + random.Gaussian(),
                     MathNet.Numerics.LinearAlgebra.Zeros.Include
                 );
-                var (expected, score) = (plain.Update(z - h * plain.X - offset, h, r), filter.Score(z, sensor));
+                var expected = plain.Update(z - h * plain.X - offset, h, r);
+                var score = filter.Score(z, sensor);
                 var result = filter.Update(z, sensor);
                 Assert.Equal(score, result);
                 Assert.Equal(

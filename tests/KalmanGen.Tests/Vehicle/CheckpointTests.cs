@@ -18,7 +18,8 @@ public class CheckpointTests
     private static void ContinuesBitForBit<TFilter>(Func<TFilter> create, Action<TFilter, int> step)
         where TFilter : KalmanFilter
     {
-        var (original, restored) = (create(), create());
+        var original = create();
+        var restored = create();
         for (int i = 0; i < 8; i++)
         {
             // Each round saves at a different point of the cycle of predictions and updates.
@@ -60,10 +61,8 @@ public class CheckpointTests
     [Fact]
     public void A_correlated_covariance_stays_right_in_a_filter_that_started_without_one()
     {
-        var (source, target) = (
-            new AnyModel(typeof(ConstantVelocity)).Filter(V(1, 2, 3, 4), new Random(1).Covariance(4)),
-            new AnyModel(typeof(ConstantVelocity)).Filter()
-        );
+        var source = new AnyModel(typeof(ConstantVelocity)).Filter(V(1, 2, 3, 4), new Random(1).Covariance(4));
+        var target = new AnyModel(typeof(ConstantVelocity)).Filter();
         ((KalmanFilter)target.Instance).Load(new MemoryStream(Bytes(((KalmanFilter)source.Instance).Save)));
         Array.ForEach([source, target], filter => filter.Update(V(0, 0)));
         Assert.Equal(source.Bits, target.Bits);
@@ -130,7 +129,8 @@ public class CheckpointTests
     {
         using var filterFile = Stored("version1.filter.bin");
         using var bankFile = Stored("version1.bank.bin");
-        var (filter, bank) = (new CartFilter(new()), new ConstantVelocityBank(new(), 4));
+        var filter = new CartFilter(new());
+        var bank = new ConstantVelocityBank(new(), 4);
         filter.Load(filterFile);
         bank.Load(bankFile);
         Assert.Equal((new(1.5, -2), M([4, 0.5], [0.5, 9])), (filter.State, filter.Covariance.ToMatrix()));

@@ -16,9 +16,13 @@ public class ManoeuvreTests
         static ConstantVelocityFilter Calm() => new(new() { Agility = 0.001 });
         static TurningFilter Turning() => new(new());
 
-        var (calm, turning, mixed) = (Calm(), Turning(), new InteractingModels<ConstantVelocity.State>(Sticky, Calm(), Turning()));
-        var (random, errors) = (new Random(1), new double[3]);
-        var (position, velocity) = (System.Numerics.Complex.Zero, new System.Numerics.Complex(5, 0));
+        var calm = Calm();
+        var turning = Turning();
+        var mixed = new InteractingModels<ConstantVelocity.State>(Sticky, Calm(), Turning());
+        var random = new Random(1);
+        var errors = new double[3];
+        var position = System.Numerics.Complex.Zero;
+        var velocity = new System.Numerics.Complex(5, 0);
         for (int i = 0; i < 3000; i++)
         {
             bool turns = i % 150 >= 100;
@@ -102,7 +106,8 @@ public class ManoeuvreTests
     [Fact]
     public void The_tracker_keeps_identities_and_drops_what_has_gone()
     {
-        var (tracker, random) = (new Tracker(new() { Agility = 0.1, Accuracy = 0.2 }, capacity: 64), new Random(1));
+        var tracker = new Tracker(new() { Agility = 0.1, Accuracy = 0.2 }, capacity: 64);
+        var random = new Random(1);
         int[] first = [];
         for (int scan = 0; scan < 40; scan++)
         {

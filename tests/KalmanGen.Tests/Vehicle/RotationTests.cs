@@ -33,15 +33,11 @@ public class RotationTests
         Assert.Equal(Rotation.FromQuaternion(1, 0, 0, 0), default);
         for (int i = 0; i < 200; i++)
         {
-            var (turn, other, v) = (
-                Draw(random).Normalized() * (i == 0 ? Math.PI : random.Uniform(0, 3.1) * Math.Pow(1e-3, i % 3)),
-                Rotation.FromRotationVector(Draw(random)),
-                Draw(random)
-            );
-            var (rotation, peer) = (
-                Rotation.FromRotationVector(turn),
-                Quaternion.CreateFromAxisAngle((Vector3)turn.Normalized(), (float)turn.Length())
-            );
+            var turn = Draw(random).Normalized() * (i == 0 ? Math.PI : random.Uniform(0, 3.1) * Math.Pow(1e-3, i % 3));
+            var other = Rotation.FromRotationVector(Draw(random));
+            var v = Draw(random);
+            var rotation = Rotation.FromRotationVector(turn);
+            var peer = Quaternion.CreateFromAxisAngle((Vector3)turn.Normalized(), (float)turn.Length());
             Close(Entries(Vector3.Transform((Vector3)v, peer * (Quaternion)other)), Entries((rotation * other).Rotate(v)), 1e-5);
             Close(Entries(turn), Entries(rotation.ToRotationVector()), 1e-14);
             Assert.Equal((Rotation)peer, (Rotation)(-peer));
@@ -64,7 +60,8 @@ public class RotationTests
     [InlineData(1.5)]
     public void Jacobians_are_taken_in_the_body_frame_at_any_rotation(double size)
     {
-        var (random, model) = (new Random(2), new Navigator());
+        var random = new Random(2);
+        var model = new Navigator();
         var x = new Navigator.State(Draw(random), Draw(random), Rotation.FromRotationVector(Draw(random, size)), Draw(random), default);
         var u = new Navigator.Imu(Draw(random), Draw(random, size));
         Navigator.State Nudged(Vec d) =>
@@ -76,7 +73,8 @@ public class RotationTests
                 Part(d, 12)
             );
 
-        var (next, step) = (model.Move(x, u, 0.7), model.Linearize(x, u, 0.7));
+        var next = model.Move(x, u, 0.7);
+        var step = model.Linearize(x, u, 0.7);
         Close(Calculus.Jacobian(d => Error(next, model.Move(Nudged(d), u, 0.7)), Vec.Build.Dense(15)), step.F, 1e-9);
         Close(
             Calculus.Jacobian(d => Error(next, model.Move(x, new(u.Force + Part(d, 0), u.Rate + Part(d, 3)), 0.7)), Vec.Build.Dense(6)),
@@ -93,13 +91,12 @@ public class RotationTests
     [Fact]
     public void Every_member_of_the_geometry_types_means_the_same_in_a_model()
     {
-        var (random, model) = (new Random(3), new Gimbal());
+        var random = new Random(3);
+        var model = new Gimbal();
         for (int i = 0; i < 30; i++)
         {
-            var (x, u) = (
-                new Gimbal.State(Rotation.FromRotationVector(Draw(random)), Draw(random)),
-                new Gimbal.Motion(Rotation.FromRotationVector(Draw(random)), Rotation.FromRotationVector(Draw(random)))
-            );
+            var x = new Gimbal.State(Rotation.FromRotationVector(Draw(random)), Draw(random));
+            var u = new Gimbal.Motion(Rotation.FromRotationVector(Draw(random)), Rotation.FromRotationVector(Draw(random)));
             var next = model.Move(x, u);
             Vec Change(Gimbal.State to) => Entries(Error(next.Pose, to.Pose), to.Spin - next.Spin);
 
@@ -133,7 +130,10 @@ public class RotationTests
     public void A_measured_rotation_gives_its_error_in_the_body_frame_whatever_its_sign(int sign)
     {
         var estimate = Rotation.FromEuler(0, 0, 120 * Degree);
-        var (c, s, cr, sr) = (Math.Cos(60 * Degree), Math.Sin(60 * Degree), Math.Cos(0.5 * Degree), Math.Sin(0.5 * Degree));
+        var c = Math.Cos(60 * Degree);
+        var s = Math.Sin(60 * Degree);
+        var cr = Math.Cos(0.5 * Degree);
+        var sr = Math.Sin(0.5 * Degree);
         var z = new Gimbal.Sighting(Rotation.FromQuaternion(sign * c * cr, sign * c * sr, sign * s * sr, sign * s * cr));
         var filter = GimbalFilter.FromCovariance(new(), new(estimate, default), Eye(6).ToRowMajorArray());
         Close(V(Degree, 0, 0), filter.Innovation(z).Residual);
@@ -156,9 +156,11 @@ public class RotationTests
     [SharedFact]
     public void Tilt_on_a_real_IMU_is_within_half_a_degree_and_smoothing_helps()
     {
-        var (rows, filter) = (Csv("imu/02_slow_rotation_B_excerpt.csv"), new AttitudeFilter(new()));
+        var rows = Csv("imu/02_slow_rotation_B_excerpt.csv");
+        var filter = new AttitudeFilter(new());
         Assert.Equal(Rotation.Identity, filter.State.Orientation);
-        var (smoother, filtered) = (new Smoother<Attitude.State>(filter), new List<Rotation>());
+        var smoother = new Smoother<Attitude.State>(filter);
+        var filtered = new List<Rotation>();
         foreach (var (i, row) in rows.Index())
         {
             if (i > 0)
@@ -191,7 +193,9 @@ public class RotationTests
     public void The_navigator_is_consistent_through_loops_and_allocates_nothing()
     {
         const int Runs = 100;
-        var (model, random, total) = (new Navigator(), new Random(4), 0.0);
+        var model = new Navigator();
+        var random = new Random(4);
+        var total = 0.0;
         for (int run = 0; run < Runs; run++)
         {
             // The truth is moved by the model's own C#, with noise drawn here. It pitches through a full loop.

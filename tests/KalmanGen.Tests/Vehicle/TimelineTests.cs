@@ -31,11 +31,15 @@ public class TimelineTests
                 )
                 .ToList();
 
-            var (ordered, shuffled, held, now) = (new RobotFilter(new()), new RobotFilter(new()), default(Robot.Odometry), 0.0);
+            var ordered = new RobotFilter(new());
+            var shuffled = new RobotFilter(new());
+            var held = default(Robot.Odometry);
+            var now = 0.0;
             foreach (var (time, sample) in samples)
             {
                 ordered.Predict(time - now, held);
-                (now, held) = (time, sample as Robot.Odometry? ?? held);
+                now = time;
+                held = sample as Robot.Odometry? ?? held;
                 if (sample is Robot.Sighting sighting)
                     ordered.Update(sighting);
             }
@@ -59,7 +63,8 @@ public class TimelineTests
         Action<ConstantVelocityFilter>[] changes = [filter => filter.Update(new(5, 5)), filter => filter.Model = new() { Agility = 9 }];
         foreach (var change in changes)
         {
-            var (fed, plain) = (new ConstantVelocityFilter(new()), new ConstantVelocityFilter(new()));
+            var fed = new ConstantVelocityFilter(new());
+            var plain = new ConstantVelocityFilter(new());
             var timeline = new Timeline(fed, time: 0, capacity: 8);
             timeline.Add(2, new ConstantVelocity.Fix(2, 2));
             change(fed);
@@ -115,7 +120,8 @@ public class TimelineTests
             .ToList();
         var plain = new ConstantVelocityFilter(new());
         var timeline = new Timeline(new ConstantVelocityFilter(new()), time: 0, capacity: 10);
-        var (expected, actual) = (new HealthMonitor(plain), new HealthMonitor(timeline));
+        var expected = new HealthMonitor(plain);
+        var actual = new HealthMonitor(timeline);
         foreach (var (_, fix) in readings)
         {
             plain.Predict(1);
@@ -136,7 +142,8 @@ public class TimelineTests
     public void Old_data_is_reported_and_a_failure_loses_nothing()
     {
         var filter = new AnyModel(typeof(ConstantVelocity)).Filter();
-        var (timeline, now) = (new Timeline((KalmanFilter)filter.Instance, 0, capacity: 3), 0);
+        var timeline = new Timeline((KalmanFilter)filter.Instance, 0, capacity: 3);
+        var now = 0;
         Assert.Equal(
             0,
             Allocated(() =>

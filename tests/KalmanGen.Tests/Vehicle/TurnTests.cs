@@ -159,7 +159,8 @@ public class TurnTests
     {
         GimbalFilter At(double yaw) =>
             GimbalFilter.FromCovariance(new(), new(Rotation.FromEuler(0.2, 0, yaw), default), Diag(1, 2, 3, 1, 1, 1).ToRowMajorArray());
-        var (fused, updated) = (At(-179 * Degree), At(-179 * Degree));
+        var fused = At(-179 * Degree);
+        var updated = At(-179 * Degree);
         var z = new Gimbal.Sighting(Rotation.FromEuler(0, 0.1, 179 * Degree));
         fused.Fuse(At(0).Contribution(z));
         updated.Update(z);

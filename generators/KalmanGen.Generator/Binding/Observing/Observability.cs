@@ -17,11 +17,13 @@ internal sealed class Observability
 
     public static int[] UnobservableStates(Matrix<Expr> a, IReadOnlyList<Matrix<Expr>> rows)
     {
-        var (n, span) = (a.Rows, new Observability());
+        var n = a.Rows;
+        var span = new Observability();
         bool varies = rows.Append(a).Any(matrix => matrix.Entries.MostVariable() > Variability.Parameter);
         for (int sample = 1, quiet = 0; span._basis.Count < n && quiet < QuietSamples && (varies || sample == 1); sample++)
         {
-            var (evaluate, rank) = (Evaluator(sample), span._basis.Count);
+            var evaluate = Evaluator(sample);
+            var rank = span._basis.Count;
             foreach (var h in rows.Select(matrix => matrix.Map(evaluate)))
                 Array.ForEach([.. Enumerable.Range(0, h.Rows)], i => span.Add(h.Row(i)));
 

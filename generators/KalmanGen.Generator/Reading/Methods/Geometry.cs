@@ -84,8 +84,11 @@ internal sealed record Quaternion(Scalar W, Vector Axis)
 
     public Value ToEuler()
     {
-        var (tape, (x, y, z), pi) = (W.Tape, Axis, Number(Math.PI));
-        var (sum, difference) = (tape.Call(Function.Atan2, z + x, W - y), tape.Call(Function.Atan2, z - x, W + y));
+        var tape = W.Tape;
+        var (x, y, z) = Axis;
+        var pi = Number(Math.PI);
+        var sum = tape.Call(Function.Atan2, z + x, W - y);
+        var difference = tape.Call(Function.Atan2, z - x, W + y);
         var pitch =
             2 * tape.Call(Function.Atan2, tape.Call(Function.Hypot, W + y, z - x), tape.Call(Function.Hypot, W - y, z + x)) - pi / 2;
         return Composite.Tuple([tape.Call(Function.Wrap, sum - difference, pi), pitch, tape.Call(Function.Wrap, sum + difference, pi)]);

@@ -44,7 +44,8 @@ internal sealed class Tape
     public static MethodSpec Finish(string name, IReadOnlyList<(Scalar Value, Scalar Tangent)> results, List<Fault> faults, Place place)
     {
         var roots = results.SelectMany(result => new[] { result.Value, result.Tangent }).Concat(faults.Select(fault => fault.Condition));
-        var (numbers, instructions) = (new Dictionary<Scalar, int>(), new List<Instruction>());
+        var numbers = new Dictionary<Scalar, int>();
+        var instructions = new List<Instruction>();
         for (var pending = new Stack<Scalar>(roots.Reverse()); pending.Count > 0; )
         {
             var next = pending.Peek();
