@@ -18,9 +18,6 @@ internal sealed class IntegerFunctions
     private static Function Create(IntegerSpec operation, int arity)
     {
         string name = $"{operation.Operator.ToString().ToLowerInvariant()}{operation.Type}{(operation.IsRest ? "Rest" : "")}";
-        string isChecked = operation.IsChecked ? "true" : "false";
-        string arguments = $"Rt::IntegerOperator.{operation.Operator}, Sys::TypeCode.{operation.Type}, {isChecked}";
-        string code = $"new Rt::IntegerOperation({arguments}).{(operation.IsRest ? "Rest" : "Value")}";
-        return new(name, arity, code, operation.Evaluate, isCostly: false);
+        return new(name, arity, operation.Evaluate, isCostly: false) { Definition = operation };
     }
 }

@@ -63,11 +63,14 @@ internal sealed class ScalarPrinter : IExprPrinter
         ?? node.Op switch
         {
             Op.Call when node.Function.Arity == 0 => new(
-                $"{node.Function.Code}({x[0].Text}, stackalloc double[] {{ {string.Join(", ", x.Skip(1).Select(argument => argument.Text))} }})",
+                $"{FunctionSpelling.Of(node.Function).FullName}({x[0].Text}, stackalloc double[] {{ {string.Join(", ", x.Skip(1).Select(argument => argument.Text))} }})",
                 Precedence.Atom
             ),
             Op.Call when node.Function == Function.Widen => new($"(double){x[0].At(Precedence.Atom)}", Precedence.Power),
-            Op.Call => new($"{node.Function.Code}({string.Join(", ", x.Select(argument => argument.Text))})", Precedence.Atom),
+            Op.Call => new(
+                $"{FunctionSpelling.Of(node.Function).FullName}({string.Join(", ", x.Select(argument => argument.Text))})",
+                Precedence.Atom
+            ),
             Op.Narrow => new($"(float){x[0].At(Precedence.Atom)}", Precedence.Power),
             Op.Select => new($"{x[0].At(Precedence.Or)} ? {x[1].At(Precedence.Or)} : {x[2].Text}", Precedence.Choice),
             Op.And => new($"{x[0].At(Precedence.And)} && {x[1].At(Precedence.And)}", Precedence.And),

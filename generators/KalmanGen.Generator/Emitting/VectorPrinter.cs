@@ -86,9 +86,9 @@ internal sealed class VectorPrinter(bool single, bool wide) : IExprPrinter
             "floor" => Method("Floor", x),
             "ceil" => Method("Ceiling", x),
             "sqrt" => Method(wide ? "Sqrt" : "SquareRoot", x),
-            _ when InLibrary.Contains(function) => new($"{Library}.{function.Code.Split('.').Last()}({List(x)})", Precedence.Atom),
+            _ when InLibrary.Contains(function) => new($"{Library}.{FunctionSpelling.Of(function).Method}({List(x)})", Precedence.Atom),
             _ => Each(
-                $"{function.Code}({(function.Arity == 0 ? "a[0], a.Slice(1)" : string.Join(", ", x.Select((_, i) => CSharp.Element("a", i))))})",
+                $"{FunctionSpelling.Of(function).FullName}({(function.Arity == 0 ? "a[0], a.Slice(1)" : string.Join(", ", x.Select((_, i) => CSharp.Element("a", i))))})",
                 x
             ),
         };
