@@ -6,27 +6,21 @@ namespace KalmanGen.Generator.Binding;
 
 /// <summary>
 /// Warns of dynamics that hold a state at a limit. There its row of F is zero, so one overshoot of the estimate wipes out its variance
-/// and its correlations, and the filter takes the limit for certain.
+/// and its correlations, and the filter takes the limit for certain. A limit on an input, a force or a rate does no such harm.
 /// </summary>
 internal sealed class ClampCheck
 {
-    private readonly HashSet<Expr> _states;
-    private readonly Func<Expr, Dependence> _dependence;
+    private readonly Expr _state;
+    private readonly Func<Expr, bool> _usesThisState;
+    private readonly Func<Expr, bool> _usesAnyState;
+    private readonly Func<Expr, bool> _isClamped;
 
-    private ClampCheck(Expr[] states)
+    private ClampCheck(Expr state, Func<Expr, bool> usesAnyState)
     {
-        _states = [.. states];
-        _dependence = Traversal.Fold<Dependence>(Classify);
-    }
-
-    /// <summary>How a value depends on the state.</summary>
-    private enum Dependence
-    {
-        Never,
-
-        /// <summary>For some states it does, and in a whole region of others it does not.</summary>
-        Clamped,
-        Always,
+        _state = state;
+        _usesThisState = Uses([state]);
+        _usesAnyState = usesAnyState;
+        _isClamped = Traversal.Fold<bool>(IsClamped);
     }
 
     public static void Run(MethodSpec method, BoundDynamics dynamics, StructVariables state, Findings findings)
@@ -34,14 +28,16 @@ internal sealed class ClampCheck
         if (dynamics.Mapping.Nonlinear is not { } results)
             return;
 
-        var check = new ClampCheck(state.Symbols);
+        var usesAnyState = Uses([.. state.Symbols]);
         for (int i = 0; i < results.Length; i++)
         {
             var member = state.Vector[i];
-            bool isHeld = dynamics.IsContinuous
-                ? check.StopsAtLimit(results[i], member.Symbol)
-                : check.IsClamped(results[i], member.Symbol);
-            if (isHeld && !member.IsRotation)
+            if (member.IsRotation)
+                continue;
+
+            var check = new ClampCheck(member.Symbol, usesAnyState);
+            bool isHeld = dynamics.IsContinuous ? check.StopsAtLimit(results[i]) : check._isClamped(results[i]);
+            if (isHeld)
                 findings.Add(Rule.ClampedState, method.Instructions[method.Results[i]].Place, Message(member.Name));
         }
     }
@@ -52,62 +48,70 @@ internal sealed class ClampCheck
         + $"Let '{name}' run free and clamp it where it is used, or estimate a quantity that has no limit, such as its logarithm. "
         + "Suppress this warning if the limit is certain.";
 
-    private static bool Uses(Expr formula, Expr state) => Traversal.Symbols([formula]).Contains(state);
+    private static Func<Expr, bool> Uses(HashSet<Expr> symbols) =>
+        Traversal.Fold<bool>((node, operands) => symbols.Contains(node) || operands.Contains(true));
 
-    private static bool IsExtreme(Expr node) => node.Op == Op.Call && (node.Function == Function.Min || node.Function == Function.Max);
+    private static bool IsMinOrMax(Expr node) => node.Op == Op.Call && (node.Function == Function.Min || node.Function == Function.Max);
 
-    // A branch that is NaN reports a fault, and holds nothing.
-    private static Dependence OfChoice(bool stateDecides, IEnumerable<(Expr Value, Dependence Dependence)> branches)
+    // The test of a method that can throw is added to its result, as a choice between NaN and 0.
+    private static bool IsFaultTest(Expr node) => node.Op == Op.Select && node[1].Value is double.NaN && node[2].IsZero;
+
+    private static IEnumerable<Expr> Comparisons(Expr condition) =>
+        Traversal
+            .PostOrder([condition], isLeaf: node => node.Op is not (Op.And or Op.Or or Op.Not))
+            .Where(node => node.Op is Op.Less or Op.LessOrEqual);
+
+    private static bool JumpsToZero(Expr stopped, Expr moving)
     {
-        var kinds = branches.Where(branch => branch.Value.Value is not double.NaN).Select(branch => branch.Dependence).ToList();
-        if (kinds.Contains(Dependence.Clamped) || (stateDecides && kinds.Contains(Dependence.Never)))
-            return Dependence.Clamped;
-        return kinds.Contains(Dependence.Always) ? Dependence.Always : Dependence.Never;
+        bool stops = stopped.IsZero || (IsMinOrMax(stopped) && stopped.Operands.Any(operand => operand.IsZero));
+        return stops && !moving.IsZero && moving.Value is not double.NaN;
     }
 
-    private bool IsClamped(Expr next, Expr state) => _dependence(next) == Dependence.Clamped && Uses(next, state);
-
-    // A limit on a rate keeps the variance. A rate that jumps to zero where the state passes a limit does not.
-    private bool StopsAtLimit(Expr rate, Expr state)
+    /// <summary>Whether a value is this state held at a limit, or is computed from such values and from nothing else of the state.</summary>
+    private bool IsClamped(Expr node, bool[] areClamped)
     {
-        bool PassesZeroOn(Expr node) =>
+        if (node.Op == Op.Select)
+            return areClamped[1] || areClamped[2] || Comparisons(node[0]).Any(comparison => ChoosesLimit(node, comparison));
+        if (IsMinOrMax(node) && (Limits(node[0], node[1]) || Limits(node[1], node[0])))
+            return true;
+
+        bool IsFree(Expr operand, int i) => !areClamped[i] && _usesAnyState(operand) && !IsFaultTest(operand);
+        return areClamped.Contains(true) && !node.Operands.Where(IsFree).Any();
+    }
+
+    private bool Limits(Expr limit, Expr value) => !_usesAnyState(limit) && _usesThisState(value);
+
+    // This finds a clamp that is written out, as in: next > limit ? limit : next.
+    private bool ChoosesLimit(Expr choice, Expr comparison)
+    {
+        bool Holds(Expr limit, Expr value) =>
+            Limits(limit, value)
+            && ((choice[1] == limit && _usesThisState(choice[2])) || (choice[2] == limit && _usesThisState(choice[1])));
+
+        return Holds(comparison[0], comparison[1]) || Holds(comparison[1], comparison[0]);
+    }
+
+    /// <summary>Whether the whole rate jumps to zero where this state passes a limit.</summary>
+    private bool StopsAtLimit(Expr rate)
+    {
+        static bool PassesZeroOn(Expr node) =>
             node.Op is Op.Select or Op.Negate or Op.Multiply or Op.Divide or Op.Narrow
             || (node.Op == Op.Call && node.Function == Function.Widen);
 
-        var choices = Traversal.PostOrder([rate], node => !PassesZeroOn(node)).Where(node => node.Op == Op.Select);
-        return choices.Any(choice =>
-            Limits(choice[0], state)
-                .Any(limit =>
-                {
-                    var atLimit = Traversal.Substitution([state], [limit]);
-                    return JumpsToZero(choice[1], atLimit(choice[2])) || JumpsToZero(choice[2], atLimit(choice[1]));
-                })
-        );
-    }
+        foreach (var choice in Traversal.PostOrder([rate], node => !PassesZeroOn(node)).Where(node => node.Op == Op.Select))
+        {
+            var limits = Comparisons(choice[0])
+                .Where(comparison => comparison.Operands.Contains(_state))
+                .SelectMany(comparison => comparison.Operands)
+                .Where(operand => !_usesAnyState(operand));
+            foreach (var limit in limits)
+            {
+                var atLimit = Traversal.Substitution([_state], [limit]);
+                if (JumpsToZero(choice[1], atLimit(choice[2])) || JumpsToZero(choice[2], atLimit(choice[1])))
+                    return true;
+            }
+        }
 
-    private static bool JumpsToZero(Expr stopped, Expr moving) =>
-        !moving.IsZero && (stopped.IsZero || (IsExtreme(stopped) && stopped.Operands.Any(operand => operand.IsZero)));
-
-    // The values that a condition compares a state with, where they do not depend on the state.
-    private IEnumerable<Expr> Limits(Expr condition, Expr state) =>
-        Traversal
-            .PostOrder([condition])
-            .Where(node => node.Op is Op.Less or Op.LessOrEqual && node.Operands.Contains(state))
-            .SelectMany(comparison => comparison.Operands)
-            .Where(operand => _dependence(operand) == Dependence.Never);
-
-    private Dependence Classify(Expr node, Dependence[] operands)
-    {
-        if (_states.Contains(node))
-            return Dependence.Always;
-
-        // A test for equality holds at single points, not in a region.
-        if (node.Op == Op.Equal || operands.All(operand => operand == Dependence.Never))
-            return Dependence.Never;
-        if (node.Op == Op.Select)
-            return OfChoice(operands[0] != Dependence.Never, [(node[1], operands[1]), (node[2], operands[2])]);
-        if (IsExtreme(node))
-            return OfChoice(stateDecides: true, [(node[0], operands[0]), (node[1], operands[1])]);
-        return operands.Max();
+        return false;
     }
 }

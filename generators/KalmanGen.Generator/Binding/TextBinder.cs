@@ -32,6 +32,7 @@ internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver
     {
         var calculator = new Calculator(variables.Pool, units, slot.IsNoise, RequiresFinite: true);
         var matrix = new Evaluator(calculator, name => Resolve(name, slot, calculator)).Evaluate(Parser.Parse(text));
+        RefuseDecimalDifferences(matrix, slot);
         var exact = WideSums.Rewriter(slot.Known.Concat(variables.Parameters));
         matrix = matrix.Map(entry => entry with { Value = exact(entry.Value) });
         requirements.NoteFormulas(slot.Name, matrix.Map(entry => entry.Value));
@@ -92,6 +93,23 @@ internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver
         }
 
         return Check(Algebra.Matrix.Column(entries), text, slot, axis, new([Unit.One], "")).Column(0);
+    }
+
+    // A known decimal arrives as a double, so its last digits are gone before anything can be subtracted from it.
+    private static void RefuseDecimalDifferences(Matrix<Quantity> matrix, Slot slot)
+    {
+        foreach (var member in slot.Known.Where(member => member.Type == ScalarType.Decimal))
+        {
+            bool IsDifference(Expr node) => node.Op == Op.Subtract && node.Operands.Contains(member.Symbol);
+
+            foreach (var entry in matrix.Entries.Where(entry => Traversal.PostOrder([entry.Value]).Exists(IsDifference)))
+            {
+                string message =
+                    $"'{member.Name}' is a decimal, which would be rounded to 15 digits before this subtraction. "
+                    + "Declare it as a double if that is enough, or as a long of its smallest unit, which is exact.";
+                throw new FindingException(Rule.NameNotAllowed, entry.Place, message);
+            }
+        }
     }
 
     private Quantity Resolve(NameSyntax syntax, Slot slot, Calculator calculator)

@@ -95,6 +95,15 @@ internal static class StructReader
                 $"'{member.Name}' holds data of '{member.ContainingType.Name}', so it must be public or internal."
             );
         }
+        else if (known is not null && member.ValueType().WithoutNullable().IsTime())
+        {
+            context.Report(
+                Rule.UnsupportedMember,
+                member,
+                $"'{member.Name}' is {member.ValueType()!.Display()}, but it must be a number. Declare it as a long, pass the time's Ticks, "
+                    + $"and subtract before you divide, which is exact: ({member.Name} - Epoch.Ticks) / (double)TimeSpan.TicksPerSecond."
+            );
+        }
         else if (type is null || (known is null && type is not (ScalarType.Double or ScalarType.Single)))
         {
             context.Report(

@@ -50,12 +50,17 @@ internal static class Symbols
             { SpecialType: SpecialType.System_Double } => ScalarType.Double,
             { SpecialType: SpecialType.System_Single } => ScalarType.Single,
             { SpecialType: SpecialType.System_Boolean } => ScalarType.Boolean,
+            { SpecialType: SpecialType.System_Decimal } => ScalarType.Decimal,
             _ when type.AsInteger() == TypeCode.Int64 => ScalarType.Int64,
             _ when type.AsInteger() == TypeCode.UInt64 => ScalarType.UInt64,
-            { SpecialType: >= SpecialType.System_SByte and <= SpecialType.System_Decimal } or { TypeKind: TypeKind.Enum } =>
+            { SpecialType: >= SpecialType.System_SByte and <= SpecialType.System_UInt64 } or { TypeKind: TypeKind.Enum } =>
                 ScalarType.Other,
             _ => null,
         };
+
+    /// <summary>Whether a type is one of the framework's times, all of which have ticks.</summary>
+    public static bool IsTime(this ITypeSymbol? type) =>
+        type is { Name: "DateTime" or "DateTimeOffset" or "TimeSpan" or "TimeOnly", ContainingNamespace.Name: "System" };
 
     /// <summary>The type of a field or a property.</summary>
     public static ITypeSymbol? ValueType(this ISymbol member) => (member as IFieldSymbol)?.Type ?? (member as IPropertySymbol)?.Type;

@@ -58,8 +58,9 @@ internal enum ScalarType
     Double,
     Single,
 
-    /// <summary>An integer or an enum of up to 32 bits, or a decimal.</summary>
+    /// <summary>An integer or an enum of up to 32 bits.</summary>
     Other,
+    Decimal,
     Boolean,
 
     /// <summary>A long, or an enum of them.</summary>

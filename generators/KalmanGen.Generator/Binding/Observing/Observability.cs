@@ -10,7 +10,8 @@ namespace KalmanGen.Generator.Binding;
 /// </summary>
 internal sealed class Observability
 {
-    private const long Prime = 2147483647;
+    // The product of two residues fits a long. The larger prime 2³¹ − 1 would not do: it is int.MaxValue, which models use as a scale.
+    private const long Prime = 2147483629;
     private const int QuietSamples = 3;
 
     private readonly List<(int Pivot, long[] Row)> _basis = [];

@@ -28,6 +28,16 @@ internal sealed record Access(string Code, string Name, string Path, string[] Ob
 {
     public static Access Model { get; } = new("model", "", "", []);
 
+    /// <summary>An expression over some operands, which cannot be evaluated where any of them cannot.</summary>
+    public static Access Combine(string code, string separator, params Access[] operands) =>
+        new(
+            code,
+            string.Join("_", operands.Select(operand => operand.Name)),
+            string.Join(separator, operands.Select(operand => operand.Path)),
+            [.. operands.SelectMany(operand => operand.Obstacles)],
+            MayThrow: true
+        );
+
     public Access Unless(string obstacle) => Obstacles.Contains(obstacle) ? this : this with { Obstacles = [.. Obstacles, obstacle] };
 
     /// <summary>A member of this, which <paramref name="code"/> reads.</summary>

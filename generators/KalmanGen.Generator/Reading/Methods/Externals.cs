@@ -48,17 +48,37 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
     /// <summary>The length of a readonly array that only its initialiser can have set.</summary>
     public static int? FixedLength(External array) => array.Type is IArrayTypeSymbol { Rank: 1 } ? ItemCount(SoleInitializer(array)) : null;
 
-    /// <summary>A constant that keeps its name, and with it a unit, when the project declares it.</summary>
+    /// <summary>A constant. It keeps its name when this project declares it, or when it has a unit.</summary>
     public Scalar Constant(ISymbol member, Scalar value)
     {
-        if (!context.Owns(member) || member.ValueType() is { TypeKind: TypeKind.Enum } or { SpecialType: SpecialType.System_Boolean })
+        var unit = context.Unit([member], tape.Place);
+        bool isNumber = member.ValueType() is not ({ TypeKind: TypeKind.Enum } or { SpecialType: SpecialType.System_Boolean });
+        if (!isNumber || (unit is null && !context.Owns(member)))
             return value;
 
         var named =
-            OwnParameter(member) >= 0
+            context.Owns(member) && OwnParameter(member) >= 0
                 ? tape.Leaf(Code.Parameter, member.Name, value.Known)
-                : tape.Leaf(Code.Constant, member.Display(), value.Known, context.Unit([member]));
+                : tape.Leaf(Code.Constant, member.Display(), value.Known, unit);
         return named.WithRest(value.Rest);
+    }
+
+    /// <summary>A number that C# computes from other parameters when the model is set.</summary>
+    public Scalar Computed(Access formula, ITypeSymbol type)
+    {
+        // A name in a formula must not start with a digit.
+        string name = char.IsLetter(formula.Name[0]) ? formula.Name : "n" + formula.Name;
+        return (Scalar)Declare(formula with { Name = name }, type, null);
+    }
+
+    /// <summary>The C# that reads a parameter. Gives null for a value that is not one.</summary>
+    public Access? AccessOf(Scalar value)
+    {
+        if (value.Instruction.Code != Code.Parameter)
+            return null;
+
+        var parameter = parameters.Find(known => known.Name == value.Instruction.Name);
+        return new Access(parameter.Code, parameter.Name, parameter.Name, [.. parameter.Obstacles], MayThrow: true);
     }
 
     /// <summary>A member of an external object, or a static one. Null when it has to be read from its source, or cannot be read.</summary>
@@ -102,6 +122,13 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
     /// <summary>Whether an object has a type. Null when generated code cannot name that type.</summary>
     public Scalar? HasType(External value, ITypeSymbol type) =>
         _writer.CanName(type) ? Test(value.Access, $"((object){value.Access.Code} is {type.FullName()})", "Is" + type.Name) : null;
+
+    /// <summary>Whether an object is of a class derived from its declared one. Null when generated code cannot name that one.</summary>
+    public Scalar? IsOfSubclass(External value)
+    {
+        string code = $"({value.Access.Code}.GetType() != typeof({value.Type.FullName()}))";
+        return _writer.CanName(value.Type) ? Test(AccessWriter.Inside(value), code, "IsSubclass") : null;
+    }
 
     /// <summary>An object as a type that it is claimed to have. Null when generated code cannot name that type.</summary>
     public Value? Cast(External value, ITypeSymbol type) =>
@@ -209,23 +236,14 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
             return new(known < 0 ? $"({text})" : text, text.Replace('-', '_'), text, []);
         }
 
-        if (index.Instruction is { Code: Code.Parameter, Name: var name } && index.Rest is null)
-        {
-            var parameter = parameters.Find(other => other.Name == name);
-            return new($"unchecked((int){parameter.Code})", name, name, [.. parameter.Obstacles], MayThrow: true);
-        }
+        if (index.Rest is null && AccessOf(index) is { } parameter)
+            return parameter with { Code = $"unchecked((int){parameter.Code})" };
 
         string? symbol = index.Instruction.Integer is { Type: TypeCode.Int32 } operation ? Symbol(operation.Operator) : null;
         if (symbol is null || index.Operands is not [var a, var b] || Index(a) is not { } left || Index(b) is not { } right)
             return null;
 
-        return new(
-            $"unchecked({left.Code} {symbol} {right.Code})",
-            $"{left.Name}_{right.Name}",
-            $"{left.Path} {symbol} {right.Path}",
-            [.. left.Obstacles, .. right.Obstacles],
-            MayThrow: true
-        );
+        return Access.Combine($"unchecked({left.Code} {symbol} {right.Code})", $" {symbol} ", left, right);
     }
 
     private static string? Symbol(IntegerOperator kind) =>

@@ -115,7 +115,7 @@ internal sealed partial class Interpreter
         Mark(at);
         bool writes = method.Parameters.Any(parameter => parameter.RefKind is RefKind.Ref or RefKind.Out);
         var values = Array.ConvertAll(arguments, argument => writes ? argument : Load(argument, at));
-        return new LibraryCalls(_tape, _machine, _integers, _operators).Apply(method, owner, values) ?? throw NoSource(at, method);
+        return _library.Apply(method, owner, values) ?? throw NoSource(at, method);
     }
 
     private Value Inline(IOperation at, IMethodSymbol method, IOperation body, Value? self, Value[] arguments, Frame? enclosing)
@@ -200,10 +200,12 @@ internal sealed partial class Interpreter
         return model?.GetOperation(syntax, _context.Cancellation);
     }
 
-    private FindingException NoSource(IOperation at, IMethodSymbol method) =>
-        Unsupported(
-            at,
-            $"'{(method.AssociatedSymbol ?? method).Display()}' has no source in this project, and is not a function whose derivative is known",
-            "Write it out in a helper method, or compute it outside and pass it as a parameter or a [Known] member"
-        );
+    private FindingException NoSource(IOperation at, IMethodSymbol method)
+    {
+        string name = (method.AssociatedSymbol ?? method).Display();
+        string wayOut = method.ContainingType.IsTime()
+            ? "Compute with ticks, which is exact, as in (z.Ticks - Epoch.Ticks) / (double)TimeSpan.TicksPerSecond"
+            : "Write it out in a helper method, or compute it outside and pass it as a parameter or a [Known] member";
+        return Unsupported(at, $"'{name}' has no source in this project, and is not a function whose derivative is known", wayOut);
+    }
 }

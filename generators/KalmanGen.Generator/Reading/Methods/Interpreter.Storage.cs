@@ -184,14 +184,26 @@ internal sealed partial class Interpreter
             return _externals.ReadHidden(self, property, $"<{property.Name}>k__BackingField", property.Type) ?? throw Unsupported(at);
 
         var own = (self.Type as INamedTypeSymbol)?.SelfAndBases().SelectMany(type => type.GetMembers(property.Name)).FirstOrDefault();
-        return own.Is(property) ? Member(self, property, at) : throw NoSource(at, getter);
+        if (!own.Is(property))
+            throw NoSource(at, getter);
+
+        // The object's own type does not override the property, but a subclass could.
+        if (!self.Type.IsSealed && !property.IsSealed)
+        {
+            var isSubclass = _externals.IsOfSubclass(self) ?? throw NoSource(at, getter);
+            string reason =
+                $"base.{property.Name} is declared in another project, so it cannot be read from a subclass of {self.Type.Name}";
+            _machine.ThrowIf(isSubclass, $"{reason}. Write {property.Name} without base");
+        }
+
+        return Member(self, property, at);
     }
 
     /// <summary>Reads a field or a property. The owner is null for a static one, and may be the variable that holds a struct.</summary>
     private Value Member(Value? owner, ISymbol member, IOperation at, ITypeSymbol? declared = null)
     {
         if (member is IFieldSymbol { HasConstantValue: true, ConstantValue: not (null or string) and var constant })
-            return _externals.Constant(member, _tape.Constant(constant));
+            return _decimals.NoteConstant(_externals.Constant(member, _tape.Constant(constant)), constant);
         if (owner is not null && member.ContainingType.NullableUnderlying() is not null)
             return NullableMember(Load(owner, at), member, [], at);
 

@@ -19,7 +19,9 @@ internal sealed partial class Interpreter
     private readonly Budget _budget;
     private readonly Externals _externals;
     private readonly Integers _integers;
+    private readonly Decimals _decimals;
     private readonly Operators _operators;
+    private readonly LibraryCalls _library;
     private int _depth;
 
     public Interpreter(ReadContext context, Tape tape, List<ParameterSpec> parameters)
@@ -30,7 +32,11 @@ internal sealed partial class Interpreter
         _machine = new(tape, _budget);
         _externals = new(context, tape, _machine, parameters);
         _integers = new(tape, _machine);
-        _operators = new(_integers);
+        _decimals = new(tape, _machine, _externals, context.Compilation);
+
+        var floats = new FloatRounding();
+        _operators = new(_integers, floats, _decimals);
+        _library = new(tape, _machine, _integers, floats, _decimals, _operators);
     }
 
     /// <summary>The conditions under which the compiled method would throw.</summary>
@@ -108,7 +114,7 @@ internal sealed partial class Interpreter
                 IUnaryOperation unary => Unary(unary),
                 IConversionOperation conversion => Conversion(conversion),
                 IParenthesizedOperation parenthesized => Evaluate(parenthesized.Operand),
-                { ConstantValue.Value: { } constant } => _tape.Constant(constant),
+                { ConstantValue.Value: { } constant } => _decimals.NoteConstant(_tape.Constant(constant), constant),
                 ILocalReferenceOperation or IParameterReferenceOperation or IInstanceReferenceOperation => Load(
                     Locate(operation),
                     operation

@@ -4,8 +4,20 @@ using Microsoft.CodeAnalysis;
 namespace KalmanGen.Generator.Reading.Methods;
 
 /// <summary>Gives a call of a library function the meaning that it has for the types of its arguments.</summary>
-internal sealed class LibraryCalls(Tape tape, Machine machine, Integers integers, Operators operators)
+internal sealed class LibraryCalls(
+    Tape tape,
+    Machine machine,
+    Integers integers,
+    FloatRounding floats,
+    Decimals decimals,
+    Operators operators
+)
 {
+    /// <summary>Whether a function is piecewise constant or has steps, so that a rounding error in its argument can become large.</summary>
+    public static bool Jumps(IMethodSymbol method) =>
+        method.Name is "Floor" or "Ceiling" or "Truncate" or "Round" or "Sign" or "IEEERemainder" or "Ieee754Remainder"
+        || method.ReturnType.SpecialType == SpecialType.System_Boolean;
+
     /// <summary>Null for a function that is not known. <paramref name="owner"/> is the type that it is asked of.</summary>
     public Value? Apply(IMethodSymbol method, ITypeSymbol owner, Value[] arguments)
     {
@@ -21,14 +33,18 @@ internal sealed class LibraryCalls(Tape tape, Machine machine, Integers integers
         var type = method.Parameters[0].Type;
         if (method.Name is "CreateChecked" or "CreateTruncating" or "CreateSaturating")
             return Create(method.Name, x[0], type, owner);
+        if (type.AsScalar() == ScalarType.Decimal && decimals.Call(method, x) is { } exact)
+            return exact;
         if (method.Name == "Clamp" && x is [_, var low, var high])
             machine.ThrowIf(Integers.Less(high, low), "the lower bound of a Clamp is above its upper bound");
         if (type.AsInteger() is { } integer)
             return integers.Call(method.Name, integer, x);
 
-        if (method.Name is "Floor" or "Ceiling" or "Truncate" or "Round")
-            x[0] = Operators.AsStored(x[0], type);
-        return LibraryFunctions.Apply(tape, method, x);
+        if (Jumps(method))
+            x = Array.ConvertAll(x, floats.AsInCSharp);
+
+        var result = LibraryFunctions.Apply(tape, method, x);
+        return result is Scalar number && method.ReturnType.AsScalar() == ScalarType.Single ? floats.Result(number) : result;
     }
 
     // The properties of generic math.

@@ -1,0 +1,155 @@
+using System.Globalization;
+using KalmanGen.Generator.Diagnostics;
+using KalmanGen.Generator.Specs;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.Operations;
+
+namespace KalmanGen.Generator.Reading.Methods;
+
+/// <summary>
+/// Arithmetic on decimals, which have more digits than a double. Constants are worked out here, and formulas of the parameters are
+/// left to C#, which computes them when the model is set. Data arrives as doubles. So a decimal that depends on data can be scaled,
+/// but an operation that would bring its lost digits to light is refused.
+/// </summary>
+internal sealed class Decimals(Tape tape, Machine machine, Externals externals, Compilation compilation)
+{
+    private static readonly Dictionary<BinaryOperatorKind, string> Spellings = new()
+    {
+        [BinaryOperatorKind.Add] = "+",
+        [BinaryOperatorKind.Subtract] = "-",
+        [BinaryOperatorKind.Multiply] = "*",
+        [BinaryOperatorKind.Divide] = "/",
+        [BinaryOperatorKind.Remainder] = "%",
+        [BinaryOperatorKind.LessThan] = "<",
+        [BinaryOperatorKind.LessThanOrEqual] = "<=",
+        [BinaryOperatorKind.GreaterThan] = ">",
+        [BinaryOperatorKind.GreaterThanOrEqual] = ">=",
+        [BinaryOperatorKind.Equals] = "==",
+        [BinaryOperatorKind.NotEquals] = "!=",
+    };
+
+    private readonly Dictionary<Scalar, decimal> _constants = [];
+
+    /// <summary>Notes all the digits of a C# constant, if it is a decimal.</summary>
+    public Scalar NoteConstant(Scalar x, object constant)
+    {
+        if (constant is decimal exact)
+            _constants[x] = exact;
+        return x;
+    }
+
+    /// <summary>Gives null where the same operation on doubles will do.</summary>
+    public Scalar? Binary(BinaryOperatorKind kind, Scalar a, Scalar b)
+    {
+        string symbol = Spellings[kind];
+        bool isProduct = kind is BinaryOperatorKind.Multiply or BinaryOperatorKind.Divide;
+        bool isArithmetic = isProduct || kind is BinaryOperatorKind.Add or BinaryOperatorKind.Subtract or BinaryOperatorKind.Remainder;
+        if (Constant(a) is { } first && Constant(b) is { } second)
+            return isArithmetic ? Fold(kind, first, second) : Operators.Compare(kind, tape.Number(first.CompareTo(second)), tape.Number(0));
+
+        if (Spell(a) is { } left && Spell(b) is { } right)
+        {
+            var type = compilation.GetSpecialType(isArithmetic ? SpecialType.System_Decimal : SpecialType.System_Boolean);
+            return externals.Computed(Access.Combine($"({left.Code} {symbol} {right.Code})", $" {symbol} ", left, right), type);
+        }
+
+        if (IsChoiceOfExact(a) && Spell(b) is not null)
+            return OnEachSide(a, side => Binary(kind, side, b)!);
+        if (IsChoiceOfExact(b) && (Spell(a) is not null || IsChoiceOfExact(a)))
+            return OnEachSide(b, side => Binary(kind, a, side)!);
+
+        // Rounding keeps the order of two values, as long as neither has been computed from rounded ones.
+        bool comparesPlainValues = !isArithmetic && a.Operands.Length == 0 && b.Operands.Length == 0;
+        return isProduct || comparesPlainValues ? null : throw Inexact($"'{symbol}'");
+    }
+
+    /// <summary>Gives null where the negation of a double will do.</summary>
+    public Scalar? Negate(Scalar x) => Spell(x) is null ? null : Binary(BinaryOperatorKind.Subtract, tape.Number(0), x);
+
+    /// <summary>The cast of a decimal to an integer.</summary>
+    public Scalar? Truncate(Scalar x, ITypeSymbol integer)
+    {
+        if (Spell(x) is not { } operand)
+            return x.Operands.Length == 0 ? null : throw Inexact("a cast to an integer");
+
+        // A double holds the whole part of such a constant, and the result stays known, as the bound of a loop must be.
+        if (Constant(x) is { } constant && decimal.Truncate(constant) == (decimal)Math.Truncate(x.Known!.Value))
+            return null;
+        return externals.Computed(Access.Combine($"(({integer.FullName()}){operand.Code})", "", operand), integer);
+    }
+
+    /// <summary>A library function of decimals. Gives null where the function of doubles will do.</summary>
+    public Scalar? Call(IMethodSymbol method, Scalar[] arguments)
+    {
+        var spelled = arguments.Select(Spell).OfType<Access>().ToArray();
+        if (spelled.Length == arguments.Length && method.ReturnType.AsScalar() is not null)
+        {
+            var casts = spelled.Select((argument, i) => $"({method.Parameters[i].Type.FullName()})({argument.Code})");
+            string code = $"{method.ContainingType.FullName()}.{method.Name}({string.Join(", ", casts)})";
+            var call = Access.Combine(code, ", ", spelled);
+            return externals.Computed(call with { Name = $"{method.Name}_{call.Name}" }, method.ReturnType);
+        }
+
+        // Even a plain 2.675m lies on the other side of a tie once it is a double.
+        bool jumps = method.Name == "Round" || (LibraryCalls.Jumps(method) && arguments[0].Operands.Length > 0);
+        return jumps ? throw Inexact($"'{method.Name}'") : null;
+    }
+
+    private Scalar OnEachSide(Scalar choice, Func<Scalar, Scalar> apply) =>
+        (Scalar)machine.Branch(choice.Operands[0], () => apply(choice.Operands[1]), () => apply(choice.Operands[2]));
+
+    private bool IsChoiceOfExact(Scalar x) => x.Instruction.Code == Code.Select && x.Operands.Skip(1).All(side => Spell(side) is not null);
+
+    private decimal? Constant(Scalar x)
+    {
+        if (_constants.TryGetValue(x, out decimal exact))
+            return exact;
+        if (x.Known is not { } known || !(Math.Abs(known) < (double)decimal.MaxValue))
+            return null;
+
+        // The conversion of a double keeps only 15 digits, and that of an integer keeps all.
+        bool isInteger = known % 1 == 0 && Math.Abs(known) < long.MaxValue;
+        return isInteger ? (decimal)(long)known + (long)(x.Rest?.Known ?? 0) : (decimal)known;
+    }
+
+    /// <summary>The C# for a constant or a parameter, as a decimal. Gives null for any other value.</summary>
+    private Access? Spell(Scalar x)
+    {
+        if (Constant(x) is { } constant)
+        {
+            string text = constant.ToString(CultureInfo.InvariantCulture);
+            return new Access($"({text}m)", text.Replace('-', '_').Replace('.', '_'), text, []);
+        }
+
+        var parameter = externals.AccessOf(x);
+        return parameter is null ? null : parameter with { Code = $"((decimal){parameter.Code})" };
+    }
+
+    private Scalar Fold(BinaryOperatorKind kind, decimal a, decimal b)
+    {
+        try
+        {
+            decimal result = kind switch
+            {
+                BinaryOperatorKind.Add => a + b,
+                BinaryOperatorKind.Subtract => a - b,
+                BinaryOperatorKind.Multiply => a * b,
+                BinaryOperatorKind.Divide => a / b,
+                _ => a % b,
+            };
+            return NoteConstant(tape.Constant(result), result);
+        }
+        catch (ArithmeticException)
+        {
+            throw machine.Throw("a decimal overflows, or is divided by zero");
+        }
+    }
+
+    private FindingException Inexact(string operation) =>
+        new(
+            Rule.UnsupportedCode,
+            tape.Place,
+            $"A filter holds this decimal as a double, so {operation} could give another result than in C#. "
+                + "Cast its operands to double if 15 digits are enough, or give the value as a long of its smallest unit, which is exact."
+        );
+}
