@@ -23,11 +23,13 @@ internal static class Responses
         Poly Integral(Signal<T> signal) => basis.Evaluate(basis.One.Combine(signal, basis.Convolve));
         Matrix<Signal<T>> Through(Matrix<Poly> weights) => new(n, weights.Columns, (i, j) => Sum<T>(n, k => Scale(f[i, k], weights[k, j])));
 
-        var driven = Through(density.Map(entry => entry.Factored()));
-        return new(
-            f.Map(basis.Evaluate),
-            Through(b.Map(entry => entry.Factored())).Map(Integral),
-            Matrix.Symmetric(n, (i, j) => Integral(Sum<T>(n, k => driven[i, k].Combine(f[j, k], basis.Multiply))))
+        var noiseResponse = Through(density.Map(entry => entry.Factored()));
+        Poly NoiseEntry(int i, int j) => Integral(Sum<T>(n, k => noiseResponse[i, k].Combine(f[j, k], basis.Multiply)));
+
+        return new Responses<Poly>(
+            F: f.Map(basis.Evaluate),
+            G: Through(b.Map(entry => entry.Factored())).Map(Integral),
+            Q: Matrix.Symmetric(n, NoiseEntry)
         );
     }
 

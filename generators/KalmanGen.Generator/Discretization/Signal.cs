@@ -4,16 +4,13 @@ namespace KalmanGen.Generator.Discretization;
 internal sealed class Signal<TBasis>
     where TBasis : notnull
 {
-    public Signal(IEnumerable<(TBasis Basis, ComplexPoly Weight)> terms) =>
-        Terms = [
-            .. terms
-                .GroupBy(
-                    term => term.Basis,
-                    term => term.Weight,
-                    (basis, weights) => (Basis: basis, Weight: weights.Aggregate((a, b) => a + b))
-                )
-                .Where(term => !term.Weight.IsZero),
-        ];
+    /// <summary>Adds the weights of like terms, and drops those that cancel.</summary>
+    public Signal(IEnumerable<(TBasis Basis, ComplexPoly Weight)> terms)
+    {
+        var groups = terms.GroupBy(term => term.Basis, term => term.Weight);
+        var sums = groups.Select(group => (Basis: group.Key, Weight: group.Aggregate((a, b) => a + b)));
+        Terms = [.. sums.Where(term => !term.Weight.IsZero)];
+    }
 
     public static Signal<TBasis> Zero { get; } = new([]);
 
@@ -21,10 +18,12 @@ internal sealed class Signal<TBasis>
 
     public bool IsZero => Terms.Length == 0;
 
-    public static Signal<TBasis> operator +(Signal<TBasis> a, Signal<TBasis> b) =>
-        a.IsZero ? b
-        : b.IsZero ? a
-        : new(a.Terms.Concat(b.Terms));
+    public static Signal<TBasis> operator +(Signal<TBasis> a, Signal<TBasis> b)
+    {
+        if (a.IsZero)
+            return b;
+        return b.IsZero ? a : new(a.Terms.Concat(b.Terms));
+    }
 
     public static Signal<TBasis> operator *(Signal<TBasis> a, ComplexPoly b) =>
         a.IsZero || b.IsZero ? Zero : new(a.Terms.Select(term => (term.Basis, term.Weight * b)));

@@ -15,6 +15,8 @@ internal sealed class SwitchFinder
     private readonly Func<Expr, bool> _hasExponential = Traversal.Fold<bool>(
         (node, operands) => IsExponential(node) || operands.Contains(true)
     );
+
+    // The index of the rate that is being searched.
     private int _rate;
 
     private SwitchFinder(ExprPool pool) => _pool = pool;
@@ -25,9 +27,10 @@ internal sealed class SwitchFinder
         var finder = new SwitchFinder(model.Pool);
         var stateSet = new HashSet<Expr>(states);
         var dependsOnState = Traversal.Fold<bool>((node, operands) => operands.Contains(true) || stateSet.Contains(node));
-        for (; finder._rate < rates.Length; finder._rate++)
+        for (int i = 0; i < rates.Length; i++)
         {
-            foreach (var node in Traversal.PostOrder([rates[finder._rate]]).Where(dependsOnState))
+            finder._rate = i;
+            foreach (var node in Traversal.PostOrder([rates[i]]).Where(dependsOnState))
                 finder.Visit(node);
         }
 

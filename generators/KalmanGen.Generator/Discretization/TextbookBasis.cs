@@ -15,6 +15,8 @@ internal sealed record Definition(Expr Symbol, Expr Value);
 internal sealed class TextbookBasis(Expr dt) : IBasis<Wave>
 {
     private readonly ExprPool _pool = dt.Pool;
+
+    // The square of each root that has been given a name.
     private readonly Dictionary<Expr, Poly> _squares = [];
 
     public List<Definition> Definitions { get; } = [];
@@ -47,37 +49,51 @@ internal sealed class TextbookBasis(Expr dt) : IBasis<Wave>
     public IEnumerable<(Wave Basis, ComplexPoly Weight)> Multiply(Wave a, Wave b) =>
         [(new(a.Power + b.Power, a.Rate + b.Rate), Constant(1))];
 
-    public Poly Evaluate(Signal<Wave> signal) =>
-        Poly.Of(
-            _pool,
-            signal
-                .Terms.OrderBy(term => !term.Basis.Rate.IsZero)
-                .SelectMany(term => Evaluate(term.Basis, new(Tidy(term.Weight.Re), Tidy(term.Weight.Im))).Terms)
-        );
+    public Poly Evaluate(Signal<Wave> signal)
+    {
+        var polynomialsFirst = signal.Terms.OrderBy(term => !term.Basis.Rate.IsZero);
+        var values = polynomialsFirst.Select(term => Evaluate(term.Basis, new(Tidy(term.Weight.Re), Tidy(term.Weight.Im))));
+        return Poly.Of(_pool, values.SelectMany(value => value.Terms));
+    }
 
     // Uses the definition of each named root, in either direction, where that leaves fewer terms.
     private Poly Tidy(Poly weight)
     {
-        foreach (var (root, square) in _squares.Select(pair => (pair.Key, pair.Value)).Where(_ => weight.Terms.Length > 1))
+        foreach (var definition in _squares)
         {
-            int lowest = weight.Terms.Min(term => term.Monomial.PowerOf(root));
-            var squaredOut = Poly.Of(
-                _pool,
-                weight.Terms.SelectMany(term =>
-                    Enumerable
-                        .Repeat(square * Poly.Atom(root, -2), (term.Monomial.PowerOf(root) - lowest) / 2)
-                        .Aggregate(Poly.Of(_pool, [term]), (a, b) => a * b)
-                        .Terms
-                )
-            );
-            var quotient = squaredOut
-                .Terms.Select(term => Poly.Of(_pool, [term]) * Poly.Of(_pool, [square.Terms[0]]).Pow(-1))
-                .FirstOrDefault(q => (q * square).Equals(squaredOut));
-            var shorter = quotient is null ? squaredOut : quotient * Poly.Atom(root, 2);
-            weight = shorter.Terms.Length < weight.Terms.Length ? shorter : weight;
+            if (weight.Terms.Length <= 1)
+                break;
+
+            var root = definition.Key;
+            var square = definition.Value;
+            var squaredOut = SquareOut(weight, root, square);
+            var quotient = DivideExactly(squaredOut, square);
+            var rewritten = quotient is null ? squaredOut : quotient * Poly.Atom(root, 2);
+            if (rewritten.Terms.Length < weight.Terms.Length)
+                weight = rewritten;
         }
 
         return weight;
+    }
+
+    // Replaces root² by its definition wherever a term has more of the root than all terms share.
+    private Poly SquareOut(Poly weight, Expr root, Poly square)
+    {
+        int lowest = weight.Terms.Min(term => term.Monomial.PowerOf(root));
+        var replaced = weight.Terms.Select(term =>
+        {
+            int squares = (term.Monomial.PowerOf(root) - lowest) / 2;
+            var factors = Enumerable.Repeat(square * Poly.Atom(root, -2), squares);
+            return factors.Aggregate(Poly.Of(_pool, [term]), (product, factor) => product * factor);
+        });
+        return Poly.Of(_pool, replaced.SelectMany(poly => poly.Terms));
+    }
+
+    // Gives null unless the quotient is a single term.
+    private Poly? DivideExactly(Poly dividend, Poly divisor)
+    {
+        var candidates = dividend.Terms.Select(term => Poly.Of(_pool, [term]) * Poly.Of(_pool, [divisor.Terms[0]]).Pow(-1));
+        return candidates.FirstOrDefault(candidate => (candidate * divisor).Equals(dividend));
     }
 
     private Poly Evaluate(Wave wave, ComplexPoly weight)
@@ -87,12 +103,12 @@ internal sealed class TextbookBasis(Expr dt) : IBasis<Wave>
         var (decay, frequency) = wave.Rate;
         int sign = frequency.LooksNegative ? -1 : 1;
         var envelope = Poly.Atom(dt, wave.Power) * (decay.IsZero ? Constant(1).Re : Of(Function.Exp, decay));
-        return envelope
-            * (
-                frequency.IsZero
-                    ? weight.Re
-                    : weight.Re * Of(Function.Cos, frequency * sign) - weight.Im * sign * Of(Function.Sin, frequency * sign)
-            );
+        if (frequency.IsZero)
+            return envelope * weight.Re;
+
+        var cosinePart = weight.Re * Of(Function.Cos, frequency * sign);
+        var sinePart = weight.Im * sign * Of(Function.Sin, frequency * sign);
+        return envelope * (cosinePart - sinePart);
     }
 
     // The part of a convolution that has the rate of its first factor.
@@ -100,30 +116,29 @@ internal sealed class TextbookBasis(Expr dt) : IBasis<Wave>
     {
         var inverse = Invert(own.Rate - other.Rate);
         var power = Enumerable.Repeat(inverse, other.Power + 1).Aggregate((product, factor) => product * factor);
-        for (int k = 0; k <= own.Power; k++, power *= inverse * -1)
+        for (int k = 0; k <= own.Power; k++)
         {
-            yield return (
-                new(own.Power - k, own.Rate),
-                power * (scale * Rational.Binomial(other.Power + k, k) / Rational.Factorial(own.Power - k))
-            );
+            var coefficient = scale * Rational.Binomial(other.Power + k, k) / Rational.Factorial(own.Power - k);
+            yield return (new Wave(own.Power - k, own.Rate), power * coefficient);
+            power *= inverse * -1;
         }
     }
 
     private ComplexPoly Invert(ComplexPoly z)
     {
-        if (z.Re.IsZero || z.Im.IsZero)
-            return z.Im.IsZero ? z.Re.Pow(-1) : new ComplexPoly(z.Re, -z.Im.Pow(-1));
+        if (z.Im.IsZero)
+            return z.Re.Pow(-1);
+        if (z.Re.IsZero)
+            return new ComplexPoly(z.Re, -z.Im.Pow(-1));
 
         // With the named roots squared out, an oscillator's μ² + ω² is its stiffness.
         var norm = z.Re * z.Re + z.Im * z.Im;
-        var plain = Poly.Of(
-            _pool,
-            norm.Terms.SelectMany(term =>
-                term.Monomial.Factors is [(var root, 2)] && _squares.TryGetValue(root, out var square)
-                    ? (square * term.Coefficient).Terms
-                    : [term]
-            )
+        var squaredOut = norm.Terms.SelectMany(term =>
+            term.Monomial.Factors is [(var root, 2)] && _squares.TryGetValue(root, out var square)
+                ? (square * term.Coefficient).Terms
+                : [term]
         );
+        var plain = Poly.Of(_pool, squaredOut);
         return z.Conjugate * (plain.IsZero ? norm : plain).Pow(-1);
     }
 
@@ -133,7 +148,8 @@ internal sealed class TextbookBasis(Expr dt) : IBasis<Wave>
         var symbol = _squares.FirstOrDefault(pair => pair.Value.Equals(square)).Key;
         if (symbol is null)
         {
-            symbol = _pool.Symbol((block.LooksReal ? "rho" : "omega") + Invariant.Text(Definitions.Count + 1), Variability.Parameter);
+            string stem = block.LooksReal ? "rho" : "omega";
+            symbol = _pool.Symbol(stem + Invariant.Text(Definitions.Count + 1), Variability.Parameter);
             _squares[symbol] = square;
             Definitions.Add(new(symbol, Function.Sqrt.Of(square.ToExpr())));
         }

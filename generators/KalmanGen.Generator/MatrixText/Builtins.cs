@@ -50,15 +50,34 @@ internal sealed class Builtins(Calculator calculator, MatrixOperations operation
 
     private Quantity Zero => calculator.Literal(calculator.Pool.Zero, call.Place);
 
+    private Quantity One => calculator.Literal(calculator.Pool.One, call.Place);
+
     public Matrix<Quantity> Apply(Func<Syntax, Matrix<Quantity>> evaluate)
     {
         if (!Names.Contains(Name))
         {
-            string advice = Spelling.Suggest(Name, Names) is { Length: > 0 } nearest ? nearest : " A product needs a *.";
+            string suggestion = Spelling.Suggest(Name, Names);
+            string advice = suggestion.Length > 0 ? suggestion : " A product needs a *.";
             throw new FindingException(Rule.UnknownName, call.Name.Place, $"There is no function '{Name}'.{advice}");
         }
 
         var x = call.Arguments.Select(evaluate).ToList();
+        CheckArgumentCount(x.Count);
+        return Name switch
+        {
+            "diag" => Diagonal(x),
+            "blkdiag" => BlockDiagonal(x),
+            "eye" => operations.Identity(Size(x, 0), Size(x, x.Count - 1), call.Place),
+            "zeros" => operations.Build(Size(x, 0), Size(x, x.Count - 1), call.Place, (_, _) => Zero),
+            "ones" => operations.Build(Size(x, 0), Size(x, x.Count - 1), call.Place, (_, _) => One),
+            "kron" => Kronecker(x[0], x[1]),
+            "deg2rad" or "rad2deg" => x[0].Map(angle => calculator.ConvertAngle(angle, toRadians: Name == "deg2rad", call.Place)),
+            _ => EachEntry(ScalarFunctions[Name], x),
+        };
+    }
+
+    private void CheckArgumentCount(int count)
+    {
         var (fewest, most) = Name switch
         {
             "diag" or "blkdiag" => (1, Limits.MatrixSize),
@@ -67,34 +86,21 @@ internal sealed class Builtins(Calculator calculator, MatrixOperations operation
             "deg2rad" or "rad2deg" => (1, 1),
             _ => (ScalarFunctions[Name].Arity, ScalarFunctions[Name].Arity),
         };
-        if (x.Count < fewest || x.Count > most)
+        if (count < fewest || count > most)
         {
             string expected = fewest == most ? Invariant.Text(most) : $"{Invariant.Text(fewest)} to {Invariant.Text(most)}";
             throw new FindingException(
                 Rule.Argument,
                 call.Place,
-                $"'{Name}' is given {Invariant.Count(x.Count, "argument")}, but it takes {expected}."
+                $"'{Name}' is given {Invariant.Count(count, "argument")}, but it takes {expected}."
             );
         }
-
-        return Name switch
-        {
-            "diag" => Diagonal(x),
-            "blkdiag" => BlockDiagonal(x),
-            "eye" => operations.Identity(Size(x, 0), Size(x, x.Count - 1), call.Place),
-            "zeros" => operations.Build(Size(x, 0), Size(x, x.Count - 1), call.Place, (_, _) => Zero),
-            "ones" => operations.Build(Size(x, 0), Size(x, x.Count - 1), call.Place, (_, _) =>
-                calculator.Literal(calculator.Pool.One, call.Place)
-            ),
-            "kron" => Kronecker(x[0], x[1]),
-            "deg2rad" or "rad2deg" => x[0].Map(angle => calculator.ConvertAngle(angle, toRadians: Name == "deg2rad", call.Place)),
-            _ => EachEntry(ScalarFunctions[Name], x),
-        };
     }
 
     private int Size(List<Matrix<Quantity>> x, int index)
     {
-        if (!x[index].IsScalar || x[index][0, 0].Value.Value is not (>= 0 and var size) || size % 1 != 0)
+        double? value = x[index].IsScalar ? x[index][0, 0].Value.Value : null;
+        if (value is not { } size || size < 0 || size % 1 != 0)
         {
             throw new FindingException(
                 Rule.Argument,

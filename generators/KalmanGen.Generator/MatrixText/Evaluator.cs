@@ -1,5 +1,3 @@
-using System.Globalization;
-using System.Numerics;
 using KalmanGen.Generator.Algebra;
 using KalmanGen.Generator.Diagnostics;
 using KalmanGen.Generator.Units;
@@ -9,57 +7,26 @@ namespace KalmanGen.Generator.MatrixText;
 /// <summary>Evaluates parsed matrix text to a matrix of formulas, checking shapes on the way.</summary>
 internal sealed class Evaluator(Calculator calculator, Func<NameSyntax, Quantity> resolve)
 {
-    private const int MaxDigits = 400;
-
     private readonly MatrixOperations _operations = new(calculator);
 
     public Matrix<Quantity> Evaluate(Syntax syntax) =>
         syntax switch
         {
-            NumberSyntax number => Matrix.Column([calculator.Literal(calculator.Pool.Number(Read(number)), number.Place)]),
+            NumberSyntax number => Matrix.Column([calculator.Literal(calculator.Pool.Number(NumberLiteral.Parse(number)), number.Place)]),
             NameSyntax name => Matrix.Column([resolve(name)]),
             NegateSyntax negate => Evaluate(negate.Operand).Map(entry => Calculator.Negate(entry, negate.Place)),
             TransposeSyntax transpose => Evaluate(transpose.Operand).Transpose(),
             CallSyntax call => new Builtins(calculator, _operations, call).Apply(Evaluate),
-            ChainSyntax chain => chain.Rest.Aggregate(Evaluate(chain.First), (left, step) =>
-                _operations.Apply(step.Operator, left, Evaluate(step.Operand), chain.First.Place.Through(step.Operand.Place))
-            ),
+            ChainSyntax chain => EvaluateChain(chain),
             _ => Concatenate((RowsSyntax)syntax),
         };
 
-    private static Rational Read(NumberSyntax number)
+    private Matrix<Quantity> EvaluateChain(ChainSyntax chain)
     {
-        string[] parts = number.Digits.Split('e', 'E');
-        string digits = parts[0].Replace(".", "").TrimStart('0');
-        if (digits.Length == 0)
-            return 0;
-        if (digits.Length > MaxDigits)
-        {
-            throw new FindingException(
-                Rule.Limit,
-                number.Place,
-                $"The number has more than {Invariant.Text(MaxDigits)} digits, which is the limit."
-            );
-        }
-
-        // The exponent is bounded before a power of ten is built from it.
-        int point = parts[0].IndexOf('.');
-        double exponent =
-            parts.Length == 1 ? 0
-            : parts[1].TrimStart('+', '-', '0').Length > 9 ? 1e9
-            : double.Parse(parts[1], CultureInfo.InvariantCulture);
-        exponent -= point < 0 ? 0 : parts[0].Length - point - 1;
-        var value =
-            Math.Abs(exponent) > 2 * MaxDigits
-                ? null
-                : Rational.Decimal(BigInteger.Parse(digits, CultureInfo.InvariantCulture), (int)exponent);
-        return value?.ToDouble() is > 0 and <= double.MaxValue
-            ? value
-            : throw new FindingException(
-                Rule.NotFinite,
-                number.Place,
-                $"{number.Digits} is outside the range of a double, which is about 5e-324 to 1.8e308."
-            );
+        var result = Evaluate(chain.First);
+        foreach (var (symbol, operand) in chain.Rest)
+            result = _operations.Apply(symbol, result, Evaluate(operand), chain.First.Place.Through(operand.Place));
+        return result;
     }
 
     private Matrix<Quantity> Concatenate(RowsSyntax syntax)
@@ -85,7 +52,7 @@ internal sealed class Evaluator(Calculator calculator, Func<NameSyntax, Quantity
         return _operations.Build(rows.Count, rows.Count == 0 ? 0 : rows[0].Length, syntax.Place, (i, j) => rows[i][j]);
     }
 
-    // The blocks of one row of text, side by side.
+    // Puts the blocks of one row of text side by side, and gives the rows of entries that they make.
     private List<List<Quantity>> Band(IReadOnlyList<Syntax> row)
     {
         var band = new List<List<Quantity>>();

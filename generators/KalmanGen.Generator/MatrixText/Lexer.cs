@@ -3,107 +3,97 @@ using KalmanGen.Generator.Diagnostics;
 
 namespace KalmanGen.Generator.MatrixText;
 
-internal enum TokenKind
-{
-    Number,
-    Name,
-    Symbol,
-    LineBreak,
-    End,
-}
-
-internal readonly record struct Token(TokenKind Kind, string Text, Place Place, bool AfterSpace)
-{
-    public string Description =>
-        Kind switch
-        {
-            TokenKind.End => "the end of the text",
-            TokenKind.LineBreak => "a line break",
-            _ => $"'{Text}'",
-        };
-
-    public bool Is(params string[] symbols) => Kind == TokenKind.Symbol && symbols.Contains(Text);
-}
-
 /// <summary>Splits matrix text into tokens, noting the spaces that can separate entries.</summary>
-internal static class Lexer
+internal sealed class Lexer(string text, int site)
 {
-    public static List<Token> Scan(string text, int site)
+    private readonly List<Token> _tokens = [];
+
+    public List<Token> Scan()
     {
-        var tokens = new List<Token>();
         bool afterSpace = true;
-        char At(int i) => i < text.Length ? text[i] : '\0';
-
-        for (int start = 0, end; start < text.Length; start = end)
+        int start = 0;
+        while (start < text.Length)
         {
-            char c = text[start];
-            end = start + 1;
-
-            // A % after a value could be meant as a remainder, so it starts a comment only where no operator can stand.
-            bool continues = c == '.' && At(start + 1) == '.' && At(start + 2) == '.';
-            bool comments =
-                c == '%' && (tokens.Count == 0 || tokens[tokens.Count - 1] is { Kind: TokenKind.LineBreak } or { Text: ";" or "]" or "[" });
-            if (continues || comments || (char.IsWhiteSpace(c) && c is not ('\n' or '\r')))
+            int afterBlank = EndOfBlank(start);
+            if (afterBlank > start)
             {
-                if (continues || comments)
-                    end = text.IndexOf('\n', start) is >= 0 and var lineEnd ? lineEnd + (continues ? 1 : 0) : text.Length;
                 afterSpace = true;
+                start = afterBlank;
                 continue;
             }
 
-            var kind = TokenKind.Symbol;
-            if (IsDigit(c) || (c == '.' && IsDigit(At(end))))
-            {
-                kind = TokenKind.Number;
-                end = EndOfNumber(At, start);
-            }
-            else if (char.IsLetter(c) || c == '_' || (c == '@' && char.IsLetter(At(end))))
-            {
-                kind = TokenKind.Name;
-                end = EndOfName(At, end);
-            }
-            else if (c is '\n' or '\r')
-            {
-                kind = TokenKind.LineBreak;
-            }
-            else if (c == '.' && At(end) is '*' or '/' or '^' or '\'')
-            {
-                end++;
-            }
-            else if (!"+-−*·/^'()[],;".Contains(c))
-            {
-                throw new FindingException(Rule.Syntax, new(site, start, 1), $"{Describe(c)} has no meaning in matrix text.{Advice(c)}");
-            }
-
+            var (kind, end) = Measure(start);
             string token = text.Substring(start, end - start).TrimStart('@').Replace('−', '-').Replace('·', '*');
-            tokens.Add(new(kind, token, new(site, start, end - start), afterSpace));
+            _tokens.Add(new Token(kind, token, new Place(site, start, end - start), afterSpace));
             afterSpace = kind == TokenKind.LineBreak;
+            start = end;
         }
 
-        tokens.Add(new(TokenKind.End, "", new(site, text.Length, 0), AfterSpace: true));
-        return tokens;
+        _tokens.Add(new Token(TokenKind.End, "", new Place(site, text.Length, 0), AfterSpace: true));
+        return _tokens;
+    }
+
+    private char At(int index) => index < text.Length ? text[index] : '\0';
+
+    /// <summary>The end of the space, comment or continuation that starts here. Gives the start if there is none.</summary>
+    private int EndOfBlank(int start)
+    {
+        char c = text[start];
+        if (char.IsWhiteSpace(c) && c is not ('\n' or '\r'))
+            return start + 1;
+
+        bool isContinuation = c == '.' && At(start + 1) == '.' && At(start + 2) == '.';
+        bool isComment = c == '%' && CanStartComment();
+        if (!isContinuation && !isComment)
+            return start;
+
+        int lineBreak = text.IndexOf('\n', start);
+        if (lineBreak < 0)
+            return text.Length;
+        return isContinuation ? lineBreak + 1 : lineBreak;
+    }
+
+    // A % after a value could be meant as a remainder, so it starts a comment only where no operator can stand.
+    private bool CanStartComment() => _tokens is [] or [.., { Kind: TokenKind.LineBreak } or { Text: ";" or "]" or "[" }];
+
+    private (TokenKind Kind, int End) Measure(int start)
+    {
+        char c = text[start];
+        char next = At(start + 1);
+        if (IsDigit(c) || (c == '.' && IsDigit(next)))
+            return (TokenKind.Number, EndOfNumber(start));
+        if (char.IsLetter(c) || c == '_' || (c == '@' && char.IsLetter(next)))
+            return (TokenKind.Name, EndOfName(start + 1));
+        if (c is '\n' or '\r')
+            return (TokenKind.LineBreak, start + 1);
+        if (c == '.' && next is '*' or '/' or '^' or '\'')
+            return (TokenKind.Symbol, start + 2);
+        if ("+-−*·/^'()[],;".Contains(c))
+            return (TokenKind.Symbol, start + 1);
+
+        throw new FindingException(Rule.Syntax, new Place(site, start, 1), $"{Describe(c)} has no meaning in matrix text.{Advice(c)}");
     }
 
     // A name may pick a coordinate of a known vector, as in Position.X.
-    private static int EndOfName(Func<int, char> at, int from)
+    private int EndOfName(int from)
     {
-        int end = Skip(at, from, IsNamePart);
-        return at(end) == '.' && at(end + 1) is 'X' or 'Y' or 'Z' && !IsNamePart(at(end + 2)) ? end + 2 : end;
+        int end = Skip(from, IsNamePart);
+        return At(end) == '.' && At(end + 1) is 'X' or 'Y' or 'Z' && !IsNamePart(At(end + 2)) ? end + 2 : end;
     }
 
-    private static int EndOfNumber(Func<int, char> at, int start)
+    private int EndOfNumber(int start)
     {
-        int end = Skip(at, start, IsDigit);
-        if (at(end) == '.' && at(end + 1) is not ('*' or '/' or '^' or '\'' or '.'))
-            end = Skip(at, end + 1, IsDigit);
+        int end = Skip(start, IsDigit);
+        if (At(end) == '.' && At(end + 1) is not ('*' or '/' or '^' or '\'' or '.'))
+            end = Skip(end + 1, IsDigit);
 
-        int exponent = at(end + 1) is '+' or '-' ? end + 2 : end + 1;
-        return at(end) is 'e' or 'E' && IsDigit(at(exponent)) ? Skip(at, exponent, IsDigit) : end;
+        int exponent = At(end + 1) is '+' or '-' ? end + 2 : end + 1;
+        return At(end) is 'e' or 'E' && IsDigit(At(exponent)) ? Skip(exponent, IsDigit) : end;
     }
 
-    private static int Skip(Func<int, char> at, int index, Func<char, bool> belongs)
+    private int Skip(int index, Func<char, bool> belongs)
     {
-        while (belongs(at(index)))
+        while (belongs(At(index)))
             index++;
         return index;
     }

@@ -4,7 +4,7 @@ using KalmanGen.Generator.Specs;
 
 namespace KalmanGen.Generator.MatrixText;
 
-/// <summary>Parses matrix text by MATLAB's rules. The whole text reads as if it stood in square brackets.</summary>
+/// <summary>Parses matrix text by recursive descent, with MATLAB's rules. The whole text reads as if it stood in square brackets.</summary>
 internal sealed class Parser
 {
     private readonly List<Token> _tokens;
@@ -37,7 +37,7 @@ internal sealed class Parser
             );
         }
 
-        var parser = new Parser(Lexer.Scan(text.Text, text.Site));
+        var parser = new Parser(new Lexer(text.Text, text.Site).Scan());
         var rows = parser.Rows();
         if (parser.Next.Kind != TokenKind.End)
             throw Unexpected(parser.Next, "an entry");
@@ -76,12 +76,12 @@ internal sealed class Parser
         }
     }
 
+    // The grammar's rules follow, from the loosest operator to the tightest.
+    private Syntax Sum() => Chain(Product, () => Next.Is("+", "-") && !SignStartsEntry());
+
     // As in MATLAB, "1 -2" is two entries, while "1 - 2" and "1-2" are one.
-    private Syntax Sum() =>
-        Chain(Product, () =>
-            Next.Is("+", "-")
-            && !(_inRows && Next.AfterSpace && _tokens[_position + 1] is { AfterSpace: false, Kind: not TokenKind.LineBreak })
-        );
+    private bool SignStartsEntry() =>
+        _inRows && Next.AfterSpace && _tokens[_position + 1] is { AfterSpace: false, Kind: not TokenKind.LineBreak };
 
     private Syntax Product() => Chain(() => Signed(Power), () => Next.Is("*", "/", ".*", "./"));
 
@@ -118,22 +118,26 @@ internal sealed class Parser
         var symbol = Take();
         var exponent = Signed(Primary);
         var power = Transposed(new ChainSyntax(value, [(symbol, exponent)], value.Place.Through(exponent.Place)));
-        return Next.Is("^", ".^")
-            ? throw new FindingException(
-                Rule.Syntax,
-                Next.Place,
-                "a^b^c means (a^b)^c in MATLAB and a^(b^c) in a textbook. Add parentheses."
-            )
-            : power;
+        if (Next.Is("^", ".^"))
+        {
+            const string Message = "a^b^c means (a^b)^c in MATLAB and a^(b^c) in a textbook. Add parentheses.";
+            throw new FindingException(Rule.Syntax, Next.Place, Message);
+        }
+
+        return power;
     }
 
     private Syntax Transposed(Syntax value)
     {
         var place = value.Place;
-        var count = 0;
-        for (; Next.Is("'", ".'"); count++)
+        bool isTransposed = false;
+        while (Next.Is("'", ".'"))
+        {
             place = place.Through(Take().Place);
-        return count % 2 == 0 ? value : new TransposeSyntax(value, place);
+            isTransposed = !isTransposed;
+        }
+
+        return isTransposed ? new TransposeSyntax(value, place) : value;
     }
 
     private Syntax Primary()
@@ -143,34 +147,39 @@ internal sealed class Parser
             return new NumberSyntax(token.Text, token.Place);
         if (token.Kind == TokenKind.Name)
         {
-            return Next.Is("(") && !(_inRows && Next.AfterSpace)
-                ? Nested(Take(), false, () => Call(token))
-                : new NameSyntax(token.Text, token.Place);
+            bool isCall = Next.Is("(") && !(_inRows && Next.AfterSpace);
+            return isCall ? Nested(Take(), inRows: false, () => Call(token)) : new NameSyntax(token.Text, token.Place);
         }
+
         if (token.Is("("))
-            return Nested(token, false, () => Sum() with { Place = token.Place.Through(Close(")")) });
+            return Nested(token, inRows: false, () => Sum() with { Place = token.Place.Through(Close(")")) });
         if (token.Is("["))
-            return Nested(token, true, () => new RowsSyntax(Rows(), token.Place.Through(Close("]"))));
+            return Nested(token, inRows: true, () => new RowsSyntax(Rows(), token.Place.Through(Close("]"))));
         throw Unexpected(token, "a number, a name or a bracket");
     }
 
     private CallSyntax Call(Token name)
     {
         var arguments = new List<Syntax>();
-        for (bool more = !Next.Is(")"); more; more = Next.Is(",") && Take().Is(","))
+        if (!Next.Is(")"))
             arguments.Add(Sum());
+        while (Next.Is(","))
+        {
+            Take();
+            arguments.Add(Sum());
+        }
+
         return new CallSyntax(name, arguments, name.Place.Through(Close(")")));
     }
 
-    private Place Close(string bracket) =>
-        Next.Is(bracket)
-            ? Take().Place
-            : throw Unexpected(
-                Next,
-                bracket == ")" && Next.Kind != TokenKind.End && !Next.Is("]")
-                    ? "')'. A matrix within parentheses needs square brackets"
-                    : $"'{bracket}'"
-            );
+    private Place Close(string bracket)
+    {
+        if (Next.Is(bracket))
+            return Take().Place;
+
+        bool hasMoreEntries = bracket == ")" && Next.Kind != TokenKind.End && !Next.Is("]");
+        throw Unexpected(Next, hasMoreEntries ? "')'. A matrix within parentheses needs square brackets" : $"'{bracket}'");
+    }
 
     private Syntax Nested(Token opener, bool inRows, Func<Syntax> parse)
     {
@@ -187,7 +196,7 @@ internal sealed class Parser
         _inRows = inRows;
         var result = parse();
         _inRows = outer;
-        _depth = _depth - 1;
+        _depth--;
         return result;
     }
 

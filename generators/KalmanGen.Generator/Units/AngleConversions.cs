@@ -17,11 +17,11 @@ internal sealed class AngleConversions
     private const char MarkPrefix = '!';
 
     // People write these factors with as few as three digits: 3.14, 57.3 and 0.0175.
-    private const double Closeness = 3e-3;
+    private const double RelativeTolerance = 3e-3;
 
     private static readonly double[] Factors = [Math.PI, Math.PI / 180, 180 / Math.PI];
 
-    // Half angles and whole turns.
+    // A factor may be merged with the 1/2 of a half angle, or with the 2 of a whole turn.
     private static readonly double[] Multiples = [0.5, 1, 2];
 
     private readonly List<Place> _places = [];
@@ -32,7 +32,9 @@ internal sealed class AngleConversions
     /// <summary>The unit of a number.</summary>
     public Unit UnitOf(double number, Place place)
     {
-        if (!Factors.Any(factor => Multiples.Any(multiple => Math.Abs(Math.Abs(number) / (factor * multiple) - 1) < Closeness)))
+        bool IsNear(double factor) => Math.Abs(Math.Abs(number) / factor - 1) < RelativeTolerance;
+
+        if (!Factors.Any(factor => Multiples.Any(multiple => IsNear(factor * multiple))))
             return Unit.One;
 
         if (!_places.Contains(place))

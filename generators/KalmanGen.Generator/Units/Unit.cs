@@ -18,19 +18,17 @@ internal sealed class Unit
 
     public (string Name, Rational Power)[] Factors { get; }
 
-    public static Unit operator *(Unit a, Unit b) =>
-        a.Factors.Length == 0 ? b
-        : b.Factors.Length == 0 ? a
-        : new([
-            .. a
-                .Factors.Concat(b.Factors)
-                .GroupBy(
-                    factor => factor.Name,
-                    factor => factor.Power,
-                    (name, powers) => (Name: name, Power: powers.Aggregate((x, y) => x + y))
-                )
-                .Where(factor => !factor.Power.IsZero),
-        ]);
+    public static Unit operator *(Unit a, Unit b)
+    {
+        if (a.Factors.Length == 0)
+            return b;
+        if (b.Factors.Length == 0)
+            return a;
+
+        var powersByName = a.Factors.Concat(b.Factors).GroupBy(factor => factor.Name, factor => factor.Power);
+        var factors = powersByName.Select(powers => (Name: powers.Key, Power: powers.Aggregate((x, y) => x + y)));
+        return new([.. factors.Where(factor => !factor.Power.IsZero)]);
+    }
 
     public static Unit operator /(Unit a, Unit b) => a * b.Pow(-1);
 
@@ -54,11 +52,12 @@ internal sealed class Unit
 
         var above = Factors.Where(factor => factor.Power.Sign > 0).Select(Print).DefaultIfEmpty("1");
         var below = Factors.Where(factor => factor.Power.Sign < 0).Select(Print).ToList();
-        return string.Join("*", above)
-            + (
-                below.Count == 0 ? ""
-                : below.Count == 1 ? $"/{below[0]}"
-                : $"/({string.Join("*", below)})"
-            );
+        string numerator = string.Join("*", above);
+        return below.Count switch
+        {
+            0 => numerator,
+            1 => $"{numerator}/{below[0]}",
+            _ => $"{numerator}/({string.Join("*", below)})",
+        };
     }
 }

@@ -92,12 +92,19 @@ internal static class UnitCatalogue
             "h" => Sixty.Pow(2) * Unit.Second,
             "%" => Ten.Pow(-2),
             "°" => Unit.Degree,
-            _ => MetricMeaning(name)
-                ?? Prefixes
-                    .Where(prefix => name.StartsWith(prefix.Prefix, StringComparison.Ordinal))
-                    .Select(prefix => MetricMeaning(name.Substring(prefix.Prefix.Length)) is { } unit ? Ten.Pow(prefix.Power) * unit : null)
-                    .FirstOrDefault(unit => unit is not null),
+            _ => MetricMeaning(name) ?? PrefixedMeaning(name),
         };
+
+    private static Unit? PrefixedMeaning(string name)
+    {
+        foreach (var (prefix, power) in Prefixes)
+        {
+            if (name.StartsWith(prefix, StringComparison.Ordinal) && MetricMeaning(name.Substring(prefix.Length)) is { } unit)
+                return Ten.Pow(power) * unit;
+        }
+
+        return null;
+    }
 
     private static Unit? MetricMeaning(string name) =>
         Array.Find(Metric, entry => entry.Name == name) switch

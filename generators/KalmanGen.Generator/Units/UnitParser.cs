@@ -11,7 +11,16 @@ namespace KalmanGen.Generator.Units;
 internal sealed class UnitParser
 {
     private const string Superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+    private const string NameSymbols = "_°%$€£";
+
+    // No real unit is longer, and the bound also limits how deep the parser recurses.
     private const int MaxLength = 200;
+
+    // A token is a name, a number, a power in superscripts, or any other single character. Six digits cannot overflow.
+    private const string NamePattern = @"[\p{L}" + NameSymbols + @"][\p{L}_]*";
+    private const string NumberPattern = @"[0-9]{1,6}(\.[0-9]{1,6})?";
+    private const string SuperscriptPattern = "⁻?[" + Superscripts + "]{1,6}";
+    private const string TokenPattern = NamePattern + "|" + NumberPattern + "|" + SuperscriptPattern + @"|\S";
 
     private readonly TextSpec _source;
     private readonly Match[] _tokens;
@@ -20,17 +29,12 @@ internal sealed class UnitParser
     private UnitParser(TextSpec source)
     {
         _source = source;
-        _tokens =
-        [
-            .. Regex
-                .Matches(source.Text, $@"[\p{{L}}_°%$€£][\p{{L}}_]*|[0-9]{{1,6}}(\.[0-9]{{1,6}})?|⁻?[{Superscripts}]{{1,6}}|\S")
-                .Cast<Match>(),
-        ];
+        _tokens = [.. Regex.Matches(source.Text, TokenPattern).Cast<Match>()];
     }
 
     private string Next => _position < _tokens.Length ? _tokens[_position].Value : "";
 
-    private bool AtName => Next.Length > 0 && (char.IsLetter(Next[0]) || "_°%$€£".Contains(Next[0]));
+    private bool AtName => Next.Length > 0 && (char.IsLetter(Next[0]) || NameSymbols.Contains(Next[0]));
 
     public static Unit Parse(TextSpec text)
     {
@@ -45,11 +49,12 @@ internal sealed class UnitParser
     private Unit Quotient()
     {
         var unit = Power();
-        for (bool divided = false; ; )
+        bool divided = false;
+        while (true)
         {
             if (Take("/"))
             {
-                unit = unit / Power();
+                unit /= Power();
                 divided = true;
                 continue;
             }
@@ -72,9 +77,8 @@ internal sealed class UnitParser
             return unit;
 
         string raised = _tokens[_position++].Value;
-        return unit.Pow(
-            (raised[0] == '⁻' ? -1 : 1) * raised.TrimStart('⁻').Aggregate(0, (value, digit) => 10 * value + Superscripts.IndexOf(digit))
-        );
+        int magnitude = raised.TrimStart('⁻').Aggregate(0, (value, digit) => 10 * value + Superscripts.IndexOf(digit));
+        return unit.Pow(raised[0] == '⁻' ? -magnitude : magnitude);
     }
 
     private Unit Primary()
@@ -105,10 +109,9 @@ internal sealed class UnitParser
             throw Unexpected("an exponent");
 
         string[] parts = _tokens[_position++].Value.Split('.');
-        return Rational.Decimal(
-            sign * BigInteger.Parse(string.Concat(parts), CultureInfo.InvariantCulture),
-            parts.Length > 1 ? -parts[1].Length : 0
-        );
+        var digits = BigInteger.Parse(string.Concat(parts), CultureInfo.InvariantCulture);
+        int decimals = parts.Length > 1 ? parts[1].Length : 0;
+        return Rational.Decimal(sign * digits, -decimals);
     }
 
     private T Closed<T>(T value) => Take(")") ? value : throw Unexpected("')'");
@@ -116,14 +119,16 @@ internal sealed class UnitParser
     private bool Take(params string[] any)
     {
         bool found = any.Contains(Next);
-        _position += found ? 1 : 0;
+        if (found)
+            _position++;
         return found;
     }
 
-    private FindingException Unexpected(string expected) =>
-        new(
-            Rule.UnitSyntax,
-            new(_source.Site, Next.Length == 0 ? _source.Text.Length : _tokens[_position].Index, Next.Length),
-            $"Found {(Next.Length == 0 ? "the end of the unit" : $"'{Next}'")}, but expected {expected}."
-        );
+    private FindingException Unexpected(string expected)
+    {
+        bool isAtEnd = Next.Length == 0;
+        int start = isAtEnd ? _source.Text.Length : _tokens[_position].Index;
+        string found = isAtEnd ? "the end of the unit" : $"'{Next}'";
+        return new(Rule.UnitSyntax, new Place(_source.Site, start, Next.Length), $"Found {found}, but expected {expected}.");
+    }
 }

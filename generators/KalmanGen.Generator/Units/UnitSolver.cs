@@ -22,9 +22,11 @@ internal sealed class UnitSolver(bool isEnabled, Findings findings)
     public Unit? OfNumber(double number, Place place) => isEnabled ? _conversions.UnitOf(number, place) : null;
 
     /// <summary>The unit that an annotation names, or one to be inferred.</summary>
-    public Unit? Declared(TextSpec? annotation) =>
-        (annotation is null ? null : findings.Try(() => UnitParser.Parse(annotation)))
-        ?? Exactly(Unit.Named("?" + Invariant.Text(_unknowns++)));
+    public Unit? Declared(TextSpec? annotation)
+    {
+        var named = annotation is null ? null : findings.Try(() => UnitParser.Parse(annotation));
+        return named ?? Exactly(Unit.Named("?" + Invariant.Text(_unknowns++)));
+    }
 
     /// <summary>Requires two units to be the same. The message is given both, as text.</summary>
     /// <returns>Whether they are.</returns>
@@ -36,29 +38,22 @@ internal sealed class UnitSolver(bool isEnabled, Findings findings)
         found = Resolve(found);
         expected = Resolve(expected);
         var ratio = found / expected;
-        if (Array.Find(ratio.Factors, factor => IsUnknown(factor.Name)) is ({ } unknown, var power))
+        var (unknown, power) = Array.Find(ratio.Factors, factor => IsUnknown(factor.Name));
+        if (unknown is not null)
         {
-            var value = (ratio / Unit.Named(unknown).Pow(power)).Pow(-1 / power);
-            foreach (
-                string name in _inferred
-                    .Where(pair => pair.Value.Factors.Any(factor => factor.Name == unknown))
-                    .Select(pair => pair.Key)
-                    .ToList()
-            )
-            {
-                _inferred[name] = _inferred[name].Expand(factor => factor == unknown ? value : null);
-            }
-            _inferred[unknown] = value;
-        }
-        else if (UnitCatalogue.Reduce(AngleConversions.WithoutMarks(ratio)) is { Factors: not [] } difference)
-        {
-            if (!FollowsFromEarlierMismatch(place, difference))
-                Report(found, expected, place, message);
-            _mismatches.Add((place, difference));
-            return false;
+            var others = ratio / Unit.Named(unknown).Pow(power);
+            Infer(unknown, others.Pow(-1 / power));
+            return true;
         }
 
-        return true;
+        var difference = UnitCatalogue.Reduce(AngleConversions.WithoutMarks(ratio));
+        if (difference.Factors.Length == 0)
+            return true;
+
+        if (!FollowsFromEarlierMismatch(place, difference))
+            Report(found, expected, place, message);
+        _mismatches.Add((place, difference));
+        return false;
     }
 
     /// <summary>A unit as far as it has been inferred, or null while part of it is still open.</summary>
@@ -80,13 +75,22 @@ internal sealed class UnitSolver(bool isEnabled, Findings findings)
     private static bool IsPowerOf(Unit unit, Unit root)
     {
         var (name, power) = root.Factors[0];
-        return Array.Find(unit.Factors, factor => factor.Name == name).Power is { } raised
-            && (unit / root.Pow(raised / power)).Factors.Length == 0;
+        var raised = Array.Find(unit.Factors, factor => factor.Name == name).Power;
+        return raised is not null && (unit / root.Pow(raised / power)).Factors.Length == 0;
     }
 
     // One wrong unit shows wherever the value is used, each time as a power of the same ratio.
     private bool FollowsFromEarlierMismatch(Place place, Unit ratio) =>
         _mismatches.Exists(earlier => earlier.Place == place || IsPowerOf(ratio, earlier.Ratio));
+
+    // This is a step of Gaussian elimination on the exponents: the unknown is replaced in all that was inferred before.
+    private void Infer(string unknown, Unit value)
+    {
+        var dependents = _inferred.Where(pair => pair.Value.Factors.Any(factor => factor.Name == unknown)).ToList();
+        foreach (var dependent in dependents)
+            _inferred[dependent.Key] = dependent.Value.Expand(name => name == unknown ? value : null);
+        _inferred[unknown] = value;
+    }
 
     private void Report(Unit found, Unit expected, Place place, Func<string, string, string> message)
     {
