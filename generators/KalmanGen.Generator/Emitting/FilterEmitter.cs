@@ -38,6 +38,7 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
         for (int i = 0; i < _model.Sensors.Count; i++)
             Update(i);
         Conversions();
+        StepOverrides.Emit(code, plan);
     }
 
     // A long step inlined into its caller uses up the JIT's budget, and then the small functions that it calls are not inlined.

@@ -64,7 +64,10 @@ internal static class StructReader
             [.. members],
             role != "Input" ? ChooseConstructor(context, type, symbols) : [],
             context.Sites.Note(attribute)
-        );
+        )
+        {
+            StoresValuesAsGiven = AreSettable(symbols) && !type.InstanceConstructors.Any(IsCustomDefault),
+        };
     }
 
     private static MemberSpec ReadMember(ReadContext context, ISymbol member, string role)
@@ -124,18 +127,20 @@ internal static class StructReader
         );
     }
 
+    private static bool AreSettable(List<ISymbol> members) =>
+        members.TrueForAll(member =>
+            member is IFieldSymbol { IsReadOnly: false }
+            || (member is IPropertySymbol { SetMethod: { } setter } && setter.IsVisibleInAssembly())
+        );
+
+    private static bool IsCustomDefault(IMethodSymbol constructor) =>
+        constructor is { Parameters.IsEmpty: true, IsImplicitlyDeclared: false };
+
     // An initialiser stores values as they are, so it is preferred to a constructor, which might change them.
     private static EquatableArray<string> ChooseConstructor(ReadContext context, INamedTypeSymbol type, List<ISymbol> members)
     {
-        if (
-            members.TrueForAll(member =>
-                member is IFieldSymbol { IsReadOnly: false }
-                || (member is IPropertySymbol { SetMethod: { } setter } && setter.IsVisibleInAssembly())
-            )
-        )
-        {
+        if (AreSettable(members))
             return [];
-        }
 
         foreach (var constructor in type.InstanceConstructors.Where(constructor => constructor.IsVisibleInAssembly()))
         {

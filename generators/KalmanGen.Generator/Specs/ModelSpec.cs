@@ -132,6 +132,9 @@ internal sealed record StructSpec(
     Place Place
 )
 {
+    /// <summary>Whether an initialiser can set every member, and runs none of the user's code.</summary>
+    public bool StoresValuesAsGiven { get; init; }
+
     /// <summary>The members that make up x, u or z.</summary>
     public MemberSpec[] Vector => [.. Members.Where(member => !member.IsKnown)];
 

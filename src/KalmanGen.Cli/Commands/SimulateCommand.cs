@@ -2,6 +2,7 @@ using System.CommandLine;
 using KalmanGen.Cli.Hosting;
 using KalmanGen.Cli.Logs;
 using KalmanGen.Cli.Output;
+using KalmanGen.Estimators;
 
 namespace KalmanGen.Cli.Commands;
 

@@ -2,7 +2,9 @@ using System.CommandLine;
 using System.Globalization;
 using KalmanGen.Cli.Hosting;
 using KalmanGen.Cli.Logs;
+using KalmanGen.Cli.Running;
 using KalmanGen.Fitting;
+using KalmanGen.Numerics;
 using KalmanGen.Runtime;
 
 namespace KalmanGen.Cli.Commands;
@@ -110,7 +112,7 @@ internal static class TuneCommand
 
     private sealed class RecordedTrack(HostedModel model, ModelLayout layout, decimal origin)
     {
-        private readonly bool[] _hadWholeReading = new bool[layout.Sensors.Length];
+        private readonly WidePrior _widePrior = new(model, layout);
 
         public Recording Recording { get; } = new();
 
@@ -121,26 +123,16 @@ internal static class TuneCommand
             foreach (var (number, values) in row.Samples)
             {
                 double[] kept = [.. number < 0 ? row.CheckedInput(values) : values];
-                bool centres = number >= 0 && NeedsCentring(number, values);
+                bool centres = number >= 0 && _widePrior.IsMovedBy(number, values);
                 Sources.Add(new(row.File, row.Line, number));
                 Recording.Append((double)(row.Time - origin), playback =>
                 {
                     kept.CopyTo(playback.Filter.Sample(number), 0);
                     if (centres)
-                        model.CentreWidePrior(playback, number);
+                        _widePrior.Centre(playback, number);
                     return number;
                 });
             }
-        }
-
-        // As in a run, the tool's wide prior moves to a sensor's first readings, so that it does not make outliers of them.
-        private bool NeedsCentring(int sensor, double[] values)
-        {
-            int size = layout.Sensors[sensor].Size;
-            int present = values.Take(size).Count(double.IsFinite);
-            bool needed = present > 0 && !_hadWholeReading[sensor];
-            _hadWholeReading[sensor] |= present == size;
-            return needed;
         }
     }
 }

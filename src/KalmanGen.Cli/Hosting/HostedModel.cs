@@ -3,6 +3,7 @@ using System.Reflection;
 using KalmanGen.Cli.Commands;
 using KalmanGen.Cli.Logs;
 using KalmanGen.Generator.Arithmetic;
+using KalmanGen.Modelling;
 using KalmanGen.Runtime;
 
 namespace KalmanGen.Cli.Hosting;
@@ -60,8 +61,8 @@ internal sealed class HostedModel
 
     public List<string> StatesWithoutPrior => Plan.Model.Prior is null ? [.. States.Where((_, i) => _stdDev[i] is null)] : [];
 
-    // Wide enough for local coordinates. A first reading that is far outside it moves its centre.
-    private double Wide => Plan.Model.Spec.Options.Form == Generator.Specs.Form.Information ? double.PositiveInfinity : 1e5;
+    /// <summary>The deviation of a state without a prior. It is wide enough for local coordinates.</summary>
+    public double WideDeviation => Plan.Model.Spec.Options.Form == Generator.Specs.Form.Information ? double.PositiveInfinity : 1e5;
 
     /// <summary>Runs the user's code or the library, and reports what either throws as a fault of the model, or of the data.</summary>
     public static T Blame<T>(string what, Func<T> work, Exit code = Exit.Model)
@@ -87,7 +88,7 @@ internal sealed class HostedModel
         if (StatesWithoutPrior.Count > 0)
         {
             terminal.Note(
-                $"No prior is given for {string.Join(", ", StatesWithoutPrior)}, so a wide one is used: a standard deviation of {Wide}, or any angle. See --initial and --stddev."
+                $"No prior is given for {string.Join(", ", StatesWithoutPrior)}, so a wide one is used: a standard deviation of {WideDeviation}, or any angle. See --initial and --stddev."
             );
         }
     }
@@ -106,7 +107,7 @@ internal sealed class HostedModel
             !wide ? 0
             : variables[i].IsRotation ? 1
             : variables[i].HalfTurn > 0 ? variables[i].HalfTurn / Math.Sqrt(3)
-            : Wide;
+            : WideDeviation;
 
         var filter = _atZero(
             model,
@@ -118,36 +119,9 @@ internal sealed class HostedModel
         return filter;
     }
 
-    /// <summary>
-    /// Moves the wide prior to the reading that a linear sensor holds, where that is far outside it, as map coordinates are.
-    /// Its centre at 0 is no knowledge, and must not get the reading rejected.
-    /// </summary>
-    /// <returns>Whether any state still has that prior.</returns>
-    public bool CentreWidePrior(Playback playback, int sensor)
-    {
-        var filter = playback.Filter;
-        var belief = filter.Belief;
-        int[] open =
-        [
-            .. Enumerable
-                .Range(0, States.Length)
-                .Where(i => StatesWithoutPrior.Contains(States[i]) && _initial[i] is null && belief.StdDev(i) > Wide / 2),
-        ];
-        if (
-            open.Length == 0
-            || !filter.Layout.Sensors[sensor].Has(SensorTraits.Linear)
-            || belief.Update(filter.Equations, sensor, apply: false, gated: false).Nis is not (> 1 and < double.PositiveInfinity)
-        )
-        {
-            return open.Length > 0;
-        }
-
-        var change = new double[States.Length];
-        foreach (int i in open)
-            change[i] = belief.LastCorrection[i];
-        playback.Recentre(change);
-        return true;
-    }
+    /// <summary>The states for which neither a centre nor a deviation is given.</summary>
+    public int[] StatesWithWidePrior() =>
+        [.. Enumerable.Range(0, States.Length).Where(i => StatesWithoutPrior.Contains(States[i]) && _initial[i] is null)];
 
     private Func<object, double[], KalmanFilter> Factory<TModel, TState>()
         where TState : struct

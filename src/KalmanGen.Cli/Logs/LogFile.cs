@@ -1,4 +1,4 @@
-using KalmanGen.Runtime;
+using KalmanGen.Modelling;
 using nietras.SeparatedValues;
 
 namespace KalmanGen.Cli.Logs;
@@ -270,7 +270,7 @@ internal sealed class LogFile : IDisposable
                 values[columns.Length + i] = Rest(cells, columns[wide[i]], values[wide[i]]);
             foreach (var (at, w) in Bindings[k].Quaternions)
             {
-                Space.Write(
+                Manifold.Write(
                     Rotation.FromQuaternion(Number(cells, w), values[at], values[at + 1], values[at + 2]).ToRotationVector(),
                     values,
                     at

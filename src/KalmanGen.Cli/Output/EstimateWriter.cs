@@ -1,4 +1,4 @@
-using KalmanGen.Runtime;
+using KalmanGen.Modelling;
 
 namespace KalmanGen.Cli.Output;
 

@@ -1,7 +1,8 @@
 using KalmanGen.Cli.Hosting;
 using KalmanGen.Cli.Logs;
 using KalmanGen.Cli.Running;
-using KalmanGen.Runtime;
+using KalmanGen.Estimators;
+using KalmanGen.Modelling;
 
 namespace KalmanGen.Cli.Reports;
 
@@ -79,8 +80,9 @@ internal sealed class TrackPlots
         }
     }
 
-    public void NoteReading(decimal time, int sensor, double[] values, UpdateResult result, SensorMatrices? reading)
+    public void NoteReading(decimal time, double[] values, ReadingRecord reading)
     {
+        int sensor = reading.Sensor;
         var t = (double)(time - Origin);
         var states = _direct[sensor];
         for (int i = 0; i < states.Length; i++)
@@ -91,12 +93,11 @@ internal sealed class TrackPlots
 
         if (Plane is var (x, y) && states.Contains(x) && states.Contains(y))
             Paths[1].Add(t, values[Array.IndexOf(states, x)], values[Array.IndexOf(states, y)]);
-        if (result.Status is not (UpdateStatus.Applied or UpdateStatus.Rejected))
+        if (reading.Result.Status is not (UpdateStatus.Applied or UpdateStatus.Rejected))
             return;
 
-        var z = reading!.Scalars;
-        Nis[sensor].Add(t, result.Nis);
-        for (int i = 0; i < z.Count; i++)
-            Innovations[sensor][z.Rows[i]].Add(t, z.Innovations[i] / Math.Sqrt(z.InnovationVariances[i]));
+        Nis[sensor].Add(t, reading.Result.Nis);
+        foreach (var (member, innovation, _) in reading.Components)
+            Innovations[sensor][member].Add(t, innovation.Value / Math.Sqrt(innovation.Variance));
     }
 }

@@ -2,8 +2,8 @@ using KalmanGen.Cli.Hosting;
 using KalmanGen.Cli.Logs;
 using KalmanGen.Cli.Output;
 using KalmanGen.Cli.Reports;
-using KalmanGen.Health;
-using KalmanGen.Runtime;
+using KalmanGen.Estimators;
+using KalmanGen.Modelling;
 
 namespace KalmanGen.Cli.Running;
 
@@ -17,10 +17,10 @@ internal sealed class Track
     private readonly EstimateWriter? _writer;
     private readonly List<(decimal Time, double[]? Truth)> _moments = [];
     private readonly HostedModel _model;
-    private readonly bool[] _hasInput,
-        _isCentred;
-    private int _steps,
-        _stepsBeforeInput;
+    private readonly WidePrior _widePrior;
+    private readonly bool[] _hasInput;
+    private int _steps;
+    private int _stepsBeforeInput;
     private double[]? _truth;
     private bool _started;
 
@@ -32,13 +32,13 @@ internal sealed class Track
         Plots = plots;
         Health = new(_filter);
         Errors = new(model, _filter.Layout.State);
-        Last = Gaussian.Of(_filter.Belief);
+        Last = _filter.Belief.Snapshot();
         _playback = new(_filter, smooth);
         _reading = ReadingRecord.For(_filter.Layout);
         _smooths = smooth;
         _model = model;
         _hasInput = new bool[_filter.Sample(-1).Length];
-        _isCentred = new bool[_filter.Layout.Sensors.Length];
+        _widePrior = new(model, _filter.Layout);
     }
 
     public string Name { get; }
@@ -73,25 +73,9 @@ internal sealed class Track
         foreach (var (number, values) in row.Samples)
         {
             if (number < 0)
-            {
-                _playback.TakeInput(row.CheckedInput(values));
-                for (int i = 0; i < values.Length; i++)
-                {
-                    (_hasInput[i], _stepsBeforeInput) =
-                        _hasInput[i] || double.IsNaN(values[i]) ? (_hasInput[i], _stepsBeforeInput) : (true, _steps);
-                }
-                continue;
-            }
-
-            values.CopyTo(_filter.Sample(number), 0);
-            _isCentred[number] = _isCentred[number] || !_model.CentreWidePrior(_playback, number);
-            _model.Check.BeforeUpdate(_filter, number);
-            var result = _playback.Correct(number, values, gated: true, _reading);
-            Health.Count(_reading);
-            _isCentred[number] |= result.Dimension == _filter.Layout.Sensors[number].Size;
-            LogLikelihood += result.Status == UpdateStatus.Applied ? result.LogLikelihood : 0;
-            Errors.NoteReading(number, values, row.Truth);
-            Plots?.NoteReading(Time, number, values, result, _playback.LastReading);
+                TakeInput(row.CheckedInput(values));
+            else
+                TakeReading(number, values, row.Truth);
         }
     }
 
@@ -99,10 +83,10 @@ internal sealed class Track
     {
         _filter.Belief.Mean.CopyTo(Last.Mean, 0);
         _filter.Covariance.CopyTo(Last.Covariance);
-        if (!_smooths)
-            Emit(Time, Last, _truth);
-        else
+        if (_smooths)
             _moments.Add((Time, _truth));
+        else
+            Emit(Time, Last, _truth);
         IsOpen = false;
         _truth = null;
     }
@@ -111,6 +95,34 @@ internal sealed class Track
     {
         foreach (var ((time, truth), estimate) in _moments.Zip(_smooths ? _playback.Smooth() : []))
             Emit(time, estimate, truth);
+    }
+
+    private void TakeInput(double[] values)
+    {
+        _playback.TakeInput(values);
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (_hasInput[i] || double.IsNaN(values[i]))
+                continue;
+
+            _hasInput[i] = true;
+            _stepsBeforeInput = _steps;
+        }
+    }
+
+    private void TakeReading(int sensor, double[] values, double[]? truth)
+    {
+        values.CopyTo(_filter.Sample(sensor), 0);
+        if (_widePrior.IsMovedBy(sensor, values))
+            _widePrior.Centre(_playback, sensor);
+        _model.Check.BeforeUpdate(_filter, sensor);
+
+        var result = _playback.Correct(sensor, values, gated: true, _reading);
+        if (result.Status == UpdateStatus.Applied)
+            LogLikelihood += result.LogLikelihood;
+        Health.Count(_reading);
+        Errors.NoteReading(sensor, values, truth);
+        Plots?.NoteReading(Time, values, _reading);
     }
 
     private void Predict(Row row)

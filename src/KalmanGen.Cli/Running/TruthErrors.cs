@@ -1,18 +1,19 @@
 using KalmanGen.Cli.Hosting;
 using KalmanGen.Generator.Binding;
+using KalmanGen.Modelling;
 using KalmanGen.Runtime;
 
 namespace KalmanGen.Cli.Running;
 
 /// <summary>Where a log has the true state: the squared errors of the estimates, and of the readings that measure a state directly.</summary>
-internal sealed class TruthErrors(HostedModel model, Space space)
+internal sealed class TruthErrors(HostedModel model, Manifold manifold)
 {
     private readonly int[][] _direct = DirectStates(model.Plan.Model);
-    private readonly double[] _error = new double[space.Size];
+    private readonly double[] _error = new double[manifold.Size];
 
-    public (double Squares, long Count)[] Readings { get; } = new (double, long)[space.Size];
+    public (double Squares, long Count)[] Readings { get; } = new (double, long)[manifold.Size];
 
-    public (double Squares, long Count)[] Estimates { get; } = new (double, long)[space.Size];
+    public (double Squares, long Count)[] Estimates { get; } = new (double, long)[manifold.Size];
 
     /// <summary>For each component of each sensor, the state that it equals but for noise, or −1.</summary>
     public static int[][] DirectStates(BoundModel model) =>
@@ -40,7 +41,9 @@ internal sealed class TruthErrors(HostedModel model, Space space)
             {
                 Add(
                     ref Readings[state],
-                    space.HalfTurn(state) > 0 ? Scalar.Wrap(values[i] - truth[state], space.HalfTurn(state)) : values[i] - truth[state]
+                    manifold.HalfTurn(state) > 0
+                        ? Scalar.Wrap(values[i] - truth[state], manifold.HalfTurn(state))
+                        : values[i] - truth[state]
                 );
             }
         }
@@ -51,7 +54,7 @@ internal sealed class TruthErrors(HostedModel model, Space space)
         if (truth is null)
             return;
 
-        space.Subtract(mean, truth, _error);
+        manifold.Subtract(mean, truth, _error);
         for (int i = 0; i < _error.Length; i++)
             Add(ref Estimates[i], _error[i]);
     }

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
 using System.Text;
+using KalmanGen.Numerics;
 using KalmanGen.Runtime;
 
 namespace KalmanGen.Checkpoints;
@@ -38,7 +39,7 @@ internal static class Envelope
                 + (layout.Units[i].Length > 0 ? $"[{layout.Units[i]}]" : "")
         );
         var extras = layout
-            .Sensors.Where(sensor => sensor.Memory > 0)
+            .Sensors.Where(sensor => sensor.AdaptationWindow > 0)
             .Select(sensor => $"; adapts {sensor.Name}")
             .Append(layout.HasCrossCovariance ? "; cross" : "");
         return $"{kind}; {(layout.IsSinglePrecision ? "float" : "double")}; {form}; {string.Join(", ", states)}{string.Concat(extras)}";
@@ -54,8 +55,8 @@ internal static class Envelope
             stream.Write(bytes);
         }
 
-        byte[] text = Encoding.UTF8.GetBytes(layout),
-            buffer = new byte[8 * Batch];
+        byte[] text = Encoding.UTF8.GetBytes(layout);
+        byte[] buffer = new byte[8 * Batch];
         Mark.CopyTo(buffer);
         BinaryPrimitives.WriteInt32LittleEndian(buffer.AsSpan(4), version);
         BinaryPrimitives.WriteInt32LittleEndian(buffer.AsSpan(8), text.Length);

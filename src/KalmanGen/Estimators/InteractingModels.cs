@@ -1,3 +1,6 @@
+using KalmanGen.Estimators;
+using KalmanGen.Modelling;
+using KalmanGen.Numerics;
 using KalmanGen.Runtime;
 
 namespace KalmanGen;
@@ -14,9 +17,9 @@ public sealed class InteractingModels<TState>
     private readonly double[,] _switching;
     private readonly int[][] _sensors;
     private readonly double[][] _saved;
-    private readonly double[] _logs,
-        _nextLogs,
-        _weights;
+    private readonly double[] _logs;
+    private readonly double[] _nextLogs;
+    private readonly double[] _weights;
     private readonly Mixture _mixture;
 
     /// <summary>Starts with all modes equally likely. The filters are changed by each step, and should not be stepped elsewhere.</summary>
@@ -65,7 +68,7 @@ public sealed class InteractingModels<TState>
             _mixture.Gather();
             for (int i = 0; i < _logs.Length; i++)
                 _weights[i] = Math.Exp(_logs[i]);
-            return _first.Pack(_mixture.Moments(_weights));
+            return _first.ToTyped(_mixture.Moments(_weights));
         }
     }
 
@@ -95,7 +98,7 @@ public sealed class InteractingModels<TState>
         for (int i = 0; i < _modes.Length; i++)
         {
             _first.Sample(sensor).CopyTo(_modes[i].Sample(_sensors[i][sensor]), 0);
-            var score = _modes[i].Belief.Update(_modes[i].Equations, _sensors[i][sensor], apply: false);
+            var score = _modes[i].Correct(_sensors[i][sensor], apply: false);
             if (score.Status is UpdateStatus.Missing or UpdateStatus.Invalid)
                 return score;
 
@@ -109,7 +112,7 @@ public sealed class InteractingModels<TState>
 
         for (int i = 0; status == UpdateStatus.Applied && i < _modes.Length; i++)
         {
-            _modes[i].Belief.Update(_modes[i].Equations, _sensors[i][sensor], apply: true, gated: false);
+            _modes[i].Correct(_sensors[i][sensor], apply: true, gated: false);
             _logs[i] = _nextLogs[i] - evidence;
         }
 
@@ -118,8 +121,8 @@ public sealed class InteractingModels<TState>
 
     private static double LogSum(double[] logs)
     {
-        double largest = double.NegativeInfinity,
-            sum = 0;
+        double largest = double.NegativeInfinity;
+        double sum = 0;
         foreach (double log in logs)
             largest = Math.Max(largest, log);
         foreach (double log in logs)
@@ -130,7 +133,7 @@ public sealed class InteractingModels<TState>
     // For each sensor of the first mode, the number of the same sensor in another.
     private static int[] Match(ModelLayout first, ModelLayout other, string argument)
     {
-        static bool Same(Space a, Space b) => a.Kinds == b.Kinds && a.Names.SequenceEqual(b.Names);
+        static bool Same(Manifold a, Manifold b) => a.Kinds == b.Kinds && a.Names.SequenceEqual(b.Names);
 
         int[] sensors = Array.ConvertAll(first.Sensors, sensor =>
             Array.FindIndex(other.Sensors, twin => twin.Name == sensor.Name && Same(twin.Reading, sensor.Reading))
@@ -168,7 +171,7 @@ public sealed class InteractingModels<TState>
             var mode = _modes[j];
             _mixture.MixInto(mode.Belief, _weights);
             _first.Sample(-1).AsSpan(0, mode.Sample(-1).Length).CopyTo(mode.Sample(-1));
-            if (!mode.Belief.TryPredict(mode.Equations, dt))
+            if (!mode.TryAdvance(dt))
             {
                 for (int i = 0; i <= j; i++)
                     _modes[i].Belief.Import(_saved[i]);

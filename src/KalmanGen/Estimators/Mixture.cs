@@ -1,14 +1,15 @@
-using KalmanGen.Kernels;
+using KalmanGen.Covariances;
+using KalmanGen.Modelling;
 using KalmanGen.Numerics;
 using KalmanGen.Runtime;
 
-namespace KalmanGen;
+namespace KalmanGen.Estimators;
 
 /// <summary>The mean and the covariance of a weighted mixture of the estimates of some filters.</summary>
 internal sealed class Mixture
 {
     private readonly KalmanFilter[] _filters;
-    private readonly Space _space;
+    private readonly Manifold _manifold;
     private readonly int _n;
     private readonly double[] _means;
     private readonly double[] _covariances;
@@ -24,8 +25,8 @@ internal sealed class Mixture
     public Mixture(KalmanFilter[] filters)
     {
         _filters = filters;
-        _space = filters[0].Layout.State;
-        _n = _space.Size;
+        _manifold = filters[0].Layout.State;
+        _n = _manifold.Size;
         _means = new double[filters.Length * _n];
         _covariances = new double[filters.Length * _n * _n];
         _work = new double[_n];
@@ -38,7 +39,7 @@ internal sealed class Mixture
     /// <summary>Copies the estimates, so that the filters may then change. Factors are mixed as factors, which keeps their digits.</summary>
     public void Gather()
     {
-        _isFactored = _space.Rotations.Length > 0 || Array.Exists(_filters, filter => filter.Belief.KeepsSquareRoot);
+        _isFactored = _manifold.Rotations.Length > 0 || Array.Exists(_filters, filter => filter.Belief.KeepsSquareRoot);
         for (int i = 0; i < _filters.Length; i++)
         {
             var belief = _filters[i].Belief;
@@ -71,7 +72,7 @@ internal sealed class Mixture
 
     private void Mix(double[] weights)
     {
-        _mixed.Fit(_space, _means, weights, _work);
+        _mixed.Fit(_manifold, _means, weights, _work);
         _sum.Kept.AsSpan().Clear();
         for (int i = 0; i < _filters.Length; i++)
         {
@@ -86,7 +87,7 @@ internal sealed class Mixture
     private void AddFactors(int i, double weight)
     {
         var filter = _filters[i];
-        _space.Subtract(_mixed.Mean, _means.AsSpan(i * _n, _n), _work);
+        _manifold.Subtract(_mixed.Mean, _means.AsSpan(i * _n, _n), _work);
         _term.Import(_factors[i].Kept);
         if (filter.Belief.Transport(filter.Equations, _work) is { } transport && _term.Predict(transport))
             _term.Commit();

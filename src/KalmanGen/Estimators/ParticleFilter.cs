@@ -1,5 +1,6 @@
+using KalmanGen.Estimators.Particles;
+using KalmanGen.Modelling;
 using KalmanGen.Numerics;
-using KalmanGen.Particles;
 using KalmanGen.Runtime;
 
 namespace KalmanGen;
@@ -20,7 +21,7 @@ public sealed class ParticleFilter<TState>
     private readonly Correction _correction;
     private readonly Likelihoods[] _likelihoods;
     private readonly Gaussian _fit;
-    private readonly Root _noise;
+    private readonly PivotedCholesky _noise;
     private readonly double[] _factoredNoise;
     private readonly double[] _x;
     private Cloud _cloud;
@@ -61,13 +62,13 @@ public sealed class ParticleFilter<TState>
         {
             var fit = new Gaussian(new double[_x.Length], new double[_x.Length * _x.Length]);
             _cloud.Fit(fit);
-            return _filter.Pack(fit);
+            return _filter.ToTyped(fit);
         }
     }
 
     /// <summary>A copy of the particles, with weights that sum to 1.</summary>
     public IReadOnlyList<(TState State, double Weight)> Particles =>
-        [.. _cloud.Weights.Select((weight, k) => (_filter.Pack(_cloud[k].ToArray()), weight))];
+        [.. _cloud.Weights.Select((weight, k) => (_filter.ToTyped(_cloud[k].ToArray()), weight))];
 
     /// <summary>How many equally weighted particles these are worth.</summary>
     public double EffectiveCount => _cloud.EffectiveCount;
@@ -162,7 +163,7 @@ public sealed class ParticleFilter<TState>
     {
         var step = _filter.Equations.Step;
         _next[particle].CopyTo(_x);
-        if (!_filter.Equations.PropagateSample(dt, _x, _fit.Covariance) || Scalar.IndexOfNonFinite(step.Q) >= 0)
+        if (!_filter.Equations.PropagateSample(dt, _x, _fit.Covariance) || Dense.IndexOfNonFinite(step.Q) >= 0)
             return false;
 
         if (!step.Q.AsSpan().SequenceEqual(_factoredNoise))

@@ -1,3 +1,5 @@
+using KalmanGen.Estimators;
+using KalmanGen.Numerics;
 using KalmanGen.Runtime;
 
 namespace KalmanGen;
@@ -13,8 +15,8 @@ public sealed class Simulation<TState>(KalmanFilter<TState> filter, int seed)
     /// <summary>The true state.</summary>
     public TState State
     {
-        get => filter.Pack(_simulator.Truth);
-        set => _simulator.Truth = filter.Unpack(value);
+        get => filter.ToTyped(_simulator.Truth);
+        set => _simulator.Truth = filter.ToNumbers(value);
     }
 
     /// <summary>Moves the true state forward, with process noise.</summary>

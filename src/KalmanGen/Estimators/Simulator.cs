@@ -1,15 +1,16 @@
+using KalmanGen.Filtering;
+using KalmanGen.Modelling;
 using KalmanGen.Numerics;
-using KalmanGen.Runtime;
 
-namespace KalmanGen;
+namespace KalmanGen.Estimators;
 
 /// <summary>Draws a true state and readings of it from a model, working on the buffers of a filter.</summary>
 internal sealed class Simulator
 {
     private readonly KalmanFilter _filter;
     private readonly Random _random;
-    private readonly Root _noise;
-    private readonly Root[] _sensorNoise;
+    private readonly PivotedCholesky _noise;
+    private readonly PivotedCholesky[] _sensorNoise;
     private readonly CrossNoise? _crossNoise;
 
     /// <summary>Draws the first state from the filter's estimate.</summary>
@@ -19,7 +20,7 @@ internal sealed class Simulator
         _filter = filter;
         _random = RandomStreams.ForSimulation(seed);
         _noise = new(layout.State.Size);
-        _sensorNoise = Array.ConvertAll(layout.Sensors, sensor => new Root(sensor.Size));
+        _sensorNoise = Array.ConvertAll(layout.Sensors, sensor => new PivotedCholesky(sensor.Size));
         _crossNoise = layout.HasCrossCovariance ? new(layout) : null;
         _noise.Factor(filter.FiniteCovariance("A simulation"));
         Truth = Draw(layout.State, filter.Belief.Mean, _noise);
@@ -34,7 +35,7 @@ internal sealed class Simulator
         var step = equations.PropagateSample(dt, Truth, covariance: null) ? equations.Step : null;
         if (step is not null && _crossNoise is not null)
             step = _crossNoise.Condition(step, equations);
-        if (step is null || Scalar.IndexOfNonFinite(step.Mean) >= 0 || Scalar.IndexOfNonFinite(step.Q) >= 0)
+        if (step is null || Dense.IndexOfNonFinite(step.Mean) >= 0 || Dense.IndexOfNonFinite(step.Q) >= 0)
             throw equations.StepFailure(dt);
 
         _noise.Factor(step.Q);
@@ -60,11 +61,11 @@ internal sealed class Simulator
         return values;
     }
 
-    private double[] Draw(Space space, double[] mean, Root noise)
+    private double[] Draw(Manifold manifold, double[] mean, PivotedCholesky noise)
     {
-        var values = new double[space.Size];
+        var values = new double[manifold.Size];
         noise.AddSample(_random, values);
-        space.Add(mean, values, values);
+        manifold.Add(mean, values, values);
         return values;
     }
 }

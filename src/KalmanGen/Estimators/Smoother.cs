@@ -1,4 +1,5 @@
-using KalmanGen.Runtime;
+using KalmanGen.Estimators;
+using KalmanGen.Numerics;
 
 namespace KalmanGen;
 
@@ -29,5 +30,5 @@ public sealed class Smoother<TState>(KalmanFilter<TState> filter, int lag = int.
     }
 
     /// <summary>One estimate for the moment before each recorded step, oldest first, and last the present one.</summary>
-    public IReadOnlyList<Estimate<TState>> Smooth() => Array.ConvertAll(_record.Smooth(), filter.Pack);
+    public IReadOnlyList<Estimate<TState>> Smooth() => Array.ConvertAll(_record.Smooth(), filter.ToTyped);
 }

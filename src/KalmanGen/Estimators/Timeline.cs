@@ -1,4 +1,6 @@
-using KalmanGen.Health;
+using KalmanGen.Estimators;
+using KalmanGen.Modelling;
+using KalmanGen.Numerics;
 using KalmanGen.Runtime;
 
 namespace KalmanGen;

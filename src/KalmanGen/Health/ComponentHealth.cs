@@ -3,7 +3,6 @@ using MathNet.Numerics;
 using System.Text.Json.Serialization;
 #endif
 
-
 namespace KalmanGen;
 
 /// <summary>
@@ -20,11 +19,11 @@ public sealed class ComponentHealth
     private double[] _earliest = new double[Lags];
     private double[] _recent = new double[Lags];
     private double[] _products = new double[Lags];
-    private double _origin,
-        _sum,
-        _squares;
-    private double _weightedResiduals,
-        _weights;
+    private double _origin;
+    private double _sum;
+    private double _squares;
+    private double _weightedResiduals;
+    private double _weights;
 
     internal ComponentHealth(string name) => Name = name;
 

@@ -3,7 +3,6 @@ using MathNet.Numerics;
 using System.Text.Json.Serialization;
 #endif
 
-
 namespace KalmanGen;
 
 /// <summary>A mean of normalised squared errors per degree of freedom, and the range in which a correct model keeps it 999 times in 1000.</summary>

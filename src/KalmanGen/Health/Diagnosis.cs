@@ -1,6 +1,6 @@
 using static System.FormattableString;
 
-namespace KalmanGen;
+namespace KalmanGen.Health;
 
 /// <summary>
 /// Puts a sensor's statistics into words. A fault has to be both unlikely by chance, at about 1 in 1000, and large enough to

@@ -1,6 +1,7 @@
+using KalmanGen.Estimators;
 using KalmanGen.Health;
+using KalmanGen.Modelling;
 using KalmanGen.Numerics;
-using KalmanGen.Runtime;
 using static System.FormattableString;
 
 namespace KalmanGen;
@@ -12,21 +13,21 @@ public sealed class HealthMonitor
 {
     private readonly KalmanFilter _filter;
     private readonly SensorHealth[] _sensors;
-    private readonly Root _root;
-    private readonly double[] _error,
-        _white;
+    private readonly PivotedCholesky _cholesky;
+    private readonly double[] _error;
+    private readonly double[] _white;
     private readonly ErrorSeries _errors;
     private readonly ReadingRecord _reading;
     private readonly Timeline? _timeline;
-    private double _nees,
-        _freedom;
+    private double _nees;
+    private double _freedom;
 
     /// <summary>Starts with no statistics.</summary>
     public HealthMonitor(KalmanFilter filter)
     {
         int n = Guard.NotNull(filter, nameof(filter)).Belief.Size;
         _filter = filter;
-        _root = new(n);
+        _cholesky = new(n);
         _error = new double[n];
         _white = new double[n];
         _errors = new(n);
@@ -64,10 +65,7 @@ public sealed class HealthMonitor
         if (_timeline is not null)
             throw new InvalidOperationException("This monitor watches a timeline. Add the reading to the timeline, and it is counted.");
 
-        int sensor = _filter.PutReading(z);
-        _reading.Begin(_filter, sensor);
-        var result = _filter.Belief.Update(_filter.Equations, sensor, apply: true);
-        _reading.End(result, _filter.Belief.LastReading);
+        var result = _reading.Update(_filter, _filter.PutReading(z), gated: true);
         Count(_reading);
         return result;
     }
@@ -79,16 +77,16 @@ public sealed class HealthMonitor
         double[] values = (
             _filter as KalmanFilter<TState>
             ?? throw new ArgumentException($"{typeof(TState).Name} is not the state of {_filter.Layout.Name}.", nameof(truth))
-        ).Unpack(truth);
+        ).ToNumbers(truth);
         Complaints.RequireFinite(values, _filter.Layout.State.Names, "The true", nameof(truth));
         _filter.Layout.State.Subtract(values, _filter.Belief.Mean, _error);
         double[] covariance = _filter.FiniteCovariance("NEES");
         _errors.Add(_error, covariance);
-        _root.Factor(covariance, 1e-13);
-        _root.SolveLeft(_error, _white);
-        double nees = Dense.Dot(_white.AsSpan(0, _root.Rank), _white);
+        _cholesky.Factor(covariance, 1e-13);
+        _cholesky.SolveLeft(_error, _white);
+        double nees = Dense.Dot(_white.AsSpan(0, _cholesky.Rank), _white);
         _nees = _nees + nees;
-        _freedom = _freedom + _root.Rank;
+        _freedom = _freedom + _cholesky.Rank;
         return nees;
     }
 

@@ -1,3 +1,4 @@
+using KalmanGen.Estimators;
 using KalmanGen.Health;
 using KalmanGen.Runtime;
 using MathNet.Numerics.Distributions;
@@ -79,6 +80,10 @@ public sealed class SensorHealth
     internal void Add(ReadingRecord reading)
     {
         _counts[(int)reading.Result.Status]++;
+        if (reading.Result.Status != UpdateStatus.Applied)
+            return;
+
+        _nis += reading.Result.Nis;
         int present = reading.Components.Length;
         foreach (var (member, sequential, marginal) in reading.Components)
         {
@@ -89,9 +94,6 @@ public sealed class SensorHealth
             _components[member].Add(marginal.Value, marginal.Variance, _passingShare[present]);
             _innovations[present]++;
         }
-
-        if (present > 0)
-            _nis += reading.Result.Nis;
     }
 
     internal SensorHealth Copy()

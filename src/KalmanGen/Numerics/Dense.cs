@@ -1,3 +1,5 @@
+using KalmanGen.Numerics.Simd;
+
 namespace KalmanGen.Numerics;
 
 /// <summary>Row-major matrix arithmetic on the caller's buffers, for steps that may not allocate.</summary>
@@ -20,7 +22,7 @@ internal static class Dense
 
     /// <summary>target += scale·source.</summary>
     public static void AddScaled(Span<double> target, double scale, ReadOnlySpan<double> source) =>
-        Kernels.Vectors.Affine(target, target, scale, source);
+        Vectors.Affine(target, target, scale, source);
 
     /// <summary>The scalar product over the length of a.</summary>
     public static unsafe double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
@@ -30,7 +32,7 @@ internal static class Dense
                 y = b[..a.Length]
         )
         {
-            return Kernels.Vectors.Dot(x, y, a.Length);
+            return Vectors.Dot(x, y, a.Length);
         }
     }
 
@@ -42,6 +44,18 @@ internal static class Dense
             if (v[i] != 0)
                 AddScaled(target.Slice(i * v.Length, v.Length), scale * v[i], v);
         }
+    }
+
+    /// <summary>The place of the first value that is NaN or infinite, or −1.</summary>
+    public static int IndexOfNonFinite(ReadOnlySpan<double> values)
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (!double.IsFinite(values[i]))
+                return i;
+        }
+
+        return -1;
     }
 
     public static bool IsZero(ReadOnlySpan<double> values)

@@ -1,5 +1,5 @@
 using System.ComponentModel;
-using KalmanGen.Numerics;
+using KalmanGen.Numerics.Integration;
 
 namespace KalmanGen.Runtime;
 
@@ -10,6 +10,7 @@ namespace KalmanGen.Runtime;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class ContinuousSystem
 {
+    private readonly OdeSystem _buffers;
     private readonly ExactStep? _exact;
     private readonly Integrator? _integrator;
 
@@ -33,53 +34,38 @@ public sealed class ContinuousSystem
     /// <param name="switchFormulas">The functions as text, for messages.</param>
     public ContinuousSystem(int states, int drives, bool linear, int steps, string switchKinds, string[] switchFormulas)
     {
-        SwitchKinds = switchKinds;
-        SwitchFormulas = switchFormulas;
-        Switches = new double[switchKinds.Length];
-        SwitchGradients = new double[switchKinds.Length * (states + drives)];
-        States = states;
-        Drives = drives;
-        A = new double[states * states];
-        B = new double[states * drives];
-        Density = new double[states * states];
-        Held = new double[drives * drives];
-        Added = new double[states * states];
-        Rates = new double[states];
+        _buffers = new(states, drives, switchKinds, switchFormulas);
         _exact = linear ? new(states, drives) : null;
-        _integrator = linear ? null : new(this, steps);
+        _integrator = linear ? null : new(_buffers, steps);
     }
 
     /// <summary>dx/dt, for dynamics that are not linear.</summary>
-    public double[] Rates { get; }
+    public double[] Rates => _buffers.Rates;
 
     /// <summary>∂(dx/dt)/∂x.</summary>
-    public double[] A { get; }
+    public double[] A => _buffers.A;
 
     /// <summary>∂(dx/dt)/∂drives.</summary>
-    public double[] B { get; }
+    public double[] B => _buffers.B;
 
     /// <summary>The spectral density of the white noise on dx/dt.</summary>
-    public double[] Density { get; }
+    public double[] Density => _buffers.Density;
 
     /// <summary>The covariance of the drives.</summary>
-    public double[] Held { get; }
+    public double[] Held => _buffers.Held;
 
     /// <summary>The covariance added once per step.</summary>
-    public double[] Added { get; }
+    public double[] Added => _buffers.Added;
 
     /// <summary>The values of the switching functions.</summary>
-    public double[] Switches { get; }
+    public double[] Switches => _buffers.Switches;
 
     /// <summary>Per switching function, its derivatives by the states and then by the drives.</summary>
-    public double[] SwitchGradients { get; }
+    public double[] SwitchGradients => _buffers.SwitchGradients;
 
-    internal string SwitchKinds { get; }
+    private int States => _buffers.States;
 
-    internal string[] SwitchFormulas { get; }
-
-    internal int States { get; }
-
-    internal int Drives { get; }
+    private int Drives => _buffers.Drives;
 
     /// <summary>Fills in the matrices of a step of linear dynamics.</summary>
     public void Discretize(double dt, StepMatrices step)
@@ -117,9 +103,9 @@ public sealed class ContinuousSystem
     // Fills in a step from the responses to the state, to the drives and to the white noise.
     private void Finish(ReadOnlySpan<double> f, ReadOnlySpan<double> g, ReadOnlySpan<double> q, StepMatrices step)
     {
-        int n = States,
-            drives = Drives,
-            inputs = step.G.Length / n;
+        int n = States;
+        int drives = Drives;
+        int inputs = step.G.Length / n;
         f.CopyTo(step.F);
         for (int i = 0; i < n; i++)
         {

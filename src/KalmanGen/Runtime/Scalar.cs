@@ -1,5 +1,7 @@
 using System.ComponentModel;
 using System.Runtime.CompilerServices;
+using KalmanGen.Numerics;
+using KalmanGen.Numerics.Simd;
 
 namespace KalmanGen.Runtime;
 
@@ -9,7 +11,7 @@ public static class Scalar
 {
     /// <summary>Wraps an angle to (−halfTurn, halfTurn]. An angle already there is returned bit for bit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Wrap(double angle, double halfTurn) => Math.Abs(angle) < halfTurn ? angle : WrapFar(angle, halfTurn);
+    public static double Wrap(double angle, double halfTurn) => Angles.Wrap(angle, halfTurn);
 
     /// <summary>The result of an update that used, or gated, all of its components.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -27,26 +29,5 @@ public static class Scalar
     }
 
     /// <summary>matrix = start + scale·slope.</summary>
-    public static void Affine(double[] matrix, double[] start, double scale, double[] slope) =>
-        Kernels.Vectors.Affine(matrix, start, scale, slope);
-
-    internal static int IndexOfNonFinite(ReadOnlySpan<double> values)
-    {
-        for (int i = 0; i < values.Length; i++)
-        {
-            if (!double.IsFinite(values[i]))
-                return i;
-        }
-
-        return -1;
-    }
-
-    private static double WrapFar(double angle, double halfTurn)
-    {
-        double turn = 2 * halfTurn;
-        double rest = Math.Abs(angle) < turn ? angle : angle % turn;
-        return rest > halfTurn ? rest - turn
-            : rest <= -halfTurn ? rest + turn
-            : rest;
-    }
+    public static void Affine(double[] matrix, double[] start, double scale, double[] slope) => Vectors.Affine(matrix, start, scale, slope);
 }

@@ -2,7 +2,8 @@
 using System.ComponentModel;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using KalmanGen.Kernels;
+using KalmanGen.Numerics;
+using KalmanGen.Numerics.Simd;
 using static KalmanGen.Runtime.Trigonometry;
 
 namespace KalmanGen.Runtime;
@@ -23,9 +24,9 @@ public static class Wide<T, TVector>
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
     // The double nearest π/2 in three parts, so that its small multiples are taken from an angle without rounding, even in float.
-    private const double Quarter1 = 1.5703125,
-        Quarter2 = 4.837512969970703125e-4,
-        Quarter3 = 7.549789948768648e-8;
+    private const double Quarter1 = 1.5703125;
+    private const double Quarter2 = 4.837512969970703125e-4;
+    private const double Quarter3 = 7.549789948768648e-8;
     private const double Reach = 100;
 
 #pragma warning disable CA1000 // Generated code names the type arguments once, in an alias.
@@ -50,8 +51,8 @@ public static class Wide<T, TVector>
     /// <summary>Wraps angles to (−halfTurn, halfTurn].</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static TVector Wrap(TVector angle, TVector halfTurn) =>
-        Patch(new Pack<T, TVector>(angle).Abs() < new Pack<T, TVector>(halfTurn), new(angle), angle, halfTurn, static x =>
-            Scalar.Wrap(x[0], x[1])
+        Patch(new LaneVector<T, TVector>(angle).Abs() < new LaneVector<T, TVector>(halfTurn), new(angle), angle, halfTurn, static x =>
+            Angles.Wrap(x[0], x[1])
         );
 
     /// <summary>sin x.</summary>
@@ -69,17 +70,17 @@ public static class Wide<T, TVector>
     public static TVector SinCos(TVector x, out TVector cos)
     {
         double rounder = typeof(T) == typeof(float) ? 12582912 : 6755399441055744;
-        Pack<T, TVector> angle = new(x),
-            turns = angle * (2 / Math.PI) + rounder - rounder,
-            ordinary = angle.Abs() < Reach;
+        LaneVector<T, TVector> angle = new(x);
+        LaneVector<T, TVector> turns = angle * (2 / Math.PI) + rounder - rounder;
+        LaneVector<T, TVector> ordinary = angle.Abs() < Reach;
         var r = angle - turns * Quarter1 - turns * Quarter2 - turns * Quarter3 - turns * QuarterRest;
-        Pack<T, TVector> s = r * r,
-            sine = r - r * s * Tail(s, 3),
-            cosine = 1 - s * Tail(s, 2);
+        LaneVector<T, TVector> s = r * r;
+        LaneVector<T, TVector> sine = r - r * s * Tail(s, 3);
+        LaneVector<T, TVector> cosine = 1 - s * Tail(s, 2);
 
         // The quadrant, from −2 to 2. A mask combined with −0.0 is a sign bit.
-        Pack<T, TVector> quadrant = turns - 4 * (turns * 0.25 + rounder - rounder),
-            odd = (quadrant.Abs() - 1).Abs() < 0.5;
+        LaneVector<T, TVector> quadrant = turns - 4 * (turns * 0.25 + rounder - rounder);
+        LaneVector<T, TVector> odd = (quadrant.Abs() - 1).Abs() < 0.5;
         cos = Patch(ordinary, odd.Select(sine, cosine) ^ ((quadrant + 0.5).Abs() > 1 & -0.0), x, x, static x => Math.Cos(x[0]));
         return Patch(ordinary, odd.Select(cosine, sine) ^ ((quadrant - 0.5).Abs() > 1 & -0.0), x, x, static x => Math.Sin(x[0]));
     }
@@ -88,20 +89,22 @@ public static class Wide<T, TVector>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static TVector Atan2(TVector y, TVector x)
     {
-        Pack<T, TVector> up = new Pack<T, TVector>(y).Abs(),
-            along = new Pack<T, TVector>(x).Abs(),
-            steep = up > along;
-        Pack<T, TVector> small = steep.Select(along, up),
-            large = steep.Select(up, along);
-        Pack<T, TVector> beyondFirst = small > FirstFrom * large,
-            beyondSecond = small > SecondFrom * large;
-        Pack<T, TVector> tangent = beyondSecond.Select(SecondTangent, beyondFirst & FirstTangent),
-            angle = beyondSecond.Select(SecondAngle, beyondFirst & FirstAngle);
+        LaneVector<T, TVector> up = new LaneVector<T, TVector>(y).Abs();
+        LaneVector<T, TVector> along = new LaneVector<T, TVector>(x).Abs();
+        LaneVector<T, TVector> steep = up > along;
+        LaneVector<T, TVector> small = steep.Select(along, up);
+        LaneVector<T, TVector> large = steep.Select(up, along);
+        LaneVector<T, TVector> beyondFirst = small > FirstFrom * large;
+        LaneVector<T, TVector> beyondSecond = small > SecondFrom * large;
+        LaneVector<T, TVector> tangent = beyondSecond.Select(SecondTangent, beyondFirst & FirstTangent);
+        LaneVector<T, TVector> angle = beyondSecond.Select(SecondAngle, beyondFirst & FirstAngle);
         var t = (small - tangent * large) / (large + tangent * small);
         angle += t * ArcSeries(t * t);
         angle = steep.Select(Math.PI / 2 - angle, angle);
-        angle = (new Pack<T, TVector>(x) < 0).Select(Math.PI - angle, angle);
-        return Patch(large > 1e-30 & up + along < 1e30, angle ^ (new Pack<T, TVector>(y) & -0.0), y, x, static x => Math.Atan2(x[0], x[1]));
+        angle = (new LaneVector<T, TVector>(x) < 0).Select(Math.PI - angle, angle);
+        return Patch(large > 1e-30 & up + along < 1e30, angle ^ (new LaneVector<T, TVector>(y) & -0.0), y, x, static x =>
+            Math.Atan2(x[0], x[1])
+        );
     }
 
     /// <summary>√(x² + y²).</summary>
@@ -113,10 +116,12 @@ public static class Wide<T, TVector>
     }
 
     /// <summary>The smaller, or NaN if either is.</summary>
-    public static TVector Min(TVector a, TVector b) => Extreme(new(a), new(b), new Pack<T, TVector>(a) < new Pack<T, TVector>(b));
+    public static TVector Min(TVector a, TVector b) =>
+        Extreme(new(a), new(b), new LaneVector<T, TVector>(a) < new LaneVector<T, TVector>(b));
 
     /// <summary>The larger, or NaN if either is.</summary>
-    public static TVector Max(TVector a, TVector b) => Extreme(new(a), new(b), new Pack<T, TVector>(a) > new Pack<T, TVector>(b));
+    public static TVector Max(TVector a, TVector b) =>
+        Extreme(new(a), new(b), new LaneVector<T, TVector>(a) > new LaneVector<T, TVector>(b));
 
     /// <summary>Whether every lane of some masks is set.</summary>
     public static bool All(ReadOnlySpan<TVector> masks) => !MemoryMarshal.Cast<TVector, int>(masks).Contains(0);
@@ -127,12 +132,13 @@ public static class Wide<T, TVector>
 
     /// <summary><see cref="KalmanMath.Cosc"/>.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static TVector Cosc(TVector x) => NearZero(x, new Pack<T, TVector>(x) * Tail(Square(x), 2), static x => KalmanMath.Cosc(x[0]));
+    public static TVector Cosc(TVector x) =>
+        NearZero(x, new LaneVector<T, TVector>(x) * Tail(Square(x), 2), static x => KalmanMath.Cosc(x[0]));
 
     /// <summary><see cref="Elementary.SincSlope"/>.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static TVector SincSlope(TVector x) =>
-        NearZero(x, new Pack<T, TVector>(x) * (Tail(Square(x), 3) - Tail(Square(x), 2)), static x => Elementary.SincSlope(x[0]));
+        NearZero(x, new LaneVector<T, TVector>(x) * (Tail(Square(x), 3) - Tail(Square(x), 2)), static x => Elementary.SincSlope(x[0]));
 
     /// <summary><see cref="Elementary.CoscSlope"/>.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -142,31 +148,36 @@ public static class Wide<T, TVector>
 #pragma warning restore CA1000
 
     [MethodImpl(Inline)]
-    private static TVector Extreme(Pack<T, TVector> a, Pack<T, TVector> b, Pack<T, TVector> firstWins) =>
+    private static TVector Extreme(LaneVector<T, TVector> a, LaneVector<T, TVector> b, LaneVector<T, TVector> firstWins) =>
         (a.Abs() > -1).Select(firstWins.Select(a, b), a).Value;
 
     [MethodImpl(Inline)]
-    private static Pack<T, TVector> Square(TVector x) => new Pack<T, TVector>(x) * new Pack<T, TVector>(x);
+    private static LaneVector<T, TVector> Square(TVector x) => new LaneVector<T, TVector>(x) * new LaneVector<T, TVector>(x);
 
     [MethodImpl(Inline)]
-    private static TVector NearZero(TVector x, Pack<T, TVector> series, LaneFunction scalar) =>
-        Patch(new Pack<T, TVector>(x).Abs() < Series.Radius, series, x, x, scalar);
+    private static TVector NearZero(TVector x, LaneVector<T, TVector> series, LaneFunction scalar) =>
+        Patch(new LaneVector<T, TVector>(x).Abs() < Taylor.Radius, series, x, x, scalar);
 
     [MethodImpl(Inline)]
-    private static TVector Patch(Pack<T, TVector> ordinary, Pack<T, TVector> value, TVector a, TVector b, LaneFunction scalar) =>
-        ordinary.All() ? value.Value : PatchLanes(ordinary.Value, value.Value, a, b, scalar);
+    private static TVector Patch(
+        LaneVector<T, TVector> ordinary,
+        LaneVector<T, TVector> value,
+        TVector a,
+        TVector b,
+        LaneFunction scalar
+    ) => ordinary.All() ? value.Value : PatchLanes(ordinary.Value, value.Value, a, b, scalar);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static TVector PatchLanes(TVector ordinary, TVector value, TVector a, TVector b, LaneFunction scalar) =>
-        new Pack<T, TVector>(ordinary).Select(new(value), new(Each([a, b], scalar))).Value;
+        new LaneVector<T, TVector>(ordinary).Select(new(value), new(Each([a, b], scalar))).Value;
 
     // The sum of (−s)^k/(2k + first)!, to full precision for s up to (π/4)².
     [MethodImpl(Inline)]
-    private static Pack<T, TVector> Tail(Pack<T, TVector> s, int first) => Polynomial(s, first == 2 ? EvenTerms : OddTerms);
+    private static LaneVector<T, TVector> Tail(LaneVector<T, TVector> s, int first) => Polynomial(s, first == 2 ? EvenTerms : OddTerms);
 
     // atan(t)/t.
     [MethodImpl(Inline)]
-    private static Pack<T, TVector> ArcSeries(Pack<T, TVector> s) =>
+    private static LaneVector<T, TVector> ArcSeries(LaneVector<T, TVector> s) =>
         Polynomial(s, [1, -1.0 / 3, 1.0 / 5, -1.0 / 7, 1.0 / 9, -1.0 / 11, 1.0 / 13, -1.0 / 15, 1.0 / 17, -1.0 / 19]);
 
     private static ReadOnlySpan<double> EvenTerms =>
@@ -177,11 +188,11 @@ public static class Wide<T, TVector>
 
     // Even and odd powers are summed side by side, so that they do not wait for each other.
     [MethodImpl(Inline)]
-    private static Pack<T, TVector> Polynomial(Pack<T, TVector> x, ReadOnlySpan<double> coefficients)
+    private static LaneVector<T, TVector> Polynomial(LaneVector<T, TVector> x, ReadOnlySpan<double> coefficients)
     {
-        Pack<T, TVector> square = x * x,
-            even = coefficients[^2],
-            odd = coefficients[^1];
+        LaneVector<T, TVector> square = x * x;
+        LaneVector<T, TVector> even = coefficients[^2];
+        LaneVector<T, TVector> odd = coefficients[^1];
         for (int k = coefficients.Length - 4; k >= 0; k -= 2)
         {
             even = even.MultiplyAdd(square, coefficients[k]);

@@ -85,7 +85,7 @@ public sealed class FixedGainFilter<TState>
     public IReadOnlyList<Matrix<double>> Gains => _schedule.Gains;
 
     /// <summary>The estimate of the state.</summary>
-    public TState State => _filter.Pack(_x);
+    public TState State => _filter.ToTyped(_x);
 
     /// <summary>Takes one step.</summary>
     public void Predict()
@@ -133,7 +133,7 @@ public sealed class FixedGainFilter<TState>
         }
 
         double nis = Correct(end);
-        if (Scalar.IndexOfNonFinite(_corrected) >= 0)
+        if (Dense.IndexOfNonFinite(_corrected) >= 0)
             return UpdateStatus.Invalid;
         if (nis > _gateWidth.Factor * matrices.Layout.Gates[end - _taken])
             return UpdateStatus.Rejected;
@@ -180,7 +180,7 @@ public sealed class FixedGainFilter<TState>
 
     private void Advance()
     {
-        if (!_equations.Propagate(_dt, _x, prior: null) || Scalar.IndexOfNonFinite(_equations.Step.Mean) >= 0)
+        if (!_equations.Propagate(_dt, _x, prior: null) || Dense.IndexOfNonFinite(_equations.Step.Mean) >= 0)
             throw _equations.StepFailure(_dt);
 
         _filter.Layout.State.Wrap(_equations.Step.Mean);

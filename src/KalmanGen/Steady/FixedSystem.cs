@@ -1,3 +1,4 @@
+using KalmanGen.Filtering;
 using KalmanGen.Numerics;
 using KalmanGen.Runtime;
 using MathNet.Numerics.LinearAlgebra;
@@ -23,7 +24,7 @@ internal sealed class FixedSystem(ModelLayout layout, RiccatiEquation equation)
     {
         RequireFixed(filter);
         filter.Sample(-1).AsSpan().Clear();
-        var step = Inspection.Discretize(filter.Equations, dt);
+        var step = ModelMatrices.Discretize(filter.Equations, dt);
         return WithSensors(filter, step.F, step.Q, continuous: false);
     }
 
@@ -93,7 +94,7 @@ internal sealed class FixedSystem(ModelLayout layout, RiccatiEquation equation)
         if (!f.IsFinite() || !q.IsFinite() || !h.IsFinite() || !r.IsFinite() || !cross.IsFinite())
             throw new InvalidOperationException($"A steady state needs finite matrices, which {name} does not have.");
 
-        var noise = new Root(r.RowCount);
+        var noise = new PivotedCholesky(r.RowCount);
         noise.Factor(r.ToRowMajorArray(), DependentNoiseShare);
         if (continuous && noise.Rank < r.RowCount)
             throw new InvalidOperationException($"The Kalman–Bucy filter needs noise on every reading, but the R of {name} is singular.");
@@ -108,7 +109,7 @@ internal sealed class FixedSystem(ModelLayout layout, RiccatiEquation equation)
     }
 
     // How much of each state's process noise a unit of each reading's noise explains, or null if a noise of zero is to explain some.
-    private static Matrix<double>? Regression(Matrix<double> cross, Root noise)
+    private static Matrix<double>? Regression(Matrix<double> cross, PivotedCholesky noise)
     {
         var explains = Matrix<double>.Build.Dense(cross.ColumnCount, cross.RowCount);
         var whitened = new double[cross.RowCount];
@@ -132,7 +133,7 @@ internal sealed class FixedSystem(ModelLayout layout, RiccatiEquation equation)
         var q = Equation.Q.Rounded();
         var deviations = q.Diagonal().PointwiseSqrt();
         var correlations = q.MapIndexed((i, j, entry) => entry == 0 ? 0 : entry / deviations[i] / deviations[j]);
-        var factor = new Root(Equation.Size);
+        var factor = new PivotedCholesky(Equation.Size);
         factor.Factor(correlations.ToRowMajorArray(), DependentNoiseShare);
         return Matrix<double>.Build.Dense(Equation.Size, Equation.Size, (k, j) => k < factor.Rank ? factor.Row(k)[j] * deviations[j] : 0);
     }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using KalmanGen.Numerics;
 using Matrix = MathNet.Numerics.LinearAlgebra.Matrix<double>;
 
 namespace KalmanGen.Steady;

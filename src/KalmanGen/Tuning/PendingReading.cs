@@ -1,3 +1,5 @@
+using KalmanGen.Estimators;
+
 namespace KalmanGen.Fitting;
 
 /// <summary>Decides what becomes of a reading in a replay.</summary>
@@ -7,7 +9,7 @@ internal delegate UpdateResult ReadingPolicy(int index, Runtime.SensorLayout sen
 internal readonly struct PendingReading(KalmanFilter filter, Playback playback, double time, int sensor)
 {
     /// <summary>What applying it would give. The filter stays as it is.</summary>
-    public UpdateResult Score() => filter.Belief.Update(filter.Equations, sensor, apply: false, gated: false);
+    public UpdateResult Score() => filter.Correct(sensor, apply: false, gated: false);
 
     /// <summary>Applies it, whatever its gate says.</summary>
     public UpdateResult Apply() => playback.Apply(time, sensor, filter.Sample(sensor), gated: false);

@@ -1,5 +1,7 @@
+using KalmanGen.Estimators;
 using KalmanGen.Fitting;
-using KalmanGen.Runtime;
+using KalmanGen.Modelling;
+using KalmanGen.Numerics;
 
 namespace KalmanGen;
 

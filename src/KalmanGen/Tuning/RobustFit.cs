@@ -1,3 +1,4 @@
+using KalmanGen.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace KalmanGen.Fitting;

@@ -1,5 +1,5 @@
 using KalmanGen.Fitting;
-using KalmanGen.Runtime;
+using KalmanGen.Numerics;
 
 namespace KalmanGen;
 

@@ -108,8 +108,8 @@ public class DifferentiatorTests
             if (!Differentiator.AreAffine([twin.Expr], random.Symbols))
                 continue;
 
-            double[] a = random.Point(),
-                b = random.Point();
+            double[] a = random.Point();
+            double[] b = random.Point();
             Close((twin.Value(a) + twin.Value(b)) / 2, twin.Value([.. (V(a) + V(b)) / 2]), 1e-12, 1e-12, FormulaPrinter.Print(twin.Expr));
             affine++;
         }

@@ -59,8 +59,8 @@ public class ExpressionTests
             """
         );
 
-        double[] point = random.Point(),
-            results = new double[expressions.Length];
+        double[] point = random.Point();
+        double[] results = new double[expressions.Length];
         build.Assembly.GetType("Printed.Code")!.GetMethod("Run")!.Invoke(null, [point[0], point[1], point[2], results]);
         Assert.Equal(expressions.Select(expression => random.Evaluate(expression, point)), results);
     }
@@ -69,8 +69,8 @@ public class ExpressionTests
     public void Polynomials_follow_the_binomial_theorem()
     {
         var symbols = new RandomExpression(0).Symbols;
-        Poly x = Poly.Atom(symbols[0]),
-            y = Poly.Atom(symbols[1]);
+        Poly x = Poly.Atom(symbols[0]);
+        Poly y = Poly.Atom(symbols[1]);
         var fifth = Enumerable.Repeat(x - y, 5).Aggregate((product, factor) => product * factor);
 
         var coefficients = fifth.Terms.OrderBy(term => term.Monomial.PowerOf(symbols[1])).Select(term => term.Coefficient.AsInteger);
@@ -85,9 +85,9 @@ public class ExpressionTests
     public void Equal_expressions_are_one_node_and_sums_are_never_regrouped()
     {
         var symbols = new RandomExpression(0).Symbols;
-        Expr x = symbols[0],
-            y = symbols[1],
-            z = symbols[2];
+        Expr x = symbols[0];
+        Expr y = symbols[1];
+        Expr z = symbols[2];
         Assert.Same(x * y + z, z + y * x);
         Assert.Same(x - y, x + -y);
         Assert.NotSame(x + y + z, x + (y + z));
@@ -99,9 +99,9 @@ public class ExpressionTests
     public void Latex_has_the_brackets_that_the_meaning_needs()
     {
         var random = new RandomExpression(0);
-        Expr x = random.Symbols[0],
-            y = random.Symbols[1],
-            z = random.Symbols[2];
+        Expr x = random.Symbols[0];
+        Expr y = random.Symbols[1];
+        Expr z = random.Symbols[2];
         var print = LatexPrinter.Create();
         Assert.Equal(@"x - \left(y + z\right)", print(x - (y + z)));
         Assert.Equal(@"\frac{x + y}{x\,z}", print((x + y) / (x * z)));

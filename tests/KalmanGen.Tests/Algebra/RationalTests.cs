@@ -20,12 +20,12 @@ public class RationalTests
 
         for (int i = 0; i < 2000; i++)
         {
-            BigInteger a = Nonzero(),
-                b = Nonzero(),
-                c = Nonzero(),
-                d = Nonzero();
-            Rational x = Rational.Of(a, b),
-                y = Rational.Of(c, d);
+            BigInteger a = Nonzero();
+            BigInteger b = Nonzero();
+            BigInteger c = Nonzero();
+            BigInteger d = Nonzero();
+            Rational x = Rational.Of(a, b);
+            Rational y = Rational.Of(c, d);
             Equal(a * d + c * b, b * d, x + y);
             Equal(a * d - c * b, b * d, x - y);
             Equal(a * c, b * d, x * y);

@@ -41,8 +41,8 @@ internal sealed class Desk : IDisposable
 
     public static Outcome Pipe(string input, params string[] arguments)
     {
-        using StringWriter output = new() { NewLine = "\n" },
-            error = new() { NewLine = "\n" };
+        using StringWriter output = new() { NewLine = "\n" };
+        using StringWriter error = new() { NewLine = "\n" };
         int code = Tool.Run(arguments, new Terminal(new MemoryStream(Encoding.UTF8.GetBytes(input)), output, error));
         return new(code, output.ToString(), error.ToString());
     }

@@ -13,8 +13,8 @@ public sealed class RunTests : IDisposable
     [Fact]
     public void Merged_files_give_what_a_program_gives()
     {
-        string forces = _desk.Write("forces.csv", "t,force\n0,1\n0.3,-2\n"),
-            readings = _desk.Write("readings.csv", "t,pos\n0,0.1\n0.2,0.2\n0.2,0.3\n0.5,\n");
+        string forces = _desk.Write("forces.csv", "t,force\n0,1\n0.3,-2\n");
+        string readings = _desk.Write("readings.csv", "t,pos\n0,0.1\n0.2,0.2\n0.2,0.3\n0.5,\n");
         var outcome = Desk.Run(
             "run",
             Desk.Model("Cart"),
@@ -88,8 +88,8 @@ public sealed class RunTests : IDisposable
     [Fact]
     public void A_long_simulated_log_is_filtered_whole_and_its_report_stays_small()
     {
-        string log = _desk.PathOf("log.csv"),
-            report = _desk.PathOf("report.html");
+        string log = _desk.PathOf("log.csv");
+        string report = _desk.PathOf("report.html");
         Desk.Run("simulate", Desk.Model("ConstantVelocity"), "--steps", "100000", "--out", log).Succeeded();
         var outcome = Desk.Run("run", Desk.Model("ConstantVelocity"), log, "--report", report, "--out", "-");
 
@@ -265,8 +265,8 @@ public sealed class RunTests : IDisposable
         if (OperatingSystem.IsWindows())
             return;
 
-        string pipe = _desk.PathOf("pipe"),
-            secret = _desk.Write("secret.csv", "old");
+        string pipe = _desk.PathOf("pipe");
+        string secret = _desk.Write("secret.csv", "old");
         await System.Diagnostics.Process.Start("mkfifo", [pipe]).WaitForExitAsync();
         File.SetUnixFileMode(secret, UnixFileMode.UserRead | UnixFileMode.UserWrite);
         var piped = Task.Run(() => new StreamReader(new FileStream(pipe, FileMode.Open, FileAccess.Read, FileShare.ReadWrite)).ReadToEnd());
@@ -282,8 +282,8 @@ public sealed class RunTests : IDisposable
     public void A_failed_run_leaves_every_file_as_it_was()
     {
         const string Log = "year,volume\n1,1\n2,2\n3,oops\n";
-        string log = _desk.Write("log.csv", Log),
-            old = _desk.Write("old.csv", "kept");
+        string log = _desk.Write("log.csv", Log);
+        string old = _desk.Write("old.csv", "kept");
         Desk.Run("run", Desk.Model("LocalLevel"), log, "--out", old).Failed(Exit.Data, "log.csv(4): error:");
         Desk.Run("run", Desk.Model("LocalLevel"), log, "--out", Path.Combine(_desk.Folder, ".", "log.csv"))
             .Failed(Exit.Usage, "would be overwritten");

@@ -35,8 +35,8 @@ public class CombinationTests
             {
                 var expected = plain[way == "smoothed" ? way : "filter"];
                 var deviations = expected.P.Diagonal().PointwiseSqrt();
-                double mean = (actual.Mean - expected.Mean).PointwiseDivide(deviations).InfinityNorm(),
-                    spread = (actual.P - expected.P).PointwiseDivide(deviations.OuterProduct(deviations)).Enumerate().Max(Math.Abs);
+                double mean = (actual.Mean - expected.Mean).PointwiseDivide(deviations).InfinityNorm();
+                double spread = (actual.P - expected.P).PointwiseDivide(deviations.OuterProduct(deviations)).Enumerate().Max(Math.Abs);
                 Assert.True(
                     mean < share && spread < share,
                     $"{option}, {way}: the mean is off by {mean} deviations, and the covariance by {spread}."

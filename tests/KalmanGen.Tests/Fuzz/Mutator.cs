@@ -15,8 +15,8 @@ internal static class Mutator
         var items = original;
         for (int edits = random.Next(1, 4); edits > 0; edits--)
         {
-            int start = random.Next(items.Length + 1),
-                end = Math.Min(items.Length, start + random.Next(4));
+            int start = random.Next(items.Length + 1);
+            int end = Math.Min(items.Length, start + random.Next(4));
             T[] middle = random.Next(8) switch
             {
                 0 => [],

@@ -29,8 +29,8 @@ public class DiscretizationTests
     [InlineData("-3.3, 1.2, 0; 0.5, -4, 0; 0, 1, 0")]
     public void Printed_formulas_read_back_and_equal_the_matrix_exponential(string a)
     {
-        const string Density = "diag(1, b, 2)",
-            B = "1; 0; a";
+        const string Density = "diag(1, b, 2)";
+        const string B = "1; 0; a";
         KeyValuePair<string, double>[] parameters = [new("a", 0.7), new("b", 1.9)];
         string body = Source.Parameters("a", "b") + Source.Input(1);
         var derived = new Build(

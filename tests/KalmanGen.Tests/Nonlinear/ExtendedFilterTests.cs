@@ -91,10 +91,10 @@ public class ExtendedFilterTests
         var model = Transition("KalmanMath.Sinc(x.X0), KalmanMath.Cosc(x.X1), KalmanMath.Exprel(x.X2)", 3);
         foreach (decimal x in new[] { 0m, 1e-9m, -1e-4m, 0.03124m, -0.03126m, 0.1m, 0.7853m, -0.7855m, 0.9m, -2m })
         {
-            decimal[] values = new decimal[3],
-                slopes = new decimal[3];
-            decimal term = 1,
-                slope = 0;
+            decimal[] values = new decimal[3];
+            decimal[] slopes = new decimal[3];
+            decimal term = 1;
+            decimal slope = 0;
             for (int k = 0; k < 40; k++, slope = term * k / (k + 1), term *= x / (k + 1))
             {
                 foreach (var (i, sign) in new[] { (k % 2, k / 2 % 2 == 0 ? 1 : -1), (2, 1) })

@@ -22,8 +22,8 @@ public class HybridTests
     {
         // x = x0/g with g = 1 + x0·t, so F = 1/g² and Q = q·(g⁵ − 1)/(5·x0·g⁴).
         var model = Derivative("-x.X0 * x.X0", noise: """[ProcessNoise(Density = "1e-3")]""");
-        double g = 1 + 2 * dt,
-            q = 1e-3 * (Math.Pow(g, 5) - 1) / (10 * Math.Pow(g, 4));
+        double g = 1 + 2 * dt;
+        double q = 1e-3 * (Math.Pow(g, 5) - 1) / (10 * Math.Pow(g, 4));
         var filter = model.Filter(V(2), Diag(3));
         filter.Predict(dt);
         Close(2 / g, filter.State[0], 1e-6);
@@ -85,8 +85,8 @@ public class HybridTests
     public void A_long_chain_from_rest_matches_the_exact_path(string kind, double dt)
     {
         // The last state is nonlinear in form only, since it stays at zero.
-        string noise = $"""[ProcessNoise({kind} = "diag(0, 0, 0, 2, 0)")]""",
-            input = Source.Input(1, """StdDev = "0.5" """);
+        string noise = $"""[ProcessNoise({kind} = "diag(0, 0, 0, 2, 0)")]""";
+        string input = Source.Input(1, """StdDev = "0.5" """);
         var exact = Derivative("x.X1, x.X2, x.X3, u.U0, 0", 5, noise, input: input);
         var integrated = Derivative("x.X1, x.X2, x.X3, u.U0, x.X4 * x.X4", 5, noise, input: input);
         Assert.Contains("Method: closed form", exact.Derivation.ToString(), StringComparison.Ordinal);

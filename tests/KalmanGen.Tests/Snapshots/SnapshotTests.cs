@@ -34,8 +34,8 @@ public class SnapshotTests
         var build = new Build(Example(name));
         var model = build.Model("Examples." + name);
         var filter = model.Filter();
-        Vec u = Vec.Build.Dense(AnyModel.Size(model.InputType), 0.5),
-            z = Vec.Build.Dense(AnyModel.Size(model.SensorTypes[0]), 0.5);
+        Vec u = Vec.Build.Dense(AnyModel.Size(model.InputType), 0.5);
+        Vec z = Vec.Build.Dense(AnyModel.Size(model.SensorTypes[0]), 0.5);
 
         // The unrolled steps must agree with a plain filter that is given the model's matrices.
         var plain = new PlainFilter(filter.State, filter.Covariance);

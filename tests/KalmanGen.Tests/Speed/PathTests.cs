@@ -36,8 +36,8 @@ public class PathTests
     [InlineData(1)]
     public void Precise_and_noisy_components_mix_in_any_order(double fill)
     {
-        const int N = 20,
-            M = 7;
+        const int N = 20;
+        const int M = 7;
         var random = new Random(5);
         var h = random.Sparse(M, N, fill) + Mat.Build.DenseIdentity(M, N);
         var p = random.Covariance(N, 1);

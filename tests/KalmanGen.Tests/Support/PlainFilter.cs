@@ -11,9 +11,9 @@ internal sealed class PlainFilter(Vec x, Mat p)
     public static Mat Exp(Mat a)
     {
         int squarings = Math.Max(0, (int)Math.Ceiling(Math.Log2(a.L1Norm() + 1e-300)));
-        Mat small = a / Math.Pow(2, squarings),
-            term = Eye(a.RowCount),
-            sum = term;
+        Mat small = a / Math.Pow(2, squarings);
+        Mat term = Eye(a.RowCount);
+        Mat sum = term;
         for (int k = 1; k < 40; k++)
             sum += term = term * small / k;
         return sum.Power(1 << squarings);
@@ -22,8 +22,8 @@ internal sealed class PlainFilter(Vec x, Mat p)
     /// <summary>F, G and Q by Van Loan's block exponentials.</summary>
     public static (Mat F, Mat G, Mat Q) Discretize(Mat a, Mat b, Mat density, double dt)
     {
-        int n = a.RowCount,
-            m = b.ColumnCount;
+        int n = a.RowCount;
+        int m = b.ColumnCount;
         var held = Exp(a.Append(b).Stack(Mat.Build.Dense(m, n + m)) * dt);
         var noise = Exp((-a).Append(density).Stack(Mat.Build.Dense(n, n).Append(a.Transpose())) * dt);
         var f = held.SubMatrix(0, n, 0, n);

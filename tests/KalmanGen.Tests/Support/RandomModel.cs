@@ -5,12 +5,12 @@ internal sealed class RandomModel
 {
     private readonly string _noiseKind;
     private readonly bool _continuous;
-    private readonly Mat _a,
-        _b,
-        _l,
-        _noise;
-    private readonly Vec _offset,
-        _inputDeviations;
+    private readonly Mat _a;
+    private readonly Mat _b;
+    private readonly Mat _l;
+    private readonly Mat _noise;
+    private readonly Vec _offset;
+    private readonly Vec _inputDeviations;
 
     public RandomModel(int seed, int? states = null)
     {

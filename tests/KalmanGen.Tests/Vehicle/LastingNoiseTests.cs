@@ -52,8 +52,8 @@ public class LastingNoiseTests
 
         var joint = new JointGaussian();
         int[] x = joint.Draw(Eye(2));
-        int[] u = [],
-            held = [];
+        int[] u = [];
+        int[] held = [];
         double now = 0;
         var recording = new Recording();
         foreach (var (time, isInput, value) in samples)

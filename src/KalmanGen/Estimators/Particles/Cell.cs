@@ -1,6 +1,6 @@
 using KalmanGen.Numerics;
 
-namespace KalmanGen.Particles;
+namespace KalmanGen.Estimators.Particles;
 
 /// <summary>The mean, the spread and the shape of some of the particles of a cloud.</summary>
 /// <param name="n">The number of states.</param>
@@ -32,7 +32,7 @@ internal sealed class Cell(int n, double[] offsets)
 
     public double[] Mean { get; } = new double[n];
 
-    public Root Spread { get; } = new(n);
+    public PivotedCholesky Spread { get; } = new(n);
 
     public double Weight { get; private set; }
 

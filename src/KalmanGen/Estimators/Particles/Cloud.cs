@@ -1,19 +1,19 @@
+using KalmanGen.Modelling;
 using KalmanGen.Numerics;
-using KalmanGen.Runtime;
 
-namespace KalmanGen.Particles;
+namespace KalmanGen.Estimators.Particles;
 
 /// <summary>Weighted particles, laid end to end.</summary>
-internal sealed class Cloud(Space space, int count)
+internal sealed class Cloud(Manifold manifold, int count)
 {
     // A cloud that was too small from the start has not collapsed while it keeps this share of its particles.
     private const double CollapsedShare = 0.1;
 
-    private readonly double[] _work = new double[space.Size];
+    private readonly double[] _work = new double[manifold.Size];
 
     public int Count => Weights.Length;
 
-    public double[] States { get; } = new double[checked(space.Size * count)];
+    public double[] States { get; } = new double[checked(manifold.Size * count)];
 
     /// <summary>They sum to 1.</summary>
     public double[] Weights { get; } = new double[count];
@@ -34,7 +34,7 @@ internal sealed class Cloud(Space space, int count)
         Weights.CopyTo(target.Weights, 0);
     }
 
-    public void Fit(Gaussian fit) => fit.Fit(space, States, Weights, _work);
+    public void Fit(Gaussian fit) => fit.Fit(manifold, States, Weights, _work);
 
     /// <summary>Scales the weights to a sum of 1, and returns the sum that they had.</summary>
     public double Normalize()
@@ -48,10 +48,10 @@ internal sealed class Cloud(Space space, int count)
     }
 
     /// <summary>Sets a particle to a mean plus a draw of some noise.</summary>
-    public void Draw(int particle, ReadOnlySpan<double> mean, Root noise, Random random)
+    public void Draw(int particle, ReadOnlySpan<double> mean, PivotedCholesky noise, Random random)
     {
         _work.AsSpan().Clear();
         noise.AddSample(random, _work);
-        space.Add(mean, _work, this[particle]);
+        manifold.Add(mean, _work, this[particle]);
     }
 }

@@ -1,7 +1,7 @@
 using KalmanGen.Runtime;
 using MathNet.Numerics.Distributions;
 
-namespace KalmanGen.Particles;
+namespace KalmanGen.Estimators.Particles;
 
 /// <summary>
 /// Weighs a cloud by a reading. A reading that would leave few particles any weight is taken in by progressive correction: its

@@ -1,6 +1,6 @@
 using MathNet.Numerics.Distributions;
 
-namespace KalmanGen.Particles;
+namespace KalmanGen.Estimators.Particles;
 
 /// <summary>The weights of particles along one axis, in standard deviations from their mean.</summary>
 internal sealed class Histogram

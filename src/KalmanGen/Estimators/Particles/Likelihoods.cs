@@ -1,7 +1,8 @@
+using KalmanGen.Modelling;
 using KalmanGen.Numerics;
 using KalmanGen.Runtime;
 
-namespace KalmanGen.Particles;
+namespace KalmanGen.Estimators.Particles;
 
 /// <summary>How well each particle explains the reading that one sensor holds.</summary>
 internal sealed class Likelihoods
@@ -10,10 +11,10 @@ internal sealed class Likelihoods
 
     private readonly int _sensor;
     private readonly int _m;
-    private readonly Space _reading;
+    private readonly Manifold _reading;
     private readonly Cloud _expected;
     private readonly Gaussian _fit;
-    private readonly Root _innovation;
+    private readonly PivotedCholesky _innovation;
     private readonly double[] _noise;
     private readonly double[] _residual;
     private readonly double[] _white;

@@ -1,6 +1,6 @@
-using KalmanGen.Runtime;
+using KalmanGen.Modelling;
 
-namespace KalmanGen.Particles;
+namespace KalmanGen.Estimators.Particles;
 
 /// <summary>
 /// Systematic resampling, followed by Liu and West's shrinking kernel, which parts the copies of a particle but keeps the mean and the
@@ -20,7 +20,7 @@ internal sealed class Resampler
     // Cutting one stray particle after another off a cell ends here.
     private const int MaxDepth = 24;
 
-    private readonly Space _space;
+    private readonly Manifold _manifold;
     private readonly Random _random;
     private readonly Gaussian _fit;
     private readonly Cell _cell;
@@ -32,10 +32,10 @@ internal sealed class Resampler
     private double _reached;
     private int _drawn;
 
-    public Resampler(Space space, int count, Random random)
+    public Resampler(Manifold manifold, int count, Random random)
     {
-        int n = space.Size;
-        _space = space;
+        int n = manifold.Size;
+        _manifold = manifold;
         _random = random;
         _fit = new(new double[n], new double[n * n]);
         _offsets = new double[n * count];
@@ -52,7 +52,7 @@ internal sealed class Resampler
         cloud.Fit(_fit);
         for (int k = 0; k < cloud.Count; k++)
         {
-            _space.Subtract(cloud[k], _fit.Mean, _offsets.AsSpan(k * n, n));
+            _manifold.Subtract(cloud[k], _fit.Mean, _offsets.AsSpan(k * n, n));
             if (cloud.Weights[k] > 0)
                 _order[living++] = k;
         }
@@ -122,7 +122,7 @@ internal sealed class Resampler
                 _cell.Spread.AddSample(_random, _point);
                 for (int i = 0; i < n; i++)
                     _point[i] = _cell.Mean[i] + kept * (_offsets[source * n + i] - _cell.Mean[i]) + fresh * _point[i];
-                _space.Add(_fit.Mean, _point, cloud[_drawn]);
+                _manifold.Add(_fit.Mean, _point, cloud[_drawn]);
             }
         }
     }

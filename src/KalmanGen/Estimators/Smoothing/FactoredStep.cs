@@ -1,7 +1,7 @@
+using KalmanGen.Modelling;
 using KalmanGen.Numerics;
-using KalmanGen.Runtime;
 
-namespace KalmanGen;
+namespace KalmanGen.Estimators;
 
 /// <summary>
 /// A smoothing step that inverts nothing. With the filtered P = U D Uᵀ, each state is written as its mean plus U c, where the

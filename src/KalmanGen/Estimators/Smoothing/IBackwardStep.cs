@@ -1,7 +1,7 @@
-using KalmanGen.Kernels;
-using KalmanGen.Runtime;
+using KalmanGen.Covariances;
+using KalmanGen.Modelling;
 
-namespace KalmanGen;
+namespace KalmanGen.Estimators;
 
 /// <summary>A recorded step, which takes the smoothed estimate after it to the one before it.</summary>
 internal interface IBackwardStep

@@ -1,8 +1,10 @@
-using KalmanGen.Kernels;
+using KalmanGen.Covariances;
+using KalmanGen.Filtering;
+using KalmanGen.Modelling;
 using KalmanGen.Numerics;
 using KalmanGen.Runtime;
 
-namespace KalmanGen;
+namespace KalmanGen.Estimators;
 
 /// <summary>
 /// Repeats a filter's linear steps on a state of twice the size, in U-D factors: the coordinates before the latest prediction, and

@@ -1,7 +1,8 @@
+using KalmanGen.Modelling;
 using KalmanGen.Numerics;
 using KalmanGen.Runtime;
 
-namespace KalmanGen;
+namespace KalmanGen.Estimators;
 
 /// <summary>
 /// A step of the Rauch–Tung–Striebel smoother. Given the state x' after it, the state before it is x + C·(x' − predicted), with
@@ -24,7 +25,7 @@ internal sealed class RauchStep : IBackwardStep
     /// <param name="step">F and Q.</param>
     /// <param name="predicted">The mean after the step.</param>
     /// <param name="factor">The factor of P⁻.</param>
-    public RauchStep(Gaussian before, StepMatrices step, double[] predicted, Root factor)
+    public RauchStep(Gaussian before, StepMatrices step, double[] predicted, PivotedCholesky factor)
     {
         int n = predicted.Length;
         _before = before.Mean;
@@ -64,12 +65,12 @@ internal sealed class RauchStep : IBackwardStep
     public Smoothed Back(Smoothed next, BackwardWork work)
     {
         int n = work.Size;
-        var space = work.Filter.Layout.State;
+        var manifold = work.Filter.Layout.State;
         var change = work.Matrix.AsSpan(0, n);
         var mean = new double[n];
-        space.Subtract(next.Moments.Mean, _predicted, change);
+        manifold.Subtract(next.Moments.Mean, _predicted, change);
         Dense.Multiply(_gain, change, mean, n);
-        space.Add(_before, mean, mean);
+        manifold.Add(_before, mean, mean);
 
         double[] covariance = [.. _covariance];
         Dense.AddCongruence(covariance, _gain, next.Moments.Covariance, work.Matrix, n);

@@ -1,8 +1,9 @@
-using KalmanGen.Kernels;
+using KalmanGen.Covariances;
+using KalmanGen.Modelling;
 using KalmanGen.Numerics;
 using KalmanGen.Runtime;
 
-namespace KalmanGen;
+namespace KalmanGen.Estimators;
 
 /// <summary>
 /// Records a filter's steps, each as the distribution of the state before it given the state after it, and runs through them backward.
@@ -23,7 +24,7 @@ internal sealed class SmoothingRecord
     private readonly int _lag;
     private readonly int _n;
     private readonly Queue<IBackwardStep> _steps = new();
-    private readonly Root _root;
+    private readonly PivotedCholesky _cholesky;
     private readonly SquareRootKernel _factorsBefore;
     private JointFilter? _joint;
     private bool _isJointOpen;
@@ -37,7 +38,7 @@ internal sealed class SmoothingRecord
         _belief = filter.Belief;
         _lag = lag;
         _n = _belief.Size;
-        _root = new(_n);
+        _cholesky = new(_n);
         _factorsBefore = new(_n);
         _epoch = _belief.Epoch;
     }
@@ -48,15 +49,14 @@ internal sealed class SmoothingRecord
     public void Predict(double dt)
     {
         RequireUnbroken();
-        var before = Gaussian.Of(_belief);
+        var before = _belief.Snapshot();
         bool wasFactored = _belief.KeepsSquareRoot;
         if (wasFactored)
             _belief.Store.CopyTo(_factorsBefore);
-        _filter.Advance(dt);
+        var step = _filter.AdvanceAndLinearize(dt, before.Mean);
         _epoch = _belief.Epoch;
 
-        var step = _belief.LastStep!;
-        var predicted = Gaussian.Of(_belief);
+        var predicted = _belief.Snapshot();
         if (!_belief.Store.CanPin || SuitsRauch(before, step, predicted))
         {
             RecordRauch(before, step, predicted);
@@ -80,7 +80,7 @@ internal sealed class SmoothingRecord
         if (_isJointOpen && _lag > 0)
             steps.Add(_joint!.Step());
 
-        var next = new Smoothed(Gaussian.Of(_belief), _isJointOpen ? _joint!.Coordinates() : null);
+        var next = new Smoothed(_belief.Snapshot(), _isJointOpen ? _joint!.Coordinates() : null);
         var work = new BackwardWork(_filter);
         var smoothed = new Gaussian[steps.Count + 1];
         smoothed[^1] = next.Moments;
@@ -98,8 +98,8 @@ internal sealed class SmoothingRecord
         if (_isJointOpen)
             _steps.Enqueue(_joint!.LastStep(before.Mean));
         _isJointOpen = false;
-        _root.Factor(predicted.Covariance, RauchStep.SingularShare);
-        _steps.Enqueue(new RauchStep(before, step, predicted.Mean, _root));
+        _cholesky.Factor(predicted.Covariance, RauchStep.SingularShare);
+        _steps.Enqueue(new RauchStep(before, step, predicted.Mean, _cholesky));
     }
 
     private void RecordFactored(Gaussian before, StepMatrices step)
@@ -148,8 +148,8 @@ internal sealed class SmoothingRecord
             uncertain++;
         }
 
-        _root.Factor(covariance, SoundShare);
-        return _root.Rank == uncertain;
+        _cholesky.Factor(covariance, SoundShare);
+        return _cholesky.Rank == uncertain;
     }
 
     private void RequireUnbroken()

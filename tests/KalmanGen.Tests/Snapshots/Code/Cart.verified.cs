@@ -217,6 +217,16 @@ namespace Examples
 
         global::Examples.Cart.Encoder Rt::IReading<global::Examples.Cart.Encoder>.Create(double[] values, in global::Examples.Cart.Encoder known) =>
             new global::Examples.Cart.Encoder { Position = values[0] };
+
+        /// <inheritdoc/>
+        protected override bool PredictFromBuffer(double dt, double[] values) => TryPredict(dt, new global::Examples.Cart.Input { Force = values[0] });
+
+        /// <inheritdoc/>
+        protected override KG::UpdateResult CorrectFromBuffer(int sensor, double[] values, bool apply) => sensor switch
+        {
+            0 => Correct(new global::Examples.Cart.Encoder { Position = values[0] }, apply),
+            _ => base.CorrectFromBuffer(sensor, values, apply),
+        };
     }
 
     partial class Cart

@@ -265,6 +265,16 @@ namespace Examples
 
         global::Examples.ConstantVelocity.Fix Rt::IReading<global::Examples.ConstantVelocity.Fix>.Create(double[] values, in global::Examples.ConstantVelocity.Fix known) =>
             new global::Examples.ConstantVelocity.Fix { East = values[0], North = values[1] };
+
+        /// <inheritdoc/>
+        protected override bool PredictFromBuffer(double dt, double[] values) => TryPredict(dt);
+
+        /// <inheritdoc/>
+        protected override KG::UpdateResult CorrectFromBuffer(int sensor, double[] values, bool apply) => sensor switch
+        {
+            0 => Correct(new global::Examples.ConstantVelocity.Fix { East = values[0], North = values[1] }, apply),
+            _ => base.CorrectFromBuffer(sensor, values, apply),
+        };
     }
 
     /// <summary>Many filters of <see cref="global::Examples.ConstantVelocity"/>, stepped together. One thread at a time may use it.</summary>

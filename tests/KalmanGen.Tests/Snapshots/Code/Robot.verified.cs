@@ -284,6 +284,16 @@ namespace Examples
 
         global::Examples.Robot.Sighting Rt::IReading<global::Examples.Robot.Sighting>.Create(double[] values, in global::Examples.Robot.Sighting known) =>
             new global::Examples.Robot.Sighting { Range = values[0], Bearing = values[1], LandmarkX = known.LandmarkX, LandmarkY = known.LandmarkY };
+
+        /// <inheritdoc/>
+        protected override bool PredictFromBuffer(double dt, double[] values) => TryPredict(dt, new global::Examples.Robot.Odometry { Speed = values[0], TurnRate = values[1] });
+
+        /// <inheritdoc/>
+        protected override KG::UpdateResult CorrectFromBuffer(int sensor, double[] values, bool apply) => sensor switch
+        {
+            0 => Correct(new global::Examples.Robot.Sighting { Range = values[0], Bearing = values[1], LandmarkX = values[2], LandmarkY = values[3] }, apply),
+            _ => base.CorrectFromBuffer(sensor, values, apply),
+        };
     }
 
     partial class Robot

@@ -293,6 +293,17 @@ namespace Examples
 
         global::Examples.SensorNetwork.Fix Rt::IReading<global::Examples.SensorNetwork.Fix>.Create(double[] values, in global::Examples.SensorNetwork.Fix known) =>
             new global::Examples.SensorNetwork.Fix { X = values[0], Y = values[1], VarX = known.VarX, VarY = known.VarY, CovXY = known.CovXY };
+
+        /// <inheritdoc/>
+        protected override bool PredictFromBuffer(double dt, double[] values) => TryPredict(dt);
+
+        /// <inheritdoc/>
+        protected override KG::UpdateResult CorrectFromBuffer(int sensor, double[] values, bool apply) => sensor switch
+        {
+            0 => Correct(new global::Examples.SensorNetwork.Distance { Along = values[0], NodeX = values[1], NodeY = values[2], Facing = values[3], Accuracy = values[4] }, apply),
+            1 => Correct(new global::Examples.SensorNetwork.Fix { X = values[0], Y = values[1], VarX = values[2], VarY = values[3], CovXY = values[4] }, apply),
+            _ => base.CorrectFromBuffer(sensor, values, apply),
+        };
     }
 
     partial class SensorNetwork

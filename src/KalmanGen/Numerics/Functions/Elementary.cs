@@ -1,0 +1,85 @@
+using System.ComponentModel;
+using System.Runtime.CompilerServices;
+using KalmanGen.Numerics;
+
+namespace KalmanGen.Runtime;
+
+/// <summary>Elementary functions that netstandard2.1 lacks, and the derivatives of <see cref="KalmanMath"/>.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public static class Elementary
+{
+    private const double SquaredRadius = Taylor.Radius * Taylor.Radius;
+
+    /// <summary>−1, 0 or 1, and NaN for NaN.</summary>
+    public static double Sign(double x) =>
+        x > 0 ? 1
+        : x < 0 ? -1
+        : x;
+
+    /// <summary>x % y.</summary>
+    public static double Remainder(double x, double y) => x % y;
+
+    /// <summary>The nearest whole number, with halves rounded away from zero.</summary>
+    public static double RoundAway(double x) => Math.Round(x, MidpointRounding.AwayFromZero);
+
+    /// <summary>1 with the sign bit of x.</summary>
+    public static double SignBit(double x) => double.IsNegative(x) ? -1 : 1;
+
+    /// <summary>log(1 + x), accurate for small x.</summary>
+    public static double Log1P(double x) =>
+        1 + x == 1 ? x
+        : x > 1e15 ? Math.Log(x)
+        : Math.Log(1 + x) * x / (1 + x - 1);
+
+    /// <summary>The derivative of <see cref="KalmanMath.Sinc"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double SincSlope(double x) =>
+        Math.Abs(x) < Taylor.ShortRadius ? x * Taylor.Short(x * x, -1.0 / 3, -1.0 / 30, -1.0 / 840, -1.0 / 45360) : FarSincSlope(x);
+
+    /// <summary>The derivative of <see cref="KalmanMath.Cosc"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double CoscSlope(double x) =>
+        Math.Abs(x) < Taylor.ShortRadius ? Taylor.Short(x * x, 1.0 / 2, 1.0 / 8, 1.0 / 144, 1.0 / 5760) : FarCoscSlope(x);
+
+    /// <summary>The derivative of <see cref="KalmanMath.Exprel"/>.</summary>
+    public static double ExprelSlope(double x) =>
+        Math.Abs(x) < Taylor.Radius
+            ? 1 + (x - 1) * (Taylor.Even2(-x * x) + x * Taylor.Odd3(-x * x))
+            : (Math.Exp(x) - KalmanMath.Exprel(x)) / x;
+
+    /// <summary>cos √s. A rotation is a smooth function of its squared angle s, while the angle itself has no derivative at 0.</summary>
+    public static double CosRoot(double s) => s < SquaredRadius ? 1 - s * Taylor.Even2(s) : Math.Cos(Math.Sqrt(s));
+
+    /// <summary>sin(√s)/√s.</summary>
+    public static double SincRoot(double s) => s < SquaredRadius ? Taylor.Odd1(s) : Math.Sin(Math.Sqrt(s)) / Math.Sqrt(s);
+
+    /// <summary>The derivative of <see cref="SincRoot"/>.</summary>
+    public static double SincRootSlope(double s) =>
+        s < SquaredRadius ? (Taylor.Odd3(s) - Taylor.Even2(s)) / 2 : (CosRoot(s) - SincRoot(s)) / (2 * s);
+
+    /// <summary>atan(√s)/√s.</summary>
+    public static double AtanRoot(double s) =>
+        s < Taylor.ArcRadius ? 1 - s * Taylor.Arc3(s) : Trigonometry.Atan2(Math.Sqrt(s), 1) / Math.Sqrt(s);
+
+    /// <summary>The derivative of <see cref="AtanRoot"/>.</summary>
+    public static double AtanRootSlope(double s) =>
+        s < Taylor.ArcRadius ? (Taylor.Arc3(s) - 1 / (1 + s)) / 2 : (1 / (1 + s) - AtanRoot(s)) / (2 * s);
+
+    /// <summary>The logarithm to base 2.</summary>
+    public static double Log2(double x) =>
+#if NET
+        Math.Log2(x);
+#else
+        Math.Log(x, 2);
+#endif
+
+    /// <summary>√(x² + y²), without overflow or underflow on the way.</summary>
+    public static double Hypot(double x, double y) =>
+        x * x + y * y is > 1e-290 and < 1e290 and var square ? Math.Sqrt(square) : System.Numerics.Complex.Abs(new(x, y));
+
+    private static double FarSincSlope(double x) =>
+        Math.Abs(x) < Taylor.Radius ? x * (Taylor.Odd3(x * x) - Taylor.Even2(x * x)) : (Math.Cos(x) - Math.Sin(x) / x) / x;
+
+    private static double FarCoscSlope(double x) =>
+        Math.Abs(x) < Taylor.Radius ? Taylor.Odd1(x * x) - Taylor.Even2(x * x) : (Math.Sin(x) - KalmanMath.Cosc(x)) / x;
+}
