@@ -7,6 +7,8 @@ public sealed class StateAttribute : Attribute
     /// <summary>The prior mean, one entry per state or one for all. Zero when only <see cref="StdDev"/> is given.</summary>
     public string? Initial { get; set; }
 
-    /// <summary>The prior standard deviation, one entry per state or one for all. With it, a filter can be built from the model alone.</summary>
+    /// <summary>
+    /// The prior standard deviation, one entry per state or one for all. With it, a filter can be built from the model alone.
+    /// </summary>
     public string? StdDev { get; set; }
 }

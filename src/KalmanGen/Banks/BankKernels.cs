@@ -10,7 +10,9 @@ public delegate void Spread<TSample>(ReadOnlySpan<TSample> samples, Span<double>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public delegate void StepValues(Equations equations, double dt, Span<double> values);
 
-/// <summary>One step across vector lanes. It changes only the lanes in which the common case holds, and returns whether it held in all.</summary>
+/// <summary>
+/// One step across vector lanes. It changes only the lanes in which the common case holds, and returns whether it held in all.
+/// </summary>
 /// <param name="equations">The model.</param>
 /// <param name="tracks">Whole groups of tracks.</param>
 /// <param name="samples">A row per member of the sample. A prediction then has a row of dt, and one per step value.</param>
@@ -49,6 +51,9 @@ public sealed class BankKernels<T>(
 
     /// <summary>The same steps, marked as reading the memory of their samples as doubles, even when the tracks are floats.</summary>
     public BankKernels<T> ReadingDoubles() => new(Width, StepValueCount, StepValues, Predict, updates) { ReadsDoubles = true };
+
+    /// <summary>Whether every step is taken track by track.</summary>
+    internal bool AreAllMissing { get; } = predict is null && Array.TrueForAll(updates, update => update is null);
 
     internal LaneKernel<T>? Update(int sensor) => sensor < updates.Length ? updates[sensor] : null;
 }

@@ -20,7 +20,9 @@ internal unsafe struct BankJob<TSample>
     public UpdateResult* Results;
 }
 
-/// <summary>One thread's part of a bank's step: it feeds tracks to a kernel in chunks, and takes those that the kernel leaves one by one.</summary>
+/// <summary>
+/// One thread's part of a bank's step: it feeds tracks to a kernel in chunks, and takes those that the kernel leaves one by one.
+/// </summary>
 internal sealed unsafe class BankWorker<T>
     where T : unmanaged
 {
@@ -107,7 +109,7 @@ internal sealed unsafe class BankWorker<T>
         job.Spread?.Invoke(new(job.Samples + first, count), Samples);
         if (_kernels.Predict is not null && (isFirst || !job.IsShared))
         {
-            SpreadSteps(
+            CopyStepsToRows(
                 job.IsShared ? new(job.Steps, 1) : new(job.Steps + first, count),
                 Samples[(inputs * Chunk)..],
                 job.IsShared ? count : 1
@@ -127,7 +129,7 @@ internal sealed unsafe class BankWorker<T>
         }
     }
 
-    private void SpreadSteps(ReadOnlySpan<double> steps, Span<double> rows, int copies)
+    private void CopyStepsToRows(ReadOnlySpan<double> steps, Span<double> rows, int copies)
     {
         steps.CopyTo(rows);
         for (int i = 0; _kernels.StepValues is not null && i < steps.Length; i++)

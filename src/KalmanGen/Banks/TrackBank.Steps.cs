@@ -6,6 +6,10 @@ namespace KalmanGen.Runtime;
 // Steps of a whole bank: their arguments are checked here, and their tracks shared among the workers.
 public sealed unsafe partial class TrackBank<T>
 {
+    // Waking a thread pays only when it has about this many numbers to step. Without a kernel, each costs a hundred times as much.
+    private const int NumbersPerThread = 200_000;
+    private const int NumbersPerThreadWithoutKernel = 2_000;
+
     /// <summary>Predicts all tracks, and gives the first that could not be, or −1.</summary>
     /// <param name="dt">One step for all, or one per handle.</param>
     /// <param name="isShared">Whether dt holds one step for all.</param>
@@ -49,7 +53,8 @@ public sealed unsafe partial class TrackBank<T>
         var worker = _workers[0];
         if (isShared && dt[0] is not (>= 0 and <= double.MaxValue))
             throw worker.Equations.StepFailure(dt[0]);
-        if (Predict(dt, isShared, u, spread, default) is not (>= 0 and var track))
+        int track = Predict(dt, isShared, u, spread, default);
+        if (track < 0)
             return;
 
         // The failure is repeated on its own, to find out what it was.
@@ -129,8 +134,8 @@ public sealed unsafe partial class TrackBank<T>
     private void Run<TSample>(in BankJob<TSample> job)
         where TSample : unmanaged
     {
-        // Waking a thread pays only when it has about this many numbers to step. Without a kernel, each costs a hundred times as much.
-        int worthwhile = (job.Sensor < 0 ? _kernels.Predict : _kernels.Update(job.Sensor)) is null ? 2_000 : 200_000;
+        var kernel = job.Sensor < 0 ? _kernels.Predict : _kernels.Update(job.Sensor);
+        int worthwhile = kernel is null ? NumbersPerThreadWithoutKernel : NumbersPerThread;
         int threads = Math.Clamp(Length * Slots / worthwhile, 1, _workers.Length);
         foreach (var worker in _workers)
             worker.FirstFailure = int.MaxValue;

@@ -88,12 +88,19 @@ public sealed partial class TrackBank<T>
         while (_alive[_firstFree])
             _firstFree++;
         Store(_firstFree, belief);
-        (_alive[_firstFree], Count, Length) = (true, Count + 1, Math.Max(Length, _firstFree + 1));
+        _alive[_firstFree] = true;
+        Count++;
+        Length = Math.Max(Length, _firstFree + 1);
         return _firstFree;
     }
 
     /// <summary>Removes a track.</summary>
-    public void Remove(int track) => (_alive[Checked(track)], Count, _firstFree) = (false, Count - 1, Math.Min(_firstFree, track));
+    public void Remove(int track)
+    {
+        _alive[Checked(track)] = false;
+        Count--;
+        _firstFree = Math.Min(_firstFree, track);
+    }
 
     /// <summary>Whether a handle belongs to a track.</summary>
     public bool Contains(int track) => (uint)track < (uint)_alive.Length && _alive[track];
@@ -136,7 +143,8 @@ public sealed partial class TrackBank<T>
             At(track, i) = Narrow<T>(belief.Mean[i]);
 
         // Kernels that do not test the first variance would take factors for P.
-        var factors = _layout.Has(ModelTraits.TestsFirstVariance) ? belief.Store.Factors : null;
+        bool canHoldFactors = _layout.Has(ModelTraits.TestsFirstVariance) || _kernels.AreAllMissing;
+        var factors = canHoldFactors ? belief.Store.Factors : null;
         for (int k = 0; k < _triangle.Length; k++)
         {
             var (row, column) = _triangle[k];

@@ -6,7 +6,9 @@ using KalmanGen.Runtime;
 
 namespace KalmanGen.Checkpoints;
 
-/// <summary>The file around a checkpoint's numbers: a mark, a version, a description of the layout and a checksum. See docs/checkpoints.md.</summary>
+/// <summary>
+/// The file around a checkpoint's numbers: a mark, a version, a description of the layout and a checksum. See docs/checkpoints.md.
+/// </summary>
 internal static class Envelope
 {
     private const int NewestVersion = 2;
@@ -17,7 +19,9 @@ internal static class Envelope
 
     private static ReadOnlySpan<byte> Mark => "KGCP"u8;
 
-    /// <summary>Describes all that gives the numbers their meaning. The names of the model and its parameters are left out, so those may change.</summary>
+    /// <summary>
+    /// Describes all that gives the numbers their meaning. The names of the model and its parameters are left out, so those may change.
+    /// </summary>
     public static string Describe(string kind, ModelLayout layout)
     {
         string form = layout.Form switch
@@ -26,23 +30,13 @@ internal static class Envelope
             CovarianceForm.Information => "information",
             _ => "covariance",
         };
-        var states = layout.State.Names.Select(
-            (name, i) =>
-                name
-                + layout.State.Kinds[i] switch
-                {
-                    'r' => ":rad",
-                    'd' => ":deg",
-                    'q' => ":rotation",
-                    _ => "",
-                }
-                + (layout.Units[i].Length > 0 ? $"[{layout.Units[i]}]" : "")
-        );
-        var extras = layout
-            .Sensors.Where(sensor => sensor.AdaptationWindow > 0)
-            .Select(sensor => $"; adapts {sensor.Name}")
-            .Append(layout.HasCrossCovariance ? "; cross" : "");
-        return $"{kind}; {(layout.IsSinglePrecision ? "float" : "double")}; {form}; {string.Join(", ", states)}{string.Concat(extras)}";
+        string precision = layout.IsSinglePrecision ? "float" : "double";
+        var states = Enumerable.Range(0, layout.State.Size).Select(state => DescribeState(layout, state));
+        List<string> parts = [kind, precision, form, string.Join(", ", states)];
+        parts.AddRange(layout.Sensors.Where(sensor => sensor.AdaptationWindow > 0).Select(sensor => $"adapts {sensor.Name}"));
+        if (layout.HasCrossCovariance)
+            parts.Add("cross");
+        return string.Join("; ", parts);
     }
 
     public static void Write(Stream stream, int version, string layout, ReadOnlySpan<double> numbers)
@@ -82,10 +76,12 @@ internal static class Envelope
         byte[] Take(int length)
         {
             var bytes = new byte[length];
-            for (int at = 0, read; at < length; at += read)
+            for (int at = 0; at < length; )
             {
-                if ((read = stream.Read(bytes, at, length - at)) == 0)
+                int read = stream.Read(bytes, at, length - at);
+                if (read == 0)
                     throw new InvalidDataException("The checkpoint is cut short.");
+                at += read;
             }
 
             hash.AppendData(bytes);
@@ -101,7 +97,8 @@ internal static class Envelope
         if (version is < 1 or > NewestVersion)
         {
             throw new InvalidDataException(
-                $"The checkpoint has format version {version}, but this release reads up to version {NewestVersion}. It is damaged, or needs a newer KalmanGen."
+                $"The checkpoint has format version {version}, but this release reads up to version {NewestVersion}. "
+                    + "It is damaged, or needs a newer KalmanGen."
             );
         }
         if (textLength is < 0 or > MaxLayoutLength || count is < 0 or > int.MaxValue)
@@ -125,4 +122,17 @@ internal static class Envelope
     }
 
     public static InvalidDataException Damaged() => new("The checkpoint is damaged.");
+
+    private static string DescribeState(ModelLayout layout, int state)
+    {
+        string kind = layout.State.Kinds[state] switch
+        {
+            'r' => ":rad",
+            'd' => ":deg",
+            'q' => ":rotation",
+            _ => "",
+        };
+        string unit = layout.Units[state].Length > 0 ? $"[{layout.Units[state]}]" : "";
+        return layout.State.Names[state] + kind + unit;
+    }
 }

@@ -60,19 +60,27 @@ internal abstract class CovarianceKernel
     /// <summary>Prepares F P Fᵀ + Q. Returns false when that is not finite.</summary>
     public abstract bool Predict(StepMatrices step);
 
-    /// <summary>Whether the prepared prediction has a variance over <paramref name="ratio"/> times the old one and its noise together.</summary>
+    /// <summary>
+    /// Whether the prepared prediction has a variance over <paramref name="ratio"/> times the old one and its noise together.
+    /// </summary>
     public virtual bool PredictionGrowsBy(double ratio, StepMatrices step) => false;
 
-    /// <summary>Prepares the posterior, gives the change in the mean, and leaves each innovation and its variance in z. Returns false when the posterior is not finite.</summary>
+    /// <summary>
+    /// Prepares the posterior, gives the change in the mean, and leaves each innovation and its variance in z. Returns false when the
+    /// posterior is not finite.
+    /// </summary>
     public abstract bool Update(ScalarMeasurements z, double[] correction);
 
     public abstract void Commit();
 
     /// <summary>An entry of what <see cref="Load"/> is given.</summary>
-    protected static double Entry(ReadOnlySpan<double> covariance, int n, int row, int column) =>
-        covariance.Length > n ? covariance[Math.Min(row, column) * n + Math.Max(row, column)]
-        : row == column ? covariance[row]
-        : 0;
+    protected static double Entry(ReadOnlySpan<double> covariance, int n, int row, int column)
+    {
+        bool isFull = covariance.Length > n;
+        if (isFull)
+            return covariance[Math.Min(row, column) * n + Math.Max(row, column)];
+        return row == column ? covariance[row] : 0;
+    }
 
     private static unsafe CovarianceKernel Create<T>(ModelLayout layout, int sharedStride)
         where T : unmanaged
@@ -97,16 +105,20 @@ internal abstract class CovarianceKernel
         where TLanes : struct, ILanes<T, TVector>
     {
         int lanes = default(TLanes).Count;
-        int vectors = ((sharedStride > 0 ? sharedStride : Tiles.RoundUp(layout.State.Size)) + lanes - 1) / lanes;
-        vectors += sharedStride == 0 && vectors > 3 && vectors % 3 != 0 ? vectors % 2 : 0;
+        int rowLength = sharedStride > 0 ? sharedStride : Tiles.RoundUp(layout.State.Size);
+        int vectors = (rowLength + lanes - 1) / lanes;
+        bool isAwkward = vectors > 3 && vectors % 3 != 0 && vectors % 2 != 0;
+        if (isAwkward && sharedStride == 0)
+            vectors++;
+
         CovarianceKernel With<TCount>()
             where TCount : struct, ICount =>
             vectors == default(TCount).Value
                 ? new MatrixKernel<T, TVector, TLanes, Whole<TCount>>(layout, vectors * lanes, sharedStride > 0)
                 : new MatrixKernel<T, TVector, TLanes, TCount>(layout, vectors * lanes, sharedStride > 0);
 
-        return vectors % 3 == 0 ? With<Three>()
-            : vectors % 2 == 0 ? With<Two>()
-            : With<One>();
+        if (vectors % 3 == 0)
+            return With<Three>();
+        return vectors % 2 == 0 ? With<Two>() : With<One>();
     }
 }

@@ -39,7 +39,9 @@ internal sealed class CovarianceStore
             _factors = new(_n);
     }
 
-    /// <summary>The array in which unrolled steps find the upper triangle of P. While that is in factors, it holds NaN, which stops them.</summary>
+    /// <summary>
+    /// The array in which unrolled steps find the upper triangle of P. While that is in factors, it holds NaN, which stops them.
+    /// </summary>
     public Array Storage => _usual.Storage;
 
     /// <summary>The U-D factors, or null while P itself is kept.</summary>

@@ -17,8 +17,18 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
     where TLanes : struct, ILanes<T, TVector>
     where TCount : struct, ICount
 {
+    // The most terms u kᵀ that are taken from P in one pass. Each needs three work rows: u, k and a padded h.
     private const int Terms = 3;
     private const int WorkRows = 1 + 3 * Terms;
+
+    // Without the Joseph correction, an update loses about log₁₀(s/r) digits. Skipping it while r/s is above these shares loses at most
+    // four of a double's sixteen digits, and less than one of a float's seven.
+    private const double NoisyShareInDouble = 1e-4;
+    private const double NoisyShareInSingle = 0.25;
+
+    // Sums of products of entries below these cannot overflow.
+    private const double ModestInDouble = 1e280;
+    private const double ModestInSingle = 1e30;
 
     private readonly int _n;
     private readonly int _stride;
@@ -201,7 +211,7 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
             {
                 // The correction works on P itself, so this measurement starts again once P is up to date.
                 Rows<T, TVector, TLanes, TCount>.SubtractOuter(p, us, gains, waiting, next, n, stride);
-                i = i - 1;
+                i--;
                 waiting = 0;
                 p = next;
                 continue;
@@ -232,12 +242,17 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
         double* b = Row(1);
         double* c = Row(2);
         for (nint j = 0; j < n; j++)
-            (padded[j], padded[j + stride], padded[j + 2 * stride]) = (Narrow<T>(a[j]), Narrow<T>(b[j]), Narrow<T>(c[j]));
+        {
+            padded[j] = Narrow<T>(a[j]);
+            padded[j + stride] = Narrow<T>(b[j]);
+            padded[j + 2 * stride] = Narrow<T>(c[j]);
+        }
+
         Rows<T, TVector, TLanes, TCount>.ProjectThree(a, b, c, p, us, n, stride);
     }
 
-    // M has lost about log₁₀(s/r) digits. A double can spare four.
-    private bool NeedsJoseph(double r, double s) => _isJoseph && !(r > (sizeof(T) == sizeof(float) ? 0.25 : 1e-4) * s);
+    private bool NeedsJoseph(double r, double s) =>
+        _isJoseph && !(r > (sizeof(T) == sizeof(float) ? NoisyShareInSingle : NoisyShareInDouble) * s);
 
     // h·x, by vectors where h is full enough to have been padded.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -264,7 +279,7 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
     private bool IsFinite(T* p, bool clamps)
     {
         // As unsigned integers, negative numbers and NaN are above all modest ones.
-        ulong modest = (ulong)BitConverter.DoubleToInt64Bits(sizeof(T) == sizeof(float) ? 1e30 : 1e280);
+        ulong modest = (ulong)BitConverter.DoubleToInt64Bits(sizeof(T) == sizeof(float) ? ModestInSingle : ModestInDouble);
         for (T* variance = p, end = p + _n * Stride; variance < end; variance += Stride + 1)
         {
             if ((ulong)BitConverter.DoubleToInt64Bits(Widen(*variance)) >= modest)

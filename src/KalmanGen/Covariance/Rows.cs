@@ -6,7 +6,9 @@ using static KalmanGen.Numerics.Simd.Precision;
 namespace KalmanGen.Covariances;
 
 /// <summary>The inner loops of the kernels, over matrices whose rows are padded with zeros to whole panels and whole tiles.</summary>
-/// <remarks>The long loops are kept out of their callers. Inlined there, they use up the JIT's budget, and their panels end up in memory.</remarks>
+/// <remarks>
+/// The long loops are kept out of their callers. Inlined there, they use up the JIT's budget, and their panels end up in memory.
+/// </remarks>
 internal static unsafe class Rows<T, TVector, TLanes, TCount>
     where T : unmanaged
     where TVector : struct

@@ -204,7 +204,9 @@ internal class SquareRootKernel(int n) : CovarianceKernel
         for (int i = 0; i < j; i++)
         {
             var other = Row(i)[..width];
-            Dense.AddScaled(other, -(Prepared[i * N + j] = Dense.Dot(other, weighted)), row);
+            double projection = Dense.Dot(other, weighted);
+            Prepared[i * N + j] = projection;
+            Dense.AddScaled(other, -projection, row);
         }
     }
 
@@ -230,13 +232,20 @@ internal class SquareRootKernel(int n) : CovarianceKernel
     {
         double[] u = Prepared;
         double[] gain = Gain;
-        double v = gain[j] = u[j * N + j] * f;
-        double s = before + f * v;
+        double weighted = u[j * N + j] * f;
+        double after = before + f * weighted;
         double pull = before > 0 ? -f / before : 0;
-        u[j * N + j] *= s > 0 ? before / s : 1;
+        gain[j] = weighted;
+        if (after > 0)
+            u[j * N + j] *= before / after;
         for (int i = 0; i < j; i++)
-            (u[i * N + j], gain[i]) = (u[i * N + j] + pull * gain[i], gain[i] + u[i * N + j] * v);
-        return s;
+        {
+            double entry = u[i * N + j];
+            u[i * N + j] = entry + pull * gain[i];
+            gain[i] += entry * weighted;
+        }
+
+        return after;
     }
 
     private void StartRowsWithFactors()

@@ -1,29 +1,32 @@
 using KalmanGen.Estimators;
-using KalmanGen.Modelling;
 using KalmanGen.Numerics;
-using KalmanGen.Runtime;
 
 namespace KalmanGen;
 
 /// <summary>
-/// Interacting multiple models: a filter for each mode that a target can be in, mixed at each step by how likely the modes are.
-/// The filters may be of different models, whose states, inputs and sensors have the same names and members.
+/// The interacting multiple model filter of Blom and Bar-Shalom: a filter for each mode that a target can be in, mixed at each step by how
+/// likely the modes are. The filters may be of different models, whose states, inputs and sensors have the same names and members.
 /// </summary>
 public sealed class InteractingModels<TState>
     where TState : struct
 {
+    // Probabilities that are written with nine decimals, such as thirds, sum to 1 within this.
+    private const double SumTolerance = 1e-9;
+
     private readonly KalmanFilter<TState> _first;
     private readonly KalmanFilter[] _modes;
     private readonly double[,] _switching;
     private readonly int[][] _sensors;
     private readonly double[][] _saved;
-    private readonly double[] _logs;
-    private readonly double[] _nextLogs;
+    private readonly double[] _logProbabilities;
+    private readonly double[] _nextLogProbabilities;
     private readonly double[] _weights;
     private readonly Mixture _mixture;
 
     /// <summary>Starts with all modes equally likely. The filters are changed by each step, and should not be stepped elsewhere.</summary>
-    /// <param name="switching">Entry (i, j) is the probability of going from mode i to mode j in one prediction. Each row sums to 1.</param>
+    /// <param name="switching">
+    /// Entry (i, j) is the probability of going from mode i to mode j in one prediction. Each row sums to 1.
+    /// </param>
     /// <param name="first">The filter of mode 0, whose structs are used for states and samples.</param>
     /// <param name="others">The filters of the other modes.</param>
     public InteractingModels(double[,] switching, KalmanFilter<TState> first, params KalmanFilter[] others)
@@ -31,12 +34,7 @@ public sealed class InteractingModels<TState>
         _first = Guard.NotNull(first, nameof(first));
         _modes = [first, .. Guard.NotNull(others, nameof(others))];
         int count = _modes.Length;
-        var all = Enumerable.Range(0, count);
-        if (
-            Guard.NotNull(switching, nameof(switching)).GetLength(0) != count
-            || switching.GetLength(1) != count
-            || !all.All(i => all.All(j => switching[i, j] >= 0) && Math.Abs(all.Sum(j => switching[i, j]) - 1) < 1e-9)
-        )
+        if (!AreProbabilities(Guard.NotNull(switching, nameof(switching)), count))
         {
             throw new ArgumentException(
                 $"There are {count} modes, so this must be {count} × {count} probabilities, with each row summing to 1.",
@@ -47,18 +45,18 @@ public sealed class InteractingModels<TState>
         if (_modes.Distinct().Count() < count || Array.Exists(others, mode => mode is null))
             throw new ArgumentException("Each mode needs a filter of its own.", nameof(others));
 
-        _sensors = Array.ConvertAll(_modes, mode => Match(first.Layout, mode.Layout, nameof(others)));
+        _sensors = Array.ConvertAll(_modes, mode => ModeMatching.Sensors(first.Layout, mode.Layout, nameof(others)));
         _switching = (double[,])switching.Clone();
         _saved = Array.ConvertAll(_modes, mode => new double[mode.Belief.ExportLength]);
-        _logs = [.. all.Select(_ => -Math.Log(count))];
-        _nextLogs = new double[count];
+        _logProbabilities = [.. Enumerable.Repeat(-Math.Log(count), count)];
+        _nextLogProbabilities = new double[count];
         _weights = new double[count];
         _mixture = new(_modes);
         Array.ForEach(_modes, mode => mode.FiniteCovariance("Mixing models"));
     }
 
     /// <summary>The probability of each mode. They are kept as logarithms, so an unlikely mode never underflows for good.</summary>
-    public IReadOnlyList<double> Probabilities => Array.ConvertAll(_logs, Math.Exp);
+    public IReadOnlyList<double> Probabilities => Array.ConvertAll(_logProbabilities, Math.Exp);
 
     /// <summary>The mean and the covariance over all modes.</summary>
     public Estimate<TState> Estimate
@@ -66,8 +64,8 @@ public sealed class InteractingModels<TState>
         get
         {
             _mixture.Gather();
-            for (int i = 0; i < _logs.Length; i++)
-                _weights[i] = Math.Exp(_logs[i]);
+            for (int i = 0; i < _logProbabilities.Length; i++)
+                _weights[i] = Math.Exp(_logProbabilities[i]);
             return _first.ToTyped(_mixture.Moments(_weights));
         }
     }
@@ -87,7 +85,10 @@ public sealed class InteractingModels<TState>
         Advance(dt);
     }
 
-    /// <summary>Corrects each mode and weighs it by its likelihood. A reading is rejected only if every mode's gate rejects it; its NIS is the smallest.</summary>
+    /// <summary>
+    /// Corrects each mode and weighs it by its likelihood. A reading is rejected only if every mode's gate rejects it; its NIS is the
+    /// smallest.
+    /// </summary>
     public UpdateResult Update<TReading>(in TReading z)
         where TReading : struct
     {
@@ -102,18 +103,21 @@ public sealed class InteractingModels<TState>
             if (score.Status is UpdateStatus.Missing or UpdateStatus.Invalid)
                 return score;
 
-            (_nextLogs[i], nis, dimension) = (_logs[i] + score.LogLikelihood, Math.Min(nis, score.Nis), score.Dimension);
-            status = score.Status == UpdateStatus.Applied ? score.Status : status;
+            _nextLogProbabilities[i] = _logProbabilities[i] + score.LogLikelihood;
+            nis = Math.Min(nis, score.Nis);
+            dimension = score.Dimension;
+            if (score.Status == UpdateStatus.Applied)
+                status = UpdateStatus.Applied;
         }
 
-        double evidence = LogSum(_nextLogs);
+        double evidence = LogSum(_nextLogProbabilities);
         if (!double.IsFinite(evidence))
             return UpdateResult.Invalid(dimension);
 
         for (int i = 0; status == UpdateStatus.Applied && i < _modes.Length; i++)
         {
             _modes[i].Correct(_sensors[i][sensor], apply: true, gated: false);
-            _logs[i] = _nextLogs[i] - evidence;
+            _logProbabilities[i] = _nextLogProbabilities[i] - evidence;
         }
 
         return UpdateResult.WithLikelihood(status, dimension, nis, evidence);
@@ -130,26 +134,30 @@ public sealed class InteractingModels<TState>
         return double.IsInfinity(largest) ? largest : largest + Math.Log(sum);
     }
 
-    // For each sensor of the first mode, the number of the same sensor in another.
-    private static int[] Match(ModelLayout first, ModelLayout other, string argument)
+    private static bool AreProbabilities(double[,] switching, int count)
     {
-        static bool Same(Manifold a, Manifold b) => a.Kinds == b.Kinds && a.Names.SequenceEqual(b.Names);
+        if (switching.GetLength(0) != count || switching.GetLength(1) != count)
+            return false;
 
-        int[] sensors = Array.ConvertAll(first.Sensors, sensor =>
-            Array.FindIndex(other.Sensors, twin => twin.Name == sensor.Name && Same(twin.Reading, sensor.Reading))
-        );
-        string? difference =
-            !Same(first.State, other.State) || first.Units.Zip(other.Units, (a, b) => a != b && a != "" && b != "").Contains(true) ? "state"
-            : other.Input.Names.Length > 0 && !Same(first.Input, other.Input) ? "input"
-            : Array.IndexOf(sensors, -1) is >= 0 and var missing ? $"sensor {first.Sensors[missing].Name}"
-            : null;
-        return other.HasCrossCovariance
-                ? throw new ArgumentException("Modes cannot be mixed when a sensor has a CrossCovariance.", argument)
-            : difference is null ? sensors
-            : throw new ArgumentException(
-                $"{other.Name} does not have the same {difference} as {first.Name}, with the same members in the same order.",
-                argument
-            );
+        var modes = Enumerable.Range(0, count);
+        bool IsDistribution(int i) => modes.All(j => switching[i, j] >= 0) && Math.Abs(modes.Sum(j => switching[i, j]) - 1) < SumTolerance;
+        return modes.All(IsDistribution);
+    }
+
+    // Sets the weights with which the modes are mixed into one of them, and gives the logarithm of that one's predicted probability.
+    private double WeighSourcesOf(int mode)
+    {
+        for (int i = 0; i < _modes.Length; i++)
+            _weights[i] = _logProbabilities[i] + Math.Log(_switching[i, mode]);
+
+        double total = LogSum(_weights);
+        for (int i = 0; i < _modes.Length; i++)
+            _weights[i] = double.IsInfinity(total) ? 0 : Math.Exp(_weights[i] - total);
+
+        // A mode that nothing leads to keeps its own estimate.
+        if (double.IsInfinity(total))
+            _weights[mode] = 1;
+        return total;
     }
 
     private void Advance(double dt)
@@ -160,14 +168,7 @@ public sealed class InteractingModels<TState>
 
         for (int j = 0; j < _modes.Length; j++)
         {
-            for (int i = 0; i < _modes.Length; i++)
-                _weights[i] = _logs[i] + Math.Log(_switching[i, j]);
-
-            // A mode that nothing leads to keeps its own estimate.
-            double total = _nextLogs[j] = LogSum(_weights);
-            for (int i = 0; i < _modes.Length; i++)
-                _weights[i] = double.IsInfinity(total) ? (i == j ? 1 : 0) : Math.Exp(_weights[i] - total);
-
+            _nextLogProbabilities[j] = WeighSourcesOf(j);
             var mode = _modes[j];
             _mixture.MixInto(mode.Belief, _weights);
             _first.Sample(-1).AsSpan(0, mode.Sample(-1).Length).CopyTo(mode.Sample(-1));
@@ -179,6 +180,6 @@ public sealed class InteractingModels<TState>
             }
         }
 
-        _nextLogs.CopyTo(_logs, 0);
+        _nextLogProbabilities.CopyTo(_logProbabilities, 0);
     }
 }

@@ -36,7 +36,9 @@ internal sealed class Mixture
         _sum = new(_n);
     }
 
-    /// <summary>Copies the estimates, so that the filters may then change. Factors are mixed as factors, which keeps their digits.</summary>
+    /// <summary>
+    /// Copies the estimates, so that the filters may then change. Factors are mixed as factors, which keeps their digits.
+    /// </summary>
     public void Gather()
     {
         _isFactored = _manifold.Rotations.Length > 0 || Array.Exists(_filters, filter => filter.Belief.KeepsSquareRoot);

@@ -26,7 +26,9 @@ public sealed class Simulation<TState>(KalmanFilter<TState> filter, int seed)
         _simulator.Step(dt);
     }
 
-    /// <summary>Moves the true state forward. Where the input is noisy, u is the sample that was read, and the truth departs from it.</summary>
+    /// <summary>
+    /// Moves the true state forward. Where the input is noisy, u is the sample that was read, and the truth departs from it.
+    /// </summary>
     public void Step<TInput>(double dt, in TInput u)
         where TInput : struct
     {

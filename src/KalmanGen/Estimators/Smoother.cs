@@ -8,7 +8,9 @@ namespace KalmanGen;
 /// and go on calling <c>Update</c> on the filter.
 /// </summary>
 /// <param name="filter">The filter to record.</param>
-/// <param name="lag">The most steps to keep. With a lag, memory is bounded, and the first estimate of <see cref="Smooth"/> is the fixed-lag one.</param>
+/// <param name="lag">
+/// The most steps to keep. With a lag, memory is bounded, and the first estimate of <see cref="Smooth"/> is the fixed-lag one.
+/// </param>
 public sealed class Smoother<TState>(KalmanFilter<TState> filter, int lag = int.MaxValue)
     where TState : struct
 {

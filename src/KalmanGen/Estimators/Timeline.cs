@@ -62,7 +62,9 @@ public sealed class Timeline
 
     private bool HasNewModel => _filter.Equations != _model;
 
-    /// <summary>Takes an input or a reading. One from before <see cref="Horizon"/> is <see cref="UpdateStatus.TooLate"/>, and changes nothing.</summary>
+    /// <summary>
+    /// Takes an input or a reading. One from before <see cref="Horizon"/> is <see cref="UpdateStatus.TooLate"/>, and changes nothing.
+    /// </summary>
     /// <exception cref="ArgumentException">The time or an input is not finite.</exception>
     /// <exception cref="InvalidOperationException">A prediction fails. The filter and the history are as they were.</exception>
     public UpdateResult Add<TSample>(double time, in TSample sample)

@@ -15,7 +15,9 @@ public sealed partial class Belief
     /// <summary>How many numbers <see cref="Export"/> writes.</summary>
     internal int ExportLength { get; private set; }
 
-    /// <summary>How many of them version 1 of the checkpoint format has. Where the rest are zero, they mean what that version meant.</summary>
+    /// <summary>
+    /// How many of them version 1 of the checkpoint format has. Where the rest are zero, they mean what that version meant.
+    /// </summary>
     internal int FirstVersionLength { get; private set; }
 
     internal void Export(Span<double> target)

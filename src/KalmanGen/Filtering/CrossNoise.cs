@@ -10,6 +10,12 @@ namespace KalmanGen.Filtering;
 /// </summary>
 internal sealed class CrossNoise(ModelLayout layout)
 {
+    /// <summary>A trace of Q is left, so that noise which is explained in full does not round to a negative variance.</summary>
+    public const double ExplainedShare = 1 - 1e-13;
+
+    /// <summary>That trace has only about three digits, so its correlations may be off by this much.</summary>
+    public const double CorrelationTolerance = 1e-2;
+
     private readonly int _n = layout.State.Size;
     private readonly StepMatrices _step = new(layout, full: true);
     private readonly double[] _work = new double[layout.State.Size * layout.State.Size];
@@ -30,7 +36,8 @@ internal sealed class CrossNoise(ModelLayout layout)
         {
             for (int j = 0; j < _n; j++)
             {
-                if (z.Row(z.CrossCovariance, i)[j] is not 0 and var entry && !double.IsFinite(entry / z.Variances[i]))
+                double entry = z.Row(z.CrossCovariance, i)[j];
+                if (entry != 0 && !double.IsFinite(entry / z.Variances[i]))
                     return false;
             }
         }
@@ -63,12 +70,12 @@ internal sealed class CrossNoise(ModelLayout layout)
         layout.State.Add(step.Mean, Shift, _step.Mean);
         for (int i = 0; i < _n * _n; i++)
         {
-            // A trace of Q is left, so that noise which is explained in full does not round to a negative variance.
             int upper = Math.Min(i / _n, i % _n) * _n + Math.Max(i / _n, i % _n);
-            (_step.F[i], _step.Q[i]) = (step.F[i] - Feedback[i], step.Q[upper] - (1 - 1e-13) * Explained[upper]);
+            _step.F[i] = step.F[i] - Feedback[i];
+            _step.Q[i] = step.Q[upper] - ExplainedShare * Explained[upper];
         }
 
-        if (CovarianceTest.Run(_step.Q, _n, _work, 1e-2).Fault == CovarianceFault.None)
+        if (CovarianceTest.Run(_step.Q, _n, _work, CorrelationTolerance).Fault == CovarianceFault.None)
             return _step;
 
         equations.Refusal = "the CrossCovariance of the readings since the last step is more than this step's Q and their R allow";

@@ -42,7 +42,9 @@ public abstract class Equations : IRates
     /// <summary>Whether the step being evaluated is that of one sample, whose F is not used.</summary>
     internal bool IsSampling { get; private set; }
 
-    /// <summary>Whether the last sample failed for want of accuracy. Leaving it out, as one outside the model is, would bias the rest.</summary>
+    /// <summary>
+    /// Whether the last sample failed for want of accuracy. Leaving it out, as one outside the model is, would bias the rest.
+    /// </summary>
     internal bool IsInaccurate { get; set; }
 
     /// <summary>The covariance of the estimate from which that sample comes, if any.</summary>
@@ -196,15 +198,10 @@ public abstract class Equations : IRates
 
     private string ValuesIn(string formula)
     {
-        string values = string.Join(
-            ", ",
-            Layout
-                .Parameters.Select(
-                    (name, i) =>
-                        Regex.IsMatch(formula, $@"(?<!\w){Regex.Escape(name)}(?!\w)") ? Invariant($"{name} = {Parameters[i]}") : null
-                )
-                .OfType<string>()
-        );
+        bool IsUsed(int i) => Regex.IsMatch(formula, $@"(?<!\w){Regex.Escape(Layout.Parameters[i])}(?!\w)");
+
+        var used = Enumerable.Range(0, Parameters.Length).Where(IsUsed);
+        string values = string.Join(", ", used.Select(i => Invariant($"{Layout.Parameters[i]} = {Parameters[i]}")));
         return values.Length == 0 ? "" : $" The model has {values}.";
     }
 

@@ -3,7 +3,9 @@ using KalmanGen.Runtime;
 
 namespace KalmanGen.Filtering;
 
-/// <summary>Judges the innovations of a reading: whether an update exists, its NIS and likelihood, and whether it passes the gate.</summary>
+/// <summary>
+/// Judges the innovations of a reading: whether an update exists, its NIS and likelihood, and whether it passes the gate.
+/// </summary>
 internal static class InnovationTest
 {
     // Without noise, an innovation variance below this share of its terms is what rounding left of zero. It is 32 units in the last place.

@@ -42,10 +42,13 @@ public abstract partial class KalmanFilter
                 nameof(sample)
             );
 
-    internal int PutReading<TReading>(in TReading z) =>
-        Put(z) is >= 0 and var sensor
-            ? sensor
-            : throw new ArgumentException($"{typeof(TReading).Name} is the input of {Layout.Name}, not a measurement.", nameof(z));
+    internal int PutReading<TReading>(in TReading z)
+    {
+        int sensor = Put(z);
+        if (sensor < 0)
+            throw new ArgumentException($"{typeof(TReading).Name} is the input of {Layout.Name}, not a measurement.", nameof(z));
+        return sensor;
+    }
 
     internal void PutInput<TInput>(in TInput u)
     {
@@ -116,81 +119,11 @@ public abstract partial class KalmanFilter
     {
         var covariance = new double[Belief.Size * Belief.Size];
         Covariance.CopyTo(covariance);
-        return Dense.IndexOfNonFinite(covariance) is >= 0 and var i
-            ? throw new InvalidOperationException(
-                $"{purpose} needs a finite covariance, but nothing is known yet about {Layout.State.Names[i / Belief.Size]}."
-            )
-            : covariance;
-    }
-}
+        int infinite = Dense.IndexOfNonFinite(covariance);
+        if (infinite < 0)
+            return covariance;
 
-/// <summary>A generated filter whose state is <typeparamref name="TState"/>.</summary>
-public abstract class KalmanFilter<TState> : KalmanFilter
-    where TState : struct
-{
-    /// <summary>For generated code.</summary>
-    [EditorBrowsable(EditorBrowsableState.Never)]
-    protected KalmanFilter(Equations equations, Belief belief)
-        : base(equations, belief) { }
-
-    /// <summary>The estimate of the state.</summary>
-    public abstract TState State { get; }
-
-    /// <summary>The standard deviation of each member of <see cref="State"/>. For a rotation, they are the entries of its rotation vector.</summary>
-    public abstract TState StdDev { get; }
-
-    /// <summary>The estimates after each of some steps, without changing the filter.</summary>
-    public IReadOnlyList<Estimate<TState>> Forecast(double dt, int steps)
-    {
-        RequireNoInput();
-        return Look(dt, steps);
-    }
-
-    /// <summary>The estimates after each of some steps with one input, without changing the filter.</summary>
-    public IReadOnlyList<Estimate<TState>> Forecast<TInput>(double dt, in TInput u, int steps)
-        where TInput : struct
-    {
-        PutInput(u);
-        return Look(dt, steps);
-    }
-
-    internal TState ToTyped(double[] values) => ToState(values);
-
-    internal double[] ToNumbers(in TState state) => ToValues(state);
-
-    internal Estimate<TState> ToTyped(Gaussian estimate) =>
-        new(ToState(estimate.Mean), ToState(estimate.Deviations(Layout.State)), estimate);
-
-    /// <summary>For generated code.</summary>
-    [EditorBrowsable(EditorBrowsableState.Never)]
-    protected abstract TState ToState(double[] values);
-
-    /// <summary>For generated code.</summary>
-    [EditorBrowsable(EditorBrowsableState.Never)]
-    protected abstract double[] ToValues(in TState state);
-
-    private List<Estimate<TState>> Look(double dt, int steps)
-    {
-        var saved = new double[Belief.ExportLength];
-        var epoch = Belief.Epoch;
-        var forecast = new List<Estimate<TState>>(Guard.AtLeast(0, steps, nameof(steps)));
-        var listener = Belief.Listener;
-        Belief.Export(saved);
-        try
-        {
-            for (int i = 0; i < steps; i++)
-            {
-                Advance(dt);
-                forecast.Add(ToTyped(Belief.Snapshot()));
-            }
-
-            return forecast;
-        }
-        finally
-        {
-            Belief.Import(saved);
-            Belief.Epoch = epoch;
-            Belief.Listener = listener;
-        }
+        string state = Layout.State.Names[infinite / Belief.Size];
+        throw new InvalidOperationException($"{purpose} needs a finite covariance, but nothing is known yet about {state}.");
     }
 }

@@ -5,7 +5,9 @@ using System.Text.Json.Serialization;
 
 namespace KalmanGen;
 
-/// <summary>A mean of normalised squared errors per degree of freedom, and the range in which a correct model keeps it 999 times in 1000.</summary>
+/// <summary>
+/// A mean of normalised squared errors per degree of freedom, and the range in which a correct model keeps it 999 times in 1000.
+/// </summary>
 /// <param name="Mean">The mean, which is near 1 for a correct model, or NaN when there is no data.</param>
 /// <param name="Low">The lower chi-square bound.</param>
 /// <param name="High">The upper chi-square bound.</param>

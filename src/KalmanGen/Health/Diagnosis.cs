@@ -23,26 +23,25 @@ internal static class Diagnosis
     // Above this, most of an innovation is left over from the last one, so its size says little about the sensor's noise.
     private const double StrongCorrelation = 0.5;
 
-    public static string Verdict(SensorHealth sensor) =>
-        Faults(sensor).ToList() is [_, ..] faults ? string.Join(" ", faults)
-        : sensor.Count(UpdateStatus.Applied) < Enough ? $"{sensor.Name} has too few readings to judge."
-        : $"{sensor.Name} agrees with the model.";
+    public static string Verdict(SensorHealth sensor)
+    {
+        var faults = Faults(sensor).ToList();
+        if (faults.Count > 0)
+            return string.Join(" ", faults);
+
+        bool hasEnough = sensor.Count(UpdateStatus.Applied) >= Enough;
+        return hasEnough ? $"{sensor.Name} agrees with the model." : $"{sensor.Name} has too few readings to judge.";
+    }
 
     public static IEnumerable<string> Faults(SensorHealth sensor)
     {
-        var name = sensor.Name;
-        var applied = sensor.Count(UpdateStatus.Applied);
-        var rejected = sensor.Count(UpdateStatus.Rejected);
-        var invalid = sensor.Count(UpdateStatus.Invalid);
-        double expected = (1 - sensor.Layout.GateProbability) * (applied + rejected);
+        string name = sensor.Name;
+        long applied = sensor.Count(UpdateStatus.Applied);
+        long invalid = sensor.Count(UpdateStatus.Invalid);
         if (invalid > 0)
             yield return Invariant($"{name} had {invalid} invalid reading{(invalid > 1 ? "s" : "")}.");
-        if (rejected > 2 * expected + 4 * Math.Sqrt(expected) + 3)
-        {
-            yield return Invariant(
-                $"The gate rejected {100.0 * rejected / (applied + rejected):0.#}% of {name} readings, where {100 * (1 - sensor.Layout.GateProbability):0.###}% was expected."
-            );
-        }
+        if (GateFault(sensor) is { } gateFault)
+            yield return gateFault;
         if (applied < Enough)
             yield break;
 
@@ -56,6 +55,21 @@ internal static class Diagnosis
 
         if (components.Count > 0 && NoiseFault(sensor, Correlation(components)) is { } fault)
             yield return fault;
+    }
+
+    private static string? GateFault(SensorHealth sensor)
+    {
+        long rejected = sensor.Count(UpdateStatus.Rejected);
+        long judged = rejected + sensor.Count(UpdateStatus.Applied);
+        double expectedShare = 1 - sensor.Layout.GateProbability;
+        double expected = expectedShare * judged;
+
+        // It takes twice the expected count, and four of its Poisson deviations and three readings more.
+        if (rejected <= 2 * expected + 4 * Math.Sqrt(expected) + 3)
+            return null;
+
+        double percent = 100.0 * rejected / judged;
+        return Invariant($"The gate rejected {percent:0.#}% of {sensor.Name} readings, where {100 * expectedShare:0.###}% was expected.");
     }
 
     private static bool IsBiased(ComponentHealth component)

@@ -68,8 +68,8 @@ internal sealed class ErrorSeries(int size)
                 .Select(
                     (direction, k) =>
                     {
-                        // The share that is fresh in each error is 1 − ρ². A slow error that happens to be small must not pass for a fast one, so
-                        // the share is of the variance that the filter claims, or of the one seen if that is larger.
+                        // The share that is fresh in each error is 1 − ρ². A slow error that happens to be small must not pass for a fast
+                        // one, so the share is of the variance that the filter claims, or of the one seen if that is larger.
                         double share = Math.Clamp(principal.EigenValues[k].Real / Math.Max(1, direction * later * direction), 0, 1);
                         return Math.Max(1, _count * share / (2 - share));
                     }

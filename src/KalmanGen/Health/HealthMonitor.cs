@@ -11,6 +11,12 @@ namespace KalmanGen;
 /// </summary>
 public sealed class HealthMonitor
 {
+    // A direction with less than this share of its states' variance has under three digits, and is left out of the NEES.
+    private const double SingularShare = 1e-13;
+
+    // The least factor on the variances that is worth a complaint.
+    private const double LeastNeesRatio = 2;
+
     private readonly KalmanFilter _filter;
     private readonly SensorHealth[] _sensors;
     private readonly PivotedCholesky _cholesky;
@@ -43,7 +49,9 @@ public sealed class HealthMonitor
         timeline.Watch(Count);
     }
 
-    /// <summary>The statistics of each sensor, in order of declaration. Those of a timeline are a snapshot, since its past can change.</summary>
+    /// <summary>
+    /// The statistics of each sensor, in order of declaration. Those of a timeline are a snapshot, since its past can change.
+    /// </summary>
     public IReadOnlyList<SensorHealth> Sensors => _timeline is null ? _sensors : WithOpenReadings(_timeline);
 
     /// <summary>
@@ -74,19 +82,19 @@ public sealed class HealthMonitor
     public double Compare<TState>(in TState truth)
         where TState : struct
     {
-        double[] values = (
-            _filter as KalmanFilter<TState>
-            ?? throw new ArgumentException($"{typeof(TState).Name} is not the state of {_filter.Layout.Name}.", nameof(truth))
-        ).ToNumbers(truth);
+        if (_filter is not KalmanFilter<TState> typed)
+            throw new ArgumentException($"{typeof(TState).Name} is not the state of {_filter.Layout.Name}.", nameof(truth));
+
+        double[] values = typed.ToNumbers(truth);
         Complaints.RequireFinite(values, _filter.Layout.State.Names, "The true", nameof(truth));
         _filter.Layout.State.Subtract(values, _filter.Belief.Mean, _error);
         double[] covariance = _filter.FiniteCovariance("NEES");
         _errors.Add(_error, covariance);
-        _cholesky.Factor(covariance, 1e-13);
+        _cholesky.Factor(covariance, SingularShare);
         _cholesky.SolveLeft(_error, _white);
         double nees = Dense.Dot(_white.AsSpan(0, _cholesky.Rank), _white);
-        _nees = _nees + nees;
-        _freedom = _freedom + _cholesky.Rank;
+        _nees += nees;
+        _freedom += _cholesky.Rank;
         return nees;
     }
 
@@ -94,34 +102,11 @@ public sealed class HealthMonitor
 
     internal IEnumerable<string> OwnFaults()
     {
-        if (Nees is var nees && (nees.Mean > Math.Max(nees.High, 2) || nees.Mean < Math.Min(nees.Low, 0.5)))
+        var nees = Nees;
+        if (nees.Mean > Math.Max(nees.High, LeastNeesRatio) || nees.Mean < Math.Min(nees.Low, 1 / LeastNeesRatio))
             yield return Invariant($"The true errors are about {Math.Sqrt(nees.Mean):G2} times what the filter says.");
-
-        var layout = _filter.Layout;
-        var p = _filter.Covariance.ToMatrix();
-        if (layout.State.Names.Where((_, i) => double.IsInfinity(p[i, i])).ToList() is [_, ..] unknown)
-        {
-            yield return $"Nothing is known yet about {string.Join(", ", unknown)}.";
-            yield break;
-        }
-
-        double smallest =
-            p.MapIndexed(
-                (i, j, entry) =>
-                    i == j ? 1
-                    : entry == 0 ? 0
-                    : entry / Math.Sqrt(p[i, i]) / Math.Sqrt(p[j, j])
-            )
-                is var correlations
-            && correlations.IsFinite()
-                ? correlations.Symmetrized().Evd().EigenValues.Min(value => value.Real)
-                : -1;
-        double rounding = layout.IsSinglePrecision ? 1e-5 : 1e-13;
-        if (smallest < rounding && !_filter.Belief.KeepsSquareRoot)
-        {
-            string fault = smallest < -rounding ? "is no longer positive semidefinite" : "is singular to working precision";
-            yield return $"The covariance {fault}, so some of its digits may be lost. CovarianceForm.SquareRoot keeps them.";
-        }
+        if (CovarianceHealth.Fault(_filter.Belief) is { } fault)
+            yield return fault;
     }
 
     private SensorHealth[] WithOpenReadings(Timeline timeline)

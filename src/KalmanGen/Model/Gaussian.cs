@@ -5,31 +5,30 @@ namespace KalmanGen.Modelling;
 /// <summary>A copy of a mean and a row-major covariance.</summary>
 internal sealed record Gaussian(double[] Mean, double[] Covariance)
 {
-    /// <summary>Sets this to the mean and the spread of weighted points, which are laid end to end. Each is measured from the heaviest.</summary>
+    /// <summary>
+    /// Sets this to the mean and the covariance of weighted points, which are laid end to end. Each is measured from the heaviest.
+    /// </summary>
     public void Fit(Manifold manifold, ReadOnlySpan<double> points, ReadOnlySpan<double> weights, Span<double> work)
     {
         int n = manifold.Size;
         int heaviest = 0;
         for (int k = 0; k < weights.Length; k++)
-            heaviest = weights[k] > weights[heaviest] ? k : heaviest;
+        {
+            if (weights[k] > weights[heaviest])
+                heaviest = k;
+        }
 
         // The second round measures from the first one's mean, which matters for points that go far round an angle.
         points.Slice(heaviest * n, n).CopyTo(Mean);
-        var shift = Covariance.AsSpan(0, n);
-        for (int round = 0; round < 3; round++)
-        {
-            Covariance.AsSpan().Clear();
-            for (int k = 0; k < weights.Length; k++)
-            {
-                manifold.Subtract(points.Slice(k * n, n), Mean, work);
-                if (weights[k] > 0 && round < 2)
-                    Dense.AddScaled(shift, weights[k], work);
-                else if (weights[k] > 0)
-                    Dense.AddOuter(Covariance, weights[k], work[..n]);
-            }
+        MoveToMean(manifold, points, weights, work);
+        MoveToMean(manifold, points, weights, work);
 
-            if (round < 2)
-                manifold.Add(Mean, shift, Mean);
+        Covariance.AsSpan().Clear();
+        for (int k = 0; k < weights.Length; k++)
+        {
+            manifold.Subtract(points.Slice(k * n, n), Mean, work);
+            if (weights[k] > 0)
+                Dense.AddOuter(Covariance, weights[k], work[..n]);
         }
     }
 
@@ -47,6 +46,22 @@ internal sealed record Gaussian(double[] Mean, double[] Covariance)
         }
 
         return deviations;
+    }
+
+    // The covariance is about to be overwritten, so its first row holds the shift.
+    private void MoveToMean(Manifold manifold, ReadOnlySpan<double> points, ReadOnlySpan<double> weights, Span<double> work)
+    {
+        int n = manifold.Size;
+        var shift = Covariance.AsSpan(0, n);
+        shift.Clear();
+        for (int k = 0; k < weights.Length; k++)
+        {
+            manifold.Subtract(points.Slice(k * n, n), Mean, work);
+            if (weights[k] > 0)
+                Dense.AddScaled(shift, weights[k], work);
+        }
+
+        manifold.Add(Mean, shift, Mean);
     }
 
     private double Variance(int i) => Math.Max(0, Covariance[i * (Mean.Length + 1)]);

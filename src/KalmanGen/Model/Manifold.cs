@@ -43,9 +43,12 @@ internal sealed class Manifold
 
     /// <summary>π or 180 for an angle, and otherwise 0.</summary>
     public double HalfTurn(int entry) =>
-        Kinds[entry] == 'r' ? Math.PI
-        : Kinds[entry] == 'd' ? 180
-        : 0;
+        Kinds[entry] switch
+        {
+            'r' => Math.PI,
+            'd' => 180,
+            _ => 0,
+        };
 
     /// <summary>The first entry of the rotation that an entry belongs to, or −1.</summary>
     public int RotationOf(int entry)

@@ -84,8 +84,9 @@ public sealed class ModelLayout(
     internal bool HasCrossCovariance { get; } = Array.Exists(sensors, sensor => sensor.Has(SensorTraits.CrossCovariance));
 
     /// <summary>
-    /// Whether a P that is all NaN stops every unrolled step that would change it. Code without <see cref="ModelTraits.TestsFirstVariance"/>
-    /// tests only the variances that it computes from P, and a step that merely moves or replaces states computes none.
+    /// Whether a P that is all NaN stops every unrolled step that would change it. Code without
+    /// <see cref="ModelTraits.TestsFirstVariance"/> tests only the variances that it computes from P, and a step that merely moves or
+    /// replaces states computes none.
     /// </summary>
     internal bool UnrolledStepsNoticeNaN =>
         Has(ModelTraits.TestsFirstVariance)

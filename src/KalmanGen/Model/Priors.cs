@@ -6,6 +6,7 @@ namespace KalmanGen.Modelling;
 /// <summary>Checks the priors that users give.</summary>
 internal static class Priors
 {
+    // Rounding to float moves each correlation by about 1e-7. This allows for that in a hundred entries of a row.
     private const double SinglePrecisionTolerance = 1e-5;
 
     public static void CheckMean(ModelLayout layout, ReadOnlySpan<double> state) =>
@@ -24,14 +25,16 @@ internal static class Priors
             );
         }
 
-        // An infinite variance is no information. It is tested as 0, which allows it no covariance with anything.
         double[] prior = Array.ConvertAll(covariance.ToArray(), entry => layout.IsSinglePrecision ? (float)entry : entry);
-        double[] tested =
-        [
-            .. prior.Select(
-                (entry, i) => layout.Form == CovarianceForm.Information && i % (n + 1) == 0 && double.IsPositiveInfinity(entry) ? 0 : entry
-            ),
-        ];
+
+        // An infinite variance is no information. It is tested as 0, which allows it no covariance with anything.
+        double[] tested = [.. prior];
+        for (int diagonal = 0; diagonal < tested.Length; diagonal += n + 1)
+        {
+            if (layout.Form == CovarianceForm.Information && double.IsPositiveInfinity(tested[diagonal]))
+                tested[diagonal] = 0;
+        }
+
         string? complaint = Complaints.AboutCovariance(
             tested,
             n,

@@ -9,7 +9,8 @@ namespace KalmanGen.Modelling;
 /// </summary>
 internal sealed class ScalarMeasurements
 {
-    private const double SingularPivot = 1e-14;
+    // A pivot of R that has cancelled to this share of its variance is a few dozen roundings, so that component has no noise of its own.
+    private const double SingularPivotRatio = 1e-14;
 
     private readonly SensorMatrices _sensor;
     private readonly int _states;
@@ -23,7 +24,8 @@ internal sealed class ScalarMeasurements
         _sensor = sensor;
         _states = states;
         _correlated = correlated;
-        (_lower, _work) = correlated ? (new double[m * m], new double[m * m]) : ([], []);
+        _lower = new double[correlated ? m * m : 0];
+        _work = new double[_lower.Length];
         Rows = new int[m];
         Residuals = new double[m];
         Variances = new double[m];
@@ -54,7 +56,9 @@ internal sealed class ScalarMeasurements
     /// <summary>Each against the estimate after those before it. A kernel fills these in.</summary>
     public double[] Innovations { get; }
 
-    /// <summary>Their variances. NaN stands for one about which nothing was known, and which therefore is no evidence for or against the model.</summary>
+    /// <summary>
+    /// Their variances. NaN stands for one about which nothing was known, and which therefore is no evidence for or against the model.
+    /// </summary>
     public double[] InnovationVariances { get; }
 
     /// <summary>F∞ of each one about which nothing was known: the factor on an infinite variance.</summary>
@@ -62,7 +66,9 @@ internal sealed class ScalarMeasurements
 
     public Span<double> Row(double[] matrix, int scalar) => matrix.AsSpan(Rows[scalar] * _states, _states);
 
-    /// <summary>Takes the components that are present, with R times a scale. Returns false when one of them, or their noise, is unusable.</summary>
+    /// <summary>
+    /// Takes the components that are present, with R times a scale. Returns false when one of them, or their noise, is unusable.
+    /// </summary>
     public bool Gather(double noiseScale)
     {
         int m = Rows.Length;
@@ -105,12 +111,13 @@ internal sealed class ScalarMeasurements
                 for (int k = 0; k < j; k++)
                     sum -= l[i * m + k] * l[j * m + k] * d[k];
 
-                double factor = l[i * m + j] = d[j] > 0 ? sum / d[j] : 0;
+                double factor = d[j] > 0 ? sum / d[j] : 0;
+                l[i * m + j] = factor;
                 d[i] -= factor * sum;
                 Residuals[i] -= factor * Residuals[j];
             }
 
-            if (d[i] <= SingularPivot * l[i * m + i])
+            if (d[i] <= SingularPivotRatio * l[i * m + i])
                 d[i] = 0;
         }
 

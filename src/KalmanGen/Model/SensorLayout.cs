@@ -52,7 +52,9 @@ public sealed class SensorLayout(string name, SensorTraits traits, Space reading
 
     internal int AdaptationWindow { get; } = memory;
 
-    /// <summary>The same sensor in a state of <paramref name="size"/> entries, whose first <paramref name="unseen"/> it does not see.</summary>
+    /// <summary>
+    /// The same sensor in a state of <paramref name="size"/> entries, whose first <paramref name="unseen"/> it does not see.
+    /// </summary>
     internal SensorLayout WithStatesBefore(int unseen, int size)
     {
         string picture = Sparsity.Picture(Size, size, (i, j) => j >= unseen && Observation.Has(i, j - unseen));

@@ -45,9 +45,9 @@ internal sealed class Sparsity
 
     public bool Has(int row, int column) => Array.IndexOf(Columns, column, RowStart[row], RowStart[row + 1] - RowStart[row]) >= 0;
 
-    public static Sparsity Dense(int rows, int columns) => new(string.Join(' ', Enumerable.Repeat(new string('x', columns), rows)));
+    public static Sparsity Dense(int rows, int columns) => Of(rows, columns, (_, _) => true);
 
-    public static Sparsity Upper(int n) => new(string.Join(' ', Enumerable.Range(0, n).Select(i => new string('.', i).PadRight(n, 'x'))));
+    public static Sparsity Upper(int n) => Of(n, n, (i, j) => j >= i);
 
     /// <summary>result = matrix·vector + offset, for a row-major matrix with this pattern.</summary>
     public unsafe void Apply(double[] matrix, double[] vector, double[] offset, double[] result)

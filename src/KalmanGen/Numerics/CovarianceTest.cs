@@ -19,7 +19,9 @@ internal enum CovarianceFault
 /// <summary>Decides whether a matrix is a covariance. It works on correlations, so the units of the rows do not matter.</summary>
 internal static class CovarianceTest
 {
-    /// <summary>The rounding error forgiven in a correlation.</summary>
+    /// <summary>
+    /// The error forgiven in a correlation: that of a matrix which was printed with ten digits, or computed by a long formula.
+    /// </summary>
     public const double Tolerance = 1e-10;
 
     /// <summary>Finds the first fault of the row-major <paramref name="matrix"/>, using n × n entries of <paramref name="work"/>.</summary>

@@ -5,8 +5,13 @@ internal readonly record struct Determinant(double Value, bool IsLogarithm)
 {
     public static Determinant One => new(1, IsLogarithm: false);
 
-    public Determinant Times(double factor) =>
-        IsLogarithm ? new(Value + Math.Log(factor), true)
-        : Value * factor is > 1e-300 and < 1e300 ? new(Value * factor, false)
-        : new(Math.Log(Value) + Math.Log(factor), true);
+    public Determinant Times(double factor)
+    {
+        if (IsLogarithm)
+            return new(Value + Math.Log(factor), IsLogarithm: true);
+
+        double product = Value * factor;
+        bool isInRange = product is > 1e-300 and < 1e300;
+        return isInRange ? new(product, IsLogarithm: false) : new(Math.Log(Value) + Math.Log(factor), IsLogarithm: true);
+    }
 }

@@ -6,6 +6,12 @@ namespace KalmanGen.Numerics;
 /// </summary>
 internal sealed class PivotedCholesky(int n)
 {
+    // What is left of a variance below this share of it is a few roundings.
+    private const double RoundingShare = 1e-15;
+
+    // The factor has the square root of that error, and a vector is in its range if it misses by no more.
+    private const double RangeTolerance = 1e-7;
+
     private readonly double[] _rows = new double[n * n];
     private readonly double[] _floors = new double[n];
     private readonly double[] _work = new double[n];
@@ -20,14 +26,14 @@ internal sealed class PivotedCholesky(int n)
     public Span<double> Row(int k) => _rows.AsSpan(k * n, n);
 
     /// <summary>Factors a copy of a matrix.</summary>
-    public void Factor(ReadOnlySpan<double> matrix, double tolerance = 1e-15)
+    public void Factor(ReadOnlySpan<double> matrix, double tolerance = RoundingShare)
     {
         matrix.CopyTo(Matrix);
         Factor(tolerance);
     }
 
     /// <summary>Factors <see cref="Matrix"/>. A variance counts as used up once this share of it is left, so units do not matter.</summary>
-    public void Factor(double tolerance = 1e-15)
+    public void Factor(double tolerance = RoundingShare)
     {
         double[] p = Matrix;
         for (int i = 0; i < n; i++)
@@ -37,8 +43,12 @@ internal sealed class PivotedCholesky(int n)
                 p[i * n + j] = p[j * n + i];
         }
 
-        for (Rank = 0; Rank < n && NextPivot() is >= 0 and var pivot; Rank++)
+        for (Rank = 0; Rank < n; Rank++)
         {
+            int pivot = NextPivot();
+            if (pivot < 0)
+                return;
+
             // In a semidefinite matrix, no entry is larger than the largest variance.
             var row = Row(Rank);
             double deviation = Math.Sqrt(p[pivot * n + pivot]);
@@ -67,7 +77,7 @@ internal sealed class PivotedCholesky(int n)
         for (int j = 0; Rank < n && j < n; j++)
         {
             var (sum, size) = Column(j, a[..Rank]);
-            if (Math.Abs(b[j] - sum) > 1e-7 * (size + Math.Abs(b[j])))
+            if (Math.Abs(b[j] - sum) > RangeTolerance * (size + Math.Abs(b[j])))
                 return false;
         }
 
@@ -102,8 +112,8 @@ internal sealed class PivotedCholesky(int n)
         var size = 0.0;
         for (int k = 0; k < weights.Length; k++)
         {
-            sum = sum + weights[k] * _rows[k * n + j];
-            size = size + Math.Abs(weights[k] * _rows[k * n + j]);
+            sum += weights[k] * _rows[k * n + j];
+            size += Math.Abs(weights[k] * _rows[k * n + j]);
         }
         return (sum, size);
     }
@@ -114,7 +124,8 @@ internal sealed class PivotedCholesky(int n)
         var largest = 0.0;
         for (int i = 0; i < n; i++)
         {
-            if (Matrix[i * n + i] is var variance && variance > largest && variance > _floors[i])
+            double variance = Matrix[i * n + i];
+            if (variance > largest && variance > _floors[i])
             {
                 pivot = i;
                 largest = variance;

@@ -43,7 +43,9 @@ public sealed class SteadyState
     /// <exception cref="InvalidOperationException">There is none. The message names the states at fault.</exception>
     public static SteadyState Solve(KalmanFilter filter, double dt) => new(FixedSystem.Discrete(filter, dt).Solve());
 
-    /// <summary>The steady state of the Kalman–Bucy filter, which reads its sensors continuously. Each R is taken as a spectral density.</summary>
+    /// <summary>
+    /// The steady state of the Kalman–Bucy filter, which reads its sensors continuously. Each R is taken as a spectral density.
+    /// </summary>
     /// <exception cref="InvalidOperationException">There is none. The message names the states at fault.</exception>
     public static SteadyState SolveContinuous(KalmanFilter filter) => new(FixedSystem.Continuous(filter).Solve());
 

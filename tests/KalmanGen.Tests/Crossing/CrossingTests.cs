@@ -10,6 +10,9 @@ namespace KalmanGen.Tests.Crossing;
 /// </summary>
 public class CrossingTests
 {
+    // Tuning leaves out what no correct model would give, and keeps the honest tail that a gate cuts off.
+    private const double OutliersOnly = 1 - 1e-9;
+
     public static TheoryData<string> Features => [.. Feature.All.Select(feature => feature.Name)];
 
     [Theory]
@@ -194,7 +197,7 @@ public class CrossingTests
             return;
 
         // Without a gate, the outlier would drag the heading more than half a turn from the later readings.
-        var oracle = new Oracle(scenario, learns: false, gates: false);
+        var oracle = new Oracle(scenario, learns: false, gate: 1);
         foreach (var (k, z) in scenario.Readings.Take(scenario.Feature is { HasGate: true, Wraps: true } ? 5 : Steps).Index())
         {
             centre.Predict(Dt, Input);
@@ -251,15 +254,12 @@ public class CrossingTests
             new FreeParameter("Noise", 3)
         )["Noise"];
         double step = 0.02 * fit.Value;
-        double At(int offset) => new Oracle(scenario, fit.Value + offset * step, stepsPerInput: 2).LogLikelihood;
+        double At(int offset) => new Oracle(scenario, fit.Value + offset * step, gate: OutliersOnly, stepsPerInput: 2).LogLikelihood;
         var below = At(-1);
         var centre = At(0);
         var above = At(1);
         double curvature = (2 * centre - below - above) / (step * step);
-
-        // The likelihood of a float filter is rough by about 1e-4, which hides a way of √(2e-4) standard errors or so.
-        double resolution = scenario.Feature.IsFloat ? 0.03 : 0.01;
-        Close(0, (above - below) / (2 * step) / curvature, 0, resolution * fit.StandardError, $"the way to the peak from {fit}");
+        Close(0, (above - below) / (2 * step) / curvature, 0, 0.01 * fit.StandardError, $"the way to the peak from {fit}");
         Close(1 / Math.Sqrt(curvature), fit.StandardError, 0.02);
     }
 
@@ -303,7 +303,7 @@ public class CrossingTests
             var plain = new PlainFilter(F * mean + G * Input, predicted);
             mean = plain.X;
             var (dimension, nis, _) = plain.Update(z - mean, Eye(4), r);
-            var status = Oracle.Judge(dimension, nis, scenario.Feature.HasGate);
+            var status = Oracle.Judge(dimension, nis, scenario.Feature.HasGate ? Gate : 1);
             mean = status == UpdateStatus.Applied ? plain.X : mean;
 
             cheap.Call("Predict", scenario.InputSample());

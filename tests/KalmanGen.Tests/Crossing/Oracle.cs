@@ -12,9 +12,9 @@ internal sealed class Oracle
     /// <param name="scenario">The scenario.</param>
     /// <param name="noise">The factor on the sensor's standard deviations.</param>
     /// <param name="learns">Whether a sensor that adapts goes on learning. How it learns is tested elsewhere, and is taken as given.</param>
-    /// <param name="gates">Whether the gate applies.</param>
+    /// <param name="gate">The share of genuine readings that a gate accepts, where the sensor has one.</param>
     /// <param name="stepsPerInput">How many steps share one sample of the input, and so its noise.</param>
-    public Oracle(Scenario scenario, double noise = 1, bool learns = true, bool gates = true, int stepsPerInput = 1)
+    public Oracle(Scenario scenario, double noise = 1, bool learns = true, double gate = Gate, int stepsPerInput = 1)
     {
         var scales = NoiseScales(scenario, noise, learns, stepsPerInput);
         _states.Add(_joint.Draw(scenario.Prior.Mean, scenario.Prior.P));
@@ -32,7 +32,7 @@ internal sealed class Oracle
             disturbance = noises[4..];
 
             var (dimension, nis) = Score(_joint.Marginal(reading), z);
-            var status = Judge(dimension, nis, gates && scenario.Feature.HasGate);
+            var status = Judge(dimension, nis, scenario.Feature.HasGate ? gate : 1);
             if (status == UpdateStatus.Applied)
                 _joint.Observe(reading, z);
             Results.Add((status, dimension, nis));
@@ -49,11 +49,11 @@ internal sealed class Oracle
 
     public double LogLikelihood => _joint.LogLikelihood;
 
-    public static UpdateStatus Judge(int dimension, double nis, bool gates)
+    public static UpdateStatus Judge(int dimension, double nis, double gate)
     {
         if (dimension == 0)
             return UpdateStatus.Missing;
-        return gates && nis > ChiSquared.InvCDF(dimension, Gate) ? UpdateStatus.Rejected : UpdateStatus.Applied;
+        return gate < 1 && nis > ChiSquared.InvCDF(dimension, gate) ? UpdateStatus.Rejected : UpdateStatus.Applied;
     }
 
     private static (int Dimension, double Nis) Score(Moments predicted, Vec z)

@@ -21,7 +21,7 @@ internal sealed class PlainModes(Moments prior, Mat switching)
     {
         var updated = Array.ConvertAll(_modes, mode => new PlainFilter(mode.X, mode.P));
         var results = updated.Select((mode, j) => mode.Update(z - mode.X, Eye(z.Count), r(j))).ToList();
-        var status = Oracle.Judge(results[0].Dimension, results.Min(result => result.Nis), gates);
+        var status = Oracle.Judge(results[0].Dimension, results.Min(result => result.Nis), gates ? Scenario.Gate : 1);
         if (status == UpdateStatus.Applied)
         {
             _modes = updated;

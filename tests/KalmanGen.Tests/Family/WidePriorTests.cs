@@ -147,6 +147,34 @@ public class WidePriorTests
     }
 
     [Fact]
+    public void A_bank_without_lane_kernels_keeps_eight_digits()
+    {
+        var bank = new DrifterBank(new(), capacity: 1);
+        bank.Add(default, new(1e16, 1e16, Rotation.Identity));
+        var joint = new JointGaussian();
+        int[] x = joint.Draw(1e16 * Eye(2));
+        foreach (double z in new[] { 1, 3, 2 })
+        {
+            bank.Predict();
+            bank.Update(0, new(z));
+            x = joint.Step(x, M([1, 1], [0, 1]), 0 * Eye(2));
+            joint.Read(x, M([1, 0]), Eye(1), V(z));
+        }
+
+        joint
+            .Marginal(x)
+            .AssertNear(new(AnyModel.Unpack(bank.GetState(0)).SubVector(0, 2), bank.GetCovariance(0).SubMatrix(0, 2, 0, 2)), EightDigits);
+    }
+
+    [Fact]
+    public void An_innovation_keeps_its_variance_beside_a_wide_direction()
+    {
+        var filter = new LeastSquaresFilter(new(), default, new(1e20, 1e20));
+        filter.Update(new(Y: 5, X: 3));
+        Close(2, filter.Innovation(new(Y: 5, X: 3)).Covariance[0, 0], EightDigits);
+    }
+
+    [Fact]
     public void Modes_a_timeline_and_a_checkpoint_keep_eight_digits()
     {
         static ConstantVelocityFilter Start() => new(new() { Accuracy = 1 }, default, new(1e16, 1e16, 1e16, 1e16));
@@ -311,3 +339,18 @@ public partial class ScaledLevel
     [Measurement(C = "Sensitivity", StdDev = "0.5")]
     public record struct Gauge(double Value);
 }
+
+#pragma warning disable KG5001 // The rotation is there only to keep the steps from being unrolled.
+[KalmanModel(Bank = true)]
+public partial class Drifter
+{
+    [State]
+    public record struct State(double Position, double Velocity, Rotation Attitude);
+
+    [Measurement(C = "1, 0, 0, 0, 0", StdDev = "1")]
+    public record struct Fix(double Position);
+
+    [Transition]
+    public static State Move(State x) => x with { Position = x.Position + x.Velocity };
+}
+#pragma warning restore KG5001

@@ -45,7 +45,9 @@ public sealed partial class Information
     /// <summary>Hᵀ R⁻¹ (z − h(<see cref="At"/>)).</summary>
     public Vector<double> Vector { get; }
 
-    /// <summary>The state from which <see cref="Vector"/> is measured. An angle or a rotation that was read stands at its reading.</summary>
+    /// <summary>
+    /// The state from which <see cref="Vector"/> is measured. An angle or a rotation that was read stands at its reading.
+    /// </summary>
     public Vector<double> At { get; }
 
     private Terms CurrentTerms => Parts().AsSpan().SequenceEqual(_original) ? _terms : new(FromParts(Matrix, Vector, At));

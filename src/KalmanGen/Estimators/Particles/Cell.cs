@@ -32,7 +32,7 @@ internal sealed class Cell(int n, double[] offsets)
 
     public double[] Mean { get; } = new double[n];
 
-    public PivotedCholesky Spread { get; } = new(n);
+    public PivotedCholesky CovarianceFactor { get; } = new(n);
 
     public double Weight { get; private set; }
 
@@ -64,7 +64,7 @@ internal sealed class Cell(int n, double[] offsets)
             Centre(k);
             double weight = weights[k] / Weight;
             double squaredDistance = 0;
-            for (int axis = 0; axis < n + Spread.Rank; axis++)
+            for (int axis = 0; axis < n + CovarianceFactor.Rank; axis++)
             {
                 double value = Coordinate(axis);
                 _axes[axis].Add(value, weight);
@@ -72,7 +72,7 @@ internal sealed class Cell(int n, double[] offsets)
             }
 
             if (IsUsed(2 * n))
-                _axes[2 * n].Add(WilsonHilferty(squaredDistance, Spread.Rank), weight);
+                _axes[2 * n].Add(WilsonHilferty(squaredDistance, CovarianceFactor.Rank), weight);
         }
     }
 
@@ -96,13 +96,13 @@ internal sealed class Cell(int n, double[] offsets)
     {
         if (axis < n)
             return _deviations[axis] > 0;
-        return axis < 2 * n ? axis - n < Spread.Rank : Spread.Rank > 1;
+        return axis < 2 * n ? axis - n < CovarianceFactor.Rank : CovarianceFactor.Rank > 1;
     }
 
     private double BestCut(double fewest)
     {
         double best = 0;
-        for (int axis = 0; axis < n + Spread.Rank; axis++)
+        for (int axis = 0; axis < n + CovarianceFactor.Rank; axis++)
         {
             double explained = _axes[axis].BestCut(fewest / EffectiveCount, out int bin);
             if (explained > best)
@@ -158,7 +158,7 @@ internal sealed class Cell(int n, double[] offsets)
 
     private void FindSpread(ReadOnlySpan<int> members, double[] weights)
     {
-        double[] covariance = Spread.Matrix;
+        double[] covariance = CovarianceFactor.Matrix;
         covariance.AsSpan().Clear();
         foreach (int k in members)
         {
@@ -173,11 +173,11 @@ internal sealed class Cell(int n, double[] offsets)
 
         for (int i = 0; i < n; i++)
             _deviations[i] = Math.Sqrt(covariance[i * n + i]);
-        Spread.Factor(RankTolerance);
-        for (int row = 0; row < Spread.Rank; row++)
+        CovarianceFactor.Factor(RankTolerance);
+        for (int row = 0; row < CovarianceFactor.Rank; row++)
         {
             _unit[row] = 1;
-            Spread.SolveRight(_unit, _whitening.AsSpan(row * n, n));
+            CovarianceFactor.SolveRight(_unit, _whitening.AsSpan(row * n, n));
             _unit[row] = 0;
         }
     }

@@ -119,7 +119,7 @@ internal sealed class Resampler
             for (; _drawn < cloud.Count && (_drawn + _phase) / cloud.Count < _reached; _drawn++)
             {
                 _point.AsSpan().Clear();
-                _cell.Spread.AddSample(_random, _point);
+                _cell.CovarianceFactor.AddSample(_random, _point);
                 for (int i = 0; i < n; i++)
                     _point[i] = _cell.Mean[i] + kept * (_offsets[source * n + i] - _cell.Mean[i]) + fresh * _point[i];
                 _manifold.Add(_fit.Mean, _point, cloud[_drawn]);

@@ -56,9 +56,8 @@ internal sealed class LastingNoiseEquations : Equations
         model.Layout.Input.Add(Step.Input, _error, model.Step.Input);
 
         Step.Begin();
-        bool isUsable = IsSampling
-            ? model.PropagateSample(dt, _x, CovarianceOfSample())
-            : model.Propagate(dt, _x, prior is null ? null : _filter.Belief);
+        var estimate = prior is null ? null : _filter.Belief;
+        bool isUsable = IsSampling ? model.PropagateSample(dt, _x, CovarianceOfSample()) : model.Propagate(dt, _x, estimate);
         IsInaccurate = model.IsInaccurate;
         if (!isUsable)
         {

@@ -16,8 +16,8 @@ public static class BlockRates
     public static double Upper(double a, double b, double c, double d)
     {
         double mean = (a + d) / 2;
-        double spread = Spread(a, b, c, d);
-        return mean >= 0 || spread == 0 ? mean + spread : (a * d - b * c) / (mean - spread);
+        double halfGap = HalfGap(a, b, c, d);
+        return mean >= 0 || halfGap == 0 ? mean + halfGap : (a * d - b * c) / (mean - halfGap);
     }
 
     /// <summary>The imaginary part, or 0 when both eigenvalues are real.</summary>
@@ -27,11 +27,11 @@ public static class BlockRates
     public static double AboveLower(double a, double b, double c, double d)
     {
         double half = (a - d) / 2;
-        double spread = Spread(a, b, c, d);
-        return half >= 0 || spread == 0 ? half + spread : b * c / (spread - half);
+        double halfGap = HalfGap(a, b, c, d);
+        return half >= 0 || halfGap == 0 ? half + halfGap : b * c / (halfGap - half);
     }
 
-    private static double Spread(double a, double b, double c, double d) => Math.Sqrt(Math.Max(0, Discriminant(a, b, c, d)));
+    private static double HalfGap(double a, double b, double c, double d) => Math.Sqrt(Math.Max(0, Discriminant(a, b, c, d)));
 
     private static double Discriminant(double a, double b, double c, double d) => (a - d) * (a - d) / 4 + b * c;
 }

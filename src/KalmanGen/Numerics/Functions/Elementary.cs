@@ -11,10 +11,12 @@ public static class Elementary
     private const double SquaredRadius = Taylor.Radius * Taylor.Radius;
 
     /// <summary>−1, 0 or 1, and NaN for NaN.</summary>
-    public static double Sign(double x) =>
-        x > 0 ? 1
-        : x < 0 ? -1
-        : x;
+    public static double Sign(double x)
+    {
+        if (x > 0)
+            return 1;
+        return x < 0 ? -1 : x;
+    }
 
     /// <summary>x % y.</summary>
     public static double Remainder(double x, double y) => x % y;
@@ -26,10 +28,15 @@ public static class Elementary
     public static double SignBit(double x) => double.IsNegative(x) ? -1 : 1;
 
     /// <summary>log(1 + x), accurate for small x.</summary>
-    public static double Log1P(double x) =>
-        1 + x == 1 ? x
-        : x > 1e15 ? Math.Log(x)
-        : Math.Log(1 + x) * x / (1 + x - 1);
+    public static double Log1P(double x)
+    {
+        double rounded = 1 + x;
+        if (rounded == 1)
+            return x;
+
+        // Kahan's correction for the rounding of 1 + x. Beyond 1e15, adding 1 changes no digit of the logarithm.
+        return x > 1e15 ? Math.Log(x) : Math.Log(rounded) * x / (rounded - 1);
+    }
 
     /// <summary>The derivative of <see cref="KalmanMath.Sinc"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -44,26 +51,26 @@ public static class Elementary
     /// <summary>The derivative of <see cref="KalmanMath.Exprel"/>.</summary>
     public static double ExprelSlope(double x) =>
         Math.Abs(x) < Taylor.Radius
-            ? 1 + (x - 1) * (Taylor.Even2(-x * x) + x * Taylor.Odd3(-x * x))
+            ? 1 + (x - 1) * (Taylor.CosineTail(-x * x) + x * Taylor.SineTail(-x * x))
             : (Math.Exp(x) - KalmanMath.Exprel(x)) / x;
 
     /// <summary>cos √s. A rotation is a smooth function of its squared angle s, while the angle itself has no derivative at 0.</summary>
-    public static double CosRoot(double s) => s < SquaredRadius ? 1 - s * Taylor.Even2(s) : Math.Cos(Math.Sqrt(s));
+    public static double CosRoot(double s) => s < SquaredRadius ? 1 - s * Taylor.CosineTail(s) : Math.Cos(Math.Sqrt(s));
 
     /// <summary>sin(√s)/√s.</summary>
-    public static double SincRoot(double s) => s < SquaredRadius ? Taylor.Odd1(s) : Math.Sin(Math.Sqrt(s)) / Math.Sqrt(s);
+    public static double SincRoot(double s) => s < SquaredRadius ? Taylor.Sinc(s) : Math.Sin(Math.Sqrt(s)) / Math.Sqrt(s);
 
     /// <summary>The derivative of <see cref="SincRoot"/>.</summary>
     public static double SincRootSlope(double s) =>
-        s < SquaredRadius ? (Taylor.Odd3(s) - Taylor.Even2(s)) / 2 : (CosRoot(s) - SincRoot(s)) / (2 * s);
+        s < SquaredRadius ? (Taylor.SineTail(s) - Taylor.CosineTail(s)) / 2 : (CosRoot(s) - SincRoot(s)) / (2 * s);
 
     /// <summary>atan(√s)/√s.</summary>
     public static double AtanRoot(double s) =>
-        s < Taylor.ArcRadius ? 1 - s * Taylor.Arc3(s) : Trigonometry.Atan2(Math.Sqrt(s), 1) / Math.Sqrt(s);
+        s < Taylor.ArcRadius ? 1 - s * Taylor.ArctangentTail(s) : Trigonometry.Atan2(Math.Sqrt(s), 1) / Math.Sqrt(s);
 
     /// <summary>The derivative of <see cref="AtanRoot"/>.</summary>
     public static double AtanRootSlope(double s) =>
-        s < Taylor.ArcRadius ? (Taylor.Arc3(s) - 1 / (1 + s)) / 2 : (1 / (1 + s) - AtanRoot(s)) / (2 * s);
+        s < Taylor.ArcRadius ? (Taylor.ArctangentTail(s) - 1 / (1 + s)) / 2 : (1 / (1 + s) - AtanRoot(s)) / (2 * s);
 
     /// <summary>The logarithm to base 2.</summary>
     public static double Log2(double x) =>
@@ -78,8 +85,8 @@ public static class Elementary
         x * x + y * y is > 1e-290 and < 1e290 and var square ? Math.Sqrt(square) : System.Numerics.Complex.Abs(new(x, y));
 
     private static double FarSincSlope(double x) =>
-        Math.Abs(x) < Taylor.Radius ? x * (Taylor.Odd3(x * x) - Taylor.Even2(x * x)) : (Math.Cos(x) - Math.Sin(x) / x) / x;
+        Math.Abs(x) < Taylor.Radius ? x * (Taylor.SineTail(x * x) - Taylor.CosineTail(x * x)) : (Math.Cos(x) - Math.Sin(x) / x) / x;
 
     private static double FarCoscSlope(double x) =>
-        Math.Abs(x) < Taylor.Radius ? Taylor.Odd1(x * x) - Taylor.Even2(x * x) : (Math.Sin(x) - KalmanMath.Cosc(x)) / x;
+        Math.Abs(x) < Taylor.Radius ? Taylor.Sinc(x * x) - Taylor.CosineTail(x * x) : (Math.Sin(x) - KalmanMath.Cosc(x)) / x;
 }

@@ -11,6 +11,7 @@ namespace KalmanGen.Runtime;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public static class ExpDifference
 {
+    // A term below this is a tenth of a rounding. With nodes of size 1 at most, the terms fall below it by the 20th.
     private const double Epsilon = 1e-17;
     private const int MaxTerms = 24;
 

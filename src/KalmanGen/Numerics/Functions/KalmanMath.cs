@@ -21,12 +21,13 @@ public static class KalmanMath
 
     /// <summary>(eˣ − 1)/x, which is 1 at 0.</summary>
     public static double Exprel(double x) =>
-        Math.Abs(x) < Taylor.Radius ? Taylor.Odd1(-x * x) + x * Taylor.Even2(-x * x) : (Math.Exp(x) - 1) / x;
+        Math.Abs(x) < Taylor.Radius ? Taylor.Sinc(-x * x) + x * Taylor.CosineTail(-x * x) : (Math.Exp(x) - 1) / x;
 
     /// <summary>An angle in radians, wrapped to (−π, π]. Its derivative is 1.</summary>
     public static double WrapAngle(double radians) => Angles.Wrap(radians, Math.PI);
 
-    private static double FarSinc(double x) => Math.Abs(x) < Taylor.Radius ? Taylor.Odd1(x * x) : Math.Sin(x) / x;
+    private static double FarSinc(double x) => Math.Abs(x) < Taylor.Radius ? Taylor.Sinc(x * x) : Math.Sin(x) / x;
 
-    private static double FarCosc(double x) => Math.Abs(x) < Taylor.Radius ? x * Taylor.Even2(x * x) : Math.Sin(x / 2) * FarSinc(x / 2);
+    private static double FarCosc(double x) =>
+        Math.Abs(x) < Taylor.Radius ? x * Taylor.CosineTail(x * x) : Math.Sin(x / 2) * FarSinc(x / 2);
 }

@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace KalmanGen.Numerics;
 
-/// <summary>Tails of the series of sine and cosine in s = x², to full precision for |x| up to <see cref="Radius"/>. A negative s gives the hyperbolic ones.</summary>
+/// <summary>
+/// Tails of the series of sine and cosine in s = x², to full precision for |x| up to <see cref="Radius"/>. A negative s gives the
+/// hyperbolic ones.
+/// </summary>
 internal static class Taylor
 {
     public const double Radius = Math.PI / 4;
@@ -13,16 +16,16 @@ internal static class Taylor
 
     /// <summary>sin(x)/x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Odd1(double s) => MultiplyAdd(-s, Odd3(s), 1);
+    public static double Sinc(double s) => MultiplyAdd(-s, SineTail(s), 1);
 
     /// <summary>(1 − cos x)/x².</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Even2(double s) =>
+    public static double CosineTail(double s) =>
         Alternating(s, 1.0 / 2, 1.0 / 24, 1.0 / 720, 1.0 / 40320, 1.0 / 3628800, 1.0 / 479001600, 1.0 / 87178291200, 1.0 / 20922789888000);
 
     /// <summary>(x − sin x)/x³.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Odd3(double s) =>
+    public static double SineTail(double s) =>
         Alternating(
             s,
             1.0 / 6,
@@ -37,7 +40,7 @@ internal static class Taylor
 
     /// <summary>(x − atan x)/x³, for s below <see cref="ArcRadius"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Arc3(double s) =>
+    public static double ArctangentTail(double s) =>
         Alternating(s, 1.0 / 3, 1.0 / 5, 1.0 / 7, 1.0 / 9, 1.0 / 11, 1.0 / 13, 1.0 / 15, 1.0 / 17 - s * (1.0 / 19));
 
     /// <summary>c0 − c1·s + c2·s² − c3·s³, grouped in pairs so that the terms do not wait for each other.</summary>

@@ -38,14 +38,14 @@ public static class Trigonometry
         int quadrant = 0;
         for (; r > Math.PI / 4; quadrant++)
         {
-            r = r - Math.PI / 2;
-            rest = rest + QuarterRest;
+            r -= Math.PI / 2;
+            rest += QuarterRest;
         }
         r -= rest;
 
         double s = r * r;
-        double sine = MultiplyAdd(-(r * s), Odd3(s), r);
-        double cosine = MultiplyAdd(-s, Even2(s), 1);
+        double sine = MultiplyAdd(-(r * s), SineTail(s), r);
+        double cosine = MultiplyAdd(-s, CosineTail(s), 1);
         if ((quadrant & 1) != 0)
             (sine, cosine) = (cosine, -sine);
         cos = (quadrant & 2) != 0 ? -cosine : cosine;
@@ -62,13 +62,22 @@ public static class Trigonometry
         if (!(small > 1e-150 && large < 1e150))
             return Math.Atan2(y, x);
 
-        var (tangent, angle) =
-            small > SecondFrom * large ? (SecondTangent, SecondAngle)
-            : small > FirstFrom * large ? (FirstTangent, FirstAngle)
-            : (0, 0);
+        double tangent = 0;
+        double angle = 0;
+        if (small > SecondFrom * large)
+        {
+            tangent = SecondTangent;
+            angle = SecondAngle;
+        }
+        else if (small > FirstFrom * large)
+        {
+            tangent = FirstTangent;
+            angle = FirstAngle;
+        }
+
         double t = MultiplyAdd(-tangent, large, small) / MultiplyAdd(tangent, small, large);
         double s = t * t;
-        angle += MultiplyAdd(-(t * s), Arc3(s), t);
+        angle += MultiplyAdd(-(t * s), ArctangentTail(s), t);
         angle = up > along ? Math.PI / 2 - angle : angle;
         angle = x < 0 ? Math.PI - angle : angle;
         return y < 0 ? -angle : angle;

@@ -2,10 +2,11 @@ namespace KalmanGen.Numerics.Integration;
 
 /// <summary>
 /// F = exp(A·dt), G = ∫exp(A·s)B ds and Q = ∫exp(A·s) W exp(A·s)ᵀ ds for any A: Taylor series over a short step,
-/// which is then doubled. It never forms exp(−A·dt), so stiff systems do not overflow.
+/// which is then doubled, as in the scaling and squaring method. It never forms exp(−A·dt), so stiff systems do not overflow.
 /// </summary>
 internal sealed class ExactStep(int n, int drives)
 {
+    // A term below this share of its sum is a tenth of a rounding.
     private const double Epsilon = 1e-17;
 
     private readonly double[] _term = new double[n * Math.Max(n, drives)];

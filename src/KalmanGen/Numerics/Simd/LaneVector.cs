@@ -64,15 +64,20 @@ internal readonly struct LaneVector<T, TVector>(TVector value)
 
     /// <summary>this·b + c, fused where the runtime and the hardware can.</summary>
     [MethodImpl(Inline)]
-    public LaneVector<T, TVector> MultiplyAdd(LaneVector<T, TVector> b, LaneVector<T, TVector> c) =>
+    public LaneVector<T, TVector> MultiplyAdd(LaneVector<T, TVector> b, LaneVector<T, TVector> c)
+    {
 #if NET9_0_OR_GREATER
-        typeof(TVector) == typeof(Vector<double>)
-            ? Of(Vector.MultiplyAddEstimate(Native.As<T, double>(), b.Native.As<T, double>(), c.Native.As<T, double>()).As<double, T>())
-        : typeof(TVector) == typeof(Vector512<double>)
-            ? Of(Vector512.MultiplyAddEstimate(Wide.AsDouble(), b.Wide.AsDouble(), c.Wide.AsDouble()).As<double, T>())
-        :
+        if (typeof(TVector) == typeof(Vector<double>))
+        {
+            return Of(
+                Vector.MultiplyAddEstimate(Native.As<T, double>(), b.Native.As<T, double>(), c.Native.As<T, double>()).As<double, T>()
+            );
+        }
+        if (typeof(TVector) == typeof(Vector512<double>))
+            return Of(Vector512.MultiplyAddEstimate(Wide.AsDouble(), b.Wide.AsDouble(), c.Wide.AsDouble()).As<double, T>());
 #endif
-        this * b + c;
+        return this * b + c;
+    }
 
     [MethodImpl(Inline)]
     public LaneVector<T, TVector> Abs() => typeof(TVector) == typeof(Vector<T>) ? Of(Vector.Abs(Native)) : Of(Vector512.Abs(Wide));

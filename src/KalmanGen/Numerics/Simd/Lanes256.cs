@@ -22,16 +22,24 @@ internal readonly unsafe struct Lanes256<T> : ILanes<T, Vector256<T>>
     public Vector256<T> Divide(Vector256<T> a, Vector256<T> b) => a / b;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector256<T> AddProduct(Vector256<T> c, Vector256<T> a, Vector256<T> b) =>
-        Fma.IsSupported && typeof(T) == typeof(double) ? Fma.MultiplyAdd(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>()
-        : Fma.IsSupported ? Fma.MultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>()
-        : c + a * b;
+    public Vector256<T> AddProduct(Vector256<T> c, Vector256<T> a, Vector256<T> b)
+    {
+        if (Fma.IsSupported && typeof(T) == typeof(double))
+            return Fma.MultiplyAdd(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>();
+        if (Fma.IsSupported)
+            return Fma.MultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>();
+        return c + a * b;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector256<T> SubtractProduct(Vector256<T> c, Vector256<T> a, Vector256<T> b) =>
-        Fma.IsSupported && typeof(T) == typeof(double) ? Fma.MultiplyAddNegated(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>()
-        : Fma.IsSupported ? Fma.MultiplyAddNegated(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>()
-        : c - a * b;
+    public Vector256<T> SubtractProduct(Vector256<T> c, Vector256<T> a, Vector256<T> b)
+    {
+        if (Fma.IsSupported && typeof(T) == typeof(double))
+            return Fma.MultiplyAddNegated(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>();
+        if (Fma.IsSupported)
+            return Fma.MultiplyAddNegated(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>();
+        return c - a * b;
+    }
 
     public T Sum(Vector256<T> value) => Vector128.Sum(value.GetLower() + value.GetUpper());
 }

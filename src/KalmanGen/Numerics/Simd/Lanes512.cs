@@ -22,18 +22,24 @@ internal readonly unsafe struct Lanes512<T> : ILanes<T, Vector512<T>>
     public Vector512<T> Divide(Vector512<T> a, Vector512<T> b) => a / b;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector512<T> AddProduct(Vector512<T> c, Vector512<T> a, Vector512<T> b) =>
-        Avx512F.IsSupported && typeof(T) == typeof(double)
-            ? Avx512F.FusedMultiplyAdd(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>()
-        : Avx512F.IsSupported ? Avx512F.FusedMultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>()
-        : c + a * b;
+    public Vector512<T> AddProduct(Vector512<T> c, Vector512<T> a, Vector512<T> b)
+    {
+        if (Avx512F.IsSupported && typeof(T) == typeof(double))
+            return Avx512F.FusedMultiplyAdd(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>();
+        if (Avx512F.IsSupported)
+            return Avx512F.FusedMultiplyAdd(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>();
+        return c + a * b;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector512<T> SubtractProduct(Vector512<T> c, Vector512<T> a, Vector512<T> b) =>
-        Avx512F.IsSupported && typeof(T) == typeof(double)
-            ? Avx512F.FusedMultiplyAddNegated(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>()
-        : Avx512F.IsSupported ? Avx512F.FusedMultiplyAddNegated(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>()
-        : c - a * b;
+    public Vector512<T> SubtractProduct(Vector512<T> c, Vector512<T> a, Vector512<T> b)
+    {
+        if (Avx512F.IsSupported && typeof(T) == typeof(double))
+            return Avx512F.FusedMultiplyAddNegated(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>();
+        if (Avx512F.IsSupported)
+            return Avx512F.FusedMultiplyAddNegated(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>();
+        return c - a * b;
+    }
 
     public T Sum(Vector512<T> value) => default(Lanes256<T>).Sum(value.GetLower() + value.GetUpper());
 }

@@ -43,7 +43,9 @@ internal readonly struct Whole<TCount> : ICount
     public bool IsWholeRow => true;
 }
 
-/// <summary>Up to three vectors side by side, which the JIT keeps in registers. A row of a small matrix is one panel, so no loop runs along it.</summary>
+/// <summary>
+/// Up to three vectors side by side, which the JIT keeps in registers. A row of a small matrix is one panel, so no loop runs along it.
+/// </summary>
 internal unsafe struct Panel<T, TVector, TLanes, TCount>
     where T : unmanaged
     where TVector : struct
