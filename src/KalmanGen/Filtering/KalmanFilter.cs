@@ -1,5 +1,4 @@
 using System.ComponentModel;
-using KalmanGen.Modelling;
 using KalmanGen.Numerics;
 using KalmanGen.Runtime;
 

@@ -12,6 +12,9 @@ public sealed class SensorHealth
     /// <summary>Beyond five times the stated deviation, what passes a gate is spread so evenly that it tells nothing more.</summary>
     internal const double LargestGatedRatio = 25;
 
+    // The ratio is reported with two digits, so six are plenty.
+    private const double RatioAccuracy = 1e-6;
+
     // A gate at this NIS cuts nothing off, for a reading of any size.
     private const double OpenGate = 1e4;
 
@@ -71,7 +74,7 @@ public sealed class SensorHealth
 
         // The gate can only have lowered the variance.
         double Excess(double logRatio) => ExpectedNis(Math.Exp(logRatio)) / scatter - 1;
-        return Math.Exp(Bisection.FindRoot(Excess, Math.Log(ungated / 2), Math.Log(LargestGatedRatio), accuracy: 1e-6));
+        return Math.Exp(Bisection.FindRoot(Excess, Math.Log(ungated / 2), Math.Log(LargestGatedRatio), RatioAccuracy));
     }
 
     /// <summary>The same ratio among the innovations that passed the gate. It is <see cref="Nis"/> without what a bias adds.</summary>

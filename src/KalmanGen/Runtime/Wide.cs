@@ -27,7 +27,12 @@ public static class Wide<T, TVector>
     private const double Quarter1 = 1.5703125;
     private const double Quarter2 = 4.837512969970703125e-4;
     private const double Quarter3 = 7.549789948768648e-8;
+
+    // Up to this angle, the three parts leave the reduced angle all of its digits.
     private const double Reach = 100;
+
+    // Values between this and its reciprocal are well within the range of a float.
+    private const double OrdinarySize = 1e30;
 
 #pragma warning disable CA1000 // Generated code names the type arguments once, in an alias.
 
@@ -102,7 +107,7 @@ public static class Wide<T, TVector>
         angle += t * ArcSeries(t * t);
         angle = steep.Select(Math.PI / 2 - angle, angle);
         angle = (new LaneVector<T, TVector>(x) < 0).Select(Math.PI - angle, angle);
-        return Patch(large > 1e-30 & up + along < 1e30, angle ^ (new LaneVector<T, TVector>(y) & -0.0), y, x, static x =>
+        return Patch(large > 1 / OrdinarySize & up + along < OrdinarySize, angle ^ (new LaneVector<T, TVector>(y) & -0.0), y, x, static x =>
             Math.Atan2(x[0], x[1])
         );
     }
@@ -112,7 +117,7 @@ public static class Wide<T, TVector>
     public static TVector Hypot(TVector x, TVector y)
     {
         var square = Square(x) + Square(y);
-        return Patch(square > 1e-30 & square < 1e30, square.Sqrt(), x, y, static x => Elementary.Hypot(x[0], x[1]));
+        return Patch(square > 1 / OrdinarySize & square < OrdinarySize, square.Sqrt(), x, y, static x => Elementary.Hypot(x[0], x[1]));
     }
 
     /// <summary>The smaller, or NaN if either is.</summary>

@@ -11,12 +11,6 @@ internal sealed class FixedSystem(ModelLayout layout, RiccatiEquation equation)
     // A noise that keeps less than this share of its variance, given the others, is made of them.
     private const double DependentNoiseShare = 1e-13;
 
-    // As in the filter, a trace of Q is left, so that noise which the readings explain in full does not round to a negative variance.
-    private const double UnexplainedShare = 1e-13;
-
-    // That trace has only three digits, so its correlations are tested to two.
-    private const double TraceTolerance = 1e-2;
-
     public RiccatiEquation Equation { get; } = equation;
 
     /// <summary>One step of dt, with each sensor read once. A cross-covariance is folded into F and Q.</summary>
@@ -100,9 +94,15 @@ internal sealed class FixedSystem(ModelLayout layout, RiccatiEquation equation)
             throw new InvalidOperationException($"The Kalman–Bucy filter needs noise on every reading, but the R of {name} is singular.");
 
         var explains = Regression(cross, noise);
-        var rest = explains is null ? null : (q - (1 - UnexplainedShare) * explains * cross).Symmetrized();
-        if (rest is null || CovarianceTest.Run(rest.ToRowMajorArray(), n, new double[n * n], TraceTolerance).Fault != CovarianceFault.None)
+        var rest = explains is null ? null : (q - CrossNoise.ExplainedShare * explains * cross).Symmetrized();
+        if (
+            rest is null
+            || CovarianceTest.Run(rest.ToRowMajorArray(), n, new double[n * n], CrossNoise.CorrelationTolerance).Fault
+                != CovarianceFault.None
+        )
+        {
             throw new InvalidOperationException($"The CrossCovariance of {name} is more than its Q and R allow.");
+        }
 
         var dynamics = PreciseMatrix.Of(f - explains * h);
         return new(filter.Layout, new(dynamics, PreciseMatrix.Of(rest), PreciseMatrix.Of(h), PreciseMatrix.Of(r), continuous));

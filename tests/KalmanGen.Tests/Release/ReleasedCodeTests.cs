@@ -164,6 +164,26 @@ public class ReleasedCodeTests
     }
 
     [Fact]
+    public void Unrolled_steps_hand_over_while_the_library_keeps_factors()
+    {
+        var filter = new JosephCartFilter(new() { Drag = 0 }, default, new(1, 1e16));
+        var smoother = new Smoother<JosephCart.State>(filter);
+        var joint = new JointGaussian();
+        int[] first = joint.Draw(Diag(1, 1e16));
+        int[] last = first;
+        foreach (var z in new[] { V(1, 2), V(2, 3), V(3, 4) })
+        {
+            smoother.Predict(1, new JosephCart.Push(0));
+            filter.Update(new(z[0], z[1]));
+            last = joint.Step(last, M([1, 1], [0, 1]), M([1.0 / 3, 0.5], [0.5, 1]) / 2);
+            joint.Read(last, M([1, 0], [1, 1]), M([0.25, 0.1], [0.1, 1]), z);
+        }
+
+        joint.Marginal(first).AssertNear(Generic.MomentsOf(smoother.Smooth()[0]), 1e-8);
+        joint.Marginal(last).AssertNear(new(AnyModel.Unpack(filter.State), filter.Covariance.ToMatrix()), 1e-8);
+    }
+
+    [Fact]
     public void A_cross_covariance_reaches_the_next_step()
     {
         // Given z = 2 the state is 1 ± √0.5, the reading's noise is 2 − x, and half of that noise is in the step.

@@ -10,6 +10,9 @@ public static class Elementary
 {
     private const double SquaredRadius = Taylor.Radius * Taylor.Radius;
 
+    // A sum of squares between this and its reciprocal has lost no digit to overflow or underflow.
+    private const double OrdinarySquare = 1e290;
+
     /// <summary>−1, 0 or 1, and NaN for NaN.</summary>
     public static double Sign(double x)
     {
@@ -81,8 +84,11 @@ public static class Elementary
 #endif
 
     /// <summary>√(x² + y²), without overflow or underflow on the way.</summary>
-    public static double Hypot(double x, double y) =>
-        x * x + y * y is > 1e-290 and < 1e290 and var square ? Math.Sqrt(square) : System.Numerics.Complex.Abs(new(x, y));
+    public static double Hypot(double x, double y)
+    {
+        double square = x * x + y * y;
+        return square is > 1 / OrdinarySquare and < OrdinarySquare ? Math.Sqrt(square) : System.Numerics.Complex.Abs(new(x, y));
+    }
 
     private static double FarSincSlope(double x) =>
         Math.Abs(x) < Taylor.Radius ? x * (Taylor.SineTail(x * x) - Taylor.CosineTail(x * x)) : (Math.Cos(x) - Math.Sin(x) / x) / x;

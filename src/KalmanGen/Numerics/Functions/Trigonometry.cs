@@ -22,6 +22,9 @@ public static class Trigonometry
     internal const double SecondTangent = 0.75;
     internal const double SecondAngle = 0.6435011087932844;
 
+    // Arguments between this and its reciprocal have a quotient that neither overflows nor underflows.
+    private const double OrdinarySize = 1e150;
+
     /// <summary>Gives sin x, and sets cos x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double SinCos(double x, out double cos)
@@ -59,7 +62,7 @@ public static class Trigonometry
         double up = Math.Abs(y);
         double along = Math.Abs(x);
         var (small, large) = up > along ? (along, up) : (up, along);
-        if (!(small > 1e-150 && large < 1e150))
+        if (!(small > 1 / OrdinarySize && large < OrdinarySize))
             return Math.Atan2(y, x);
 
         double tangent = 0;
