@@ -6,6 +6,7 @@ using KalmanGen.Generator.Diagnostics;
 using KalmanGen.Generator.Discretization;
 using KalmanGen.Generator.Emitting;
 using KalmanGen.Generator.Explaining;
+using KalmanGen.Generator.Lowering;
 using KalmanGen.Generator.Specs;
 
 namespace KalmanGen.Generator;
@@ -24,7 +25,8 @@ internal static class ModelCompiler
             if (Plan(spec, findings, cancellation) is not { } plan)
                 return null;
 
-            return SourceEmitter.Emit(plan, Explainer.Explain(plan));
+            var explanation = Explainer.Explain(plan);
+            return new SourceEmitter(FilterLowering.Lower(plan), explanation).Emit();
         });
         return new(spec.Type.FullName, HintName(spec.Type), source, [.. findings.All]);
     }
@@ -39,11 +41,21 @@ internal static class ModelCompiler
         return FilterPlanner.Plan(model, Discretizer.Derive(model));
     }
 
-    /// <summary>The name of a model's file. Such names ignore case and allow few characters, so a checksum of the exact name keeps them apart.</summary>
+    /// <summary>
+    /// The name of a model's file. Such names ignore case and allow few characters, so a checksum of the exact name keeps them apart.
+    /// </summary>
     public static string HintName(TypeSpec type)
     {
         string name = type.FullName.Substring("global::".Length);
-        uint checksum = name.Aggregate(2166136261, (hash, c) => unchecked((hash ^ c) * 16777619));
-        return $"{string.Concat(name.Where(c => c == '.' || (c < 128 && char.IsLetterOrDigit(c))))}Filter.{checksum.ToString("x8", CultureInfo.InvariantCulture)}.g.cs";
+        string allowed = string.Concat(name.Where(c => c is '.' or (>= '0' and <= '9') or (>= 'A' and <= 'Z') or (>= 'a' and <= 'z')));
+        return $"{allowed}Filter.{Checksum(name).ToString("x8", CultureInfo.InvariantCulture)}.g.cs";
+    }
+
+    // The 32-bit FNV-1a hash. Unlike GetHashCode, it is the same in every process.
+    private static uint Checksum(string text)
+    {
+        const uint OffsetBasis = 2166136261;
+        const uint Prime = 16777619;
+        return text.Aggregate(OffsetBasis, (hash, c) => unchecked((hash ^ c) * Prime));
     }
 }

@@ -1,3 +1,4 @@
+using KalmanGen.Generator.Algebra;
 using KalmanGen.Generator.Binding;
 using KalmanGen.Generator.Discretization;
 using KalmanGen.Generator.Specs;
@@ -9,56 +10,80 @@ internal static class FilterPlanner
 {
     // The JIT stops optimising a method at 2,000 locals or 8,000 references to them.
     private const int MaxNodes = 1500;
-    private const long Work = 60_000;
+
+    // The algebraic operations that an attempt to unroll may spend. A step that needs more would be far beyond MaxNodes.
+    private const long UnrollingBudget = 60_000;
+
+    // What a call of the kernels costs, in scalar operations. These are fitted to measurements with 512-bit vectors.
+    private const int DoublesPerVector = 8;
+    private const int CostPerCall = 300;
+    private const int CostPerState = 25;
+    private const int CostPerEntryOfF = 6;
+    private const int CostPerEntryOfFAndVector = 4;
+    private const int CostPerComponent = 200;
+    private const int CostPerComponentAndVectorOfP = 10;
+
+    // A step that cannot be unrolled counts as dearer than any that can.
+    private const int CostOfMissingStep = 2 * MaxNodes;
 
     public static FilterPlan Plan(BoundModel model, StepModel step)
     {
         var noise = NoiseChecks.For(model);
         var symbols = new CovarianceSymbols(model, step);
-        T? Unroll<T>(Func<T?> unroll)
-            where T : Unrolled =>
-            model.Pool.Attempt(Work, unroll) is { } unrolled
-            && OperationCount.Nodes(unrolled.Results.Append(unrolled.Holds)).Count <= MaxNodes
-                ? unrolled
-                : null;
+        var inKernels = new FilterPlan(model, step, noise, symbols, Predict: null, new UnrolledUpdate?[model.Sensors.Count]);
+        if (!CanUnroll(model))
+            return inKernels;
 
-        // The other forms and methods are written once, in the library.
-        bool plain =
-            model.Spec.Options is { Form: Form.Joseph or Form.Standard, Unscented: false }
-            && !model.Variables.State.HasRotation
-            && model.Sensors.All(sensor => sensor.CrossCovariance is null);
-        var predict = plain ? Unroll(() => PredictArithmetic.Unroll(model, step, noise, symbols)) : null;
-        var updates = model
-            .Sensors.Select(sensor =>
-                plain && sensor is { Spec.Memory: 0, Variables.HasRotation: false }
-                    ? Unroll(() => UpdateArithmetic.Unroll(model, sensor, symbols))
-                    : null
-            )
-            .ToList();
+        var predict = TryUnroll(model.Pool, () => PredictArithmetic.Unroll(model, step, noise, symbols));
+        var updates = model.Sensors.Select(sensor => TryUnrollUpdate(model, sensor, symbols)).ToList();
 
         // Mixing the two costs a copy of P in each call, so the choice is made for a prediction and an average update together.
-        double unrolled = Cost(predict) + updates.Select(Cost).DefaultIfEmpty().Average();
-        double kernels =
-            PredictKernelCost(model, step) + model.Sensors.Select(sensor => UpdateKernelCost(model, sensor)).DefaultIfEmpty().Average();
-        bool unrolls = unrolled < kernels || model.Spec.Options.Bank;
-        return new(
-            model,
-            step,
-            noise,
-            symbols,
-            unrolls ? predict : null,
-            unrolls ? updates : updates.ConvertAll(_ => (UnrolledUpdate?)null)
-        );
+        double unrolledCost = Cost(predict) + Average(updates.Select(Cost));
+        double kernelCost = PredictKernelCost(model, step) + Average(model.Sensors.Select(sensor => UpdateKernelCost(model, sensor)));
+
+        // A bank's lanes can run only unrolled steps.
+        bool unrolls = unrolledCost < kernelCost || model.Spec.Options.Bank;
+        return unrolls ? inKernels with { Predict = predict, Updates = updates } : inKernels;
     }
 
-    // Costs are in scalar operations, fitted to measurements with 512-bit vectors.
-    private static double Cost(Unrolled? step) => step is null ? 2 * MaxNodes : OperationCount.Nodes(step.Results).Count;
+    // The other forms and methods are written once, in the library.
+    private static bool CanUnroll(BoundModel model) =>
+        model.Spec.Options is { Form: Form.Joseph or Form.Standard, Unscented: false }
+        && !model.Variables.State.HasRotation
+        && model.Sensors.All(sensor => sensor.CrossCovariance is null);
 
-    private static double PredictKernelCost(BoundModel model, StepModel step) =>
-        300 + 25 * model.Size + (6 + 4 * Vectors(model)) * step.Transition.Entries.Count(set => set);
+    // Adaptive noise and readings of rotations are left to the library too.
+    private static UnrolledUpdate? TryUnrollUpdate(BoundModel model, BoundSensor sensor, CovarianceSymbols symbols)
+    {
+        if (sensor.Spec.Memory != 0 || sensor.Variables.HasRotation)
+            return null;
+        return TryUnroll(model.Pool, () => UpdateArithmetic.Unroll(model, sensor, symbols));
+    }
 
-    private static double UpdateKernelCost(BoundModel model, BoundSensor sensor) =>
-        300 + 25 * model.Size + sensor.Size * (200 + 10 * model.Size * Vectors(model));
+    private static T? TryUnroll<T>(ExprPool pool, Func<T?> unroll)
+        where T : Unrolled
+    {
+        var step = pool.Attempt(UnrollingBudget, unroll);
+        bool fits = step is not null && OperationCount.Nodes(step.Results.Append(step.Holds)).Count <= MaxNodes;
+        return fits ? step : null;
+    }
 
-    private static int Vectors(BoundModel model) => (model.Size + 7) / 8;
+    private static double Average(IEnumerable<double> costs) => costs.DefaultIfEmpty().Average();
+
+    private static double Cost(Unrolled? step) => step is null ? CostOfMissingStep : OperationCount.Nodes(step.Results).Count;
+
+    private static double PredictKernelCost(BoundModel model, StepModel step)
+    {
+        int entriesOfF = step.Transition.Entries.Count(isSet => isSet);
+        int perEntry = CostPerEntryOfF + CostPerEntryOfFAndVector * VectorsPerRow(model);
+        return CostPerCall + CostPerState * model.Size + perEntry * entriesOfF;
+    }
+
+    private static double UpdateKernelCost(BoundModel model, BoundSensor sensor)
+    {
+        int perComponent = CostPerComponent + CostPerComponentAndVectorOfP * model.Size * VectorsPerRow(model);
+        return CostPerCall + CostPerState * model.Size + perComponent * sensor.Size;
+    }
+
+    private static int VectorsPerRow(BoundModel model) => (model.Size + DoublesPerVector - 1) / DoublesPerVector;
 }

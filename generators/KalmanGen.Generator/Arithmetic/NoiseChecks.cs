@@ -10,55 +10,49 @@ namespace KalmanGen.Generator.Arithmetic;
 /// <param name="Problem">The words for when the process noise is no covariance.</param>
 internal sealed record NoiseChecks(IReadOnlyList<(Expr Holds, string Problem)> Conditions, Matrix<Expr>? Whole, string Problem)
 {
+    // This floor, near the smallest normal double, keeps a step so short that the products underflow from being refused.
+    private const double UnderflowFloor = 1e-300;
+
     public IEnumerable<Expr> Formulas => Conditions.Select(condition => condition.Holds).Concat(Whole?.Entries ?? []);
 
     public static NoiseChecks For(BoundModel model)
     {
-        var pool = model.Pool;
+        var zero = model.Pool.Zero;
         var print = FormulaPrinter.Create();
-        var conditions = model
-            .InputDeviations.Where(deviation => deviation.Variability > Variability.Parameter)
-            .Distinct()
-            .Select(deviation => (deviation >= pool.Zero, $"the input's standard deviation {print(deviation)} is negative or NaN"))
-            .ToList();
-        if (model.Noise is not { Value: var noise } || noise.Entries.MostVariable() <= Variability.Parameter)
+        var conditions = new List<(Expr Holds, string Problem)>();
+        foreach (var deviation in Varying(model.InputDeviations))
+            conditions.Add((deviation >= zero, $"the input's standard deviation {print(deviation)} is negative or NaN"));
+        if (model.Noise is null || !Varying(model.Noise.Value.Entries).Any())
             return new(conditions, null, "");
 
-        string uses = string.Join(
-            ", ",
-            Traversal.Symbols(noise.Entries).Where(symbol => symbol.Variability > Variability.Constant).Select(symbol => symbol.Name)
-        );
-        string problem = $"the process noise {model.Noise.Kind}, which depends on {uses}, is not symmetric and positive semidefinite";
-        var islands = Graph.Islands(noise.Pattern());
-        if (
-            islands.Any(island =>
-                island.Length > 2 || noise[island[0], island[island.Length - 1]] != noise[island[island.Length - 1], island[0]]
-            )
-        )
-        {
+        var noise = model.Noise.Value;
+        string subject = $"the process noise {model.Noise.Kind}";
+        var symbols = Traversal.Symbols(noise.Entries).Where(symbol => symbol.Variability > Variability.Constant);
+        string uses = string.Join(", ", symbols.Select(symbol => symbol.Name));
+        string problem = $"{subject}, which depends on {uses}, is not symmetric and positive semidefinite";
+        var blocks = Graph.Islands(noise.Pattern());
+        if (!blocks.All(block => HasSimpleTest(noise, block)))
             return new(conditions, noise, problem);
-        }
 
-        conditions.AddRange(
-            noise
-                .Diagonal()
-                .Where(variance => variance.Variability > Variability.Parameter)
-                .Distinct()
-                .Select(variance =>
-                    (variance >= pool.Zero, $"the process noise {model.Noise.Kind} has the negative or NaN variance {print(variance)}")
-                )
-        );
+        foreach (var variance in Varying(noise.Diagonal()))
+            conditions.Add((variance >= zero, $"{subject} has the negative or NaN variance {print(variance)}"));
 
-        // The small floor keeps a step so short that the products underflow from being refused.
-        var slack = pool.Real(1 + CovarianceTest.Tolerance);
-        var floor = pool.Real(1e-300);
-        conditions.AddRange(
-            islands
-                .Where(island => island.Length == 2)
-                .Select(pair => noise[pair[0], pair[1]].Pow(2) <= slack * noise[pair[0], pair[0]] * noise[pair[1], pair[1]] + floor)
-                .Distinct()
-                .Select(holds => (holds, problem))
-        );
+        var pairTests = blocks.Where(block => block.Length == 2).Select(pair => IsCorrelationAtMostOne(noise, pair[0], pair[1]));
+        conditions.AddRange(pairTests.Distinct().Select(holds => (holds, problem)));
         return new(conditions, null, problem);
+    }
+
+    // What depends on the parameters alone is tested when the model is set.
+    private static IEnumerable<Expr> Varying(IEnumerable<Expr> values) =>
+        values.Where(value => value.Variability > Variability.Parameter).Distinct();
+
+    private static bool HasSimpleTest(Matrix<Expr> noise, int[] block) =>
+        block.Length == 1 || (block.Length == 2 && noise[block[0], block[1]] == noise[block[1], block[0]]);
+
+    private static Expr IsCorrelationAtMostOne(Matrix<Expr> noise, int i, int j)
+    {
+        var pool = noise[i, j].Pool;
+        var slack = pool.Real(1 + CovarianceTest.Tolerance);
+        return noise[i, j].Pow(2) <= slack * noise[i, i] * noise[j, j] + pool.Real(UnderflowFloor);
     }
 }

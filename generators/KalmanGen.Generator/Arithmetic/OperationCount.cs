@@ -25,14 +25,18 @@ internal readonly record struct OperationCount(int Multiplications, int Addition
     public static List<Expr> Nodes(IEnumerable<Expr> results) =>
         [.. Traversal.PostOrder(results.Where(IsPerStep).Select(Powers.Expander()), node => !IsPerStep(node)).Where(IsPerStep)];
 
-    public override string ToString() =>
-        string.Join(
-            ", ",
-            new[] { (Multiplications, "multiplication"), (Additions, "addition"), (Divisions, "division"), (Calls, "function call") }
-                .Where(count => count.Item1 > 0)
-                .Select(count => Invariant.Count(count.Item1, count.Item2))
-                .DefaultIfEmpty("no arithmetic")
-        );
+    public override string ToString()
+    {
+        (int Count, string Noun)[] kinds =
+        [
+            (Multiplications, "multiplication"),
+            (Additions, "addition"),
+            (Divisions, "division"),
+            (Calls, "function call"),
+        ];
+        var present = kinds.Where(kind => kind.Count > 0).Select(kind => Invariant.Count(kind.Count, kind.Noun));
+        return string.Join(", ", present.DefaultIfEmpty("no arithmetic"));
+    }
 
     private static bool IsPerStep(Expr node) => node.Variability >= Variability.Step;
 }

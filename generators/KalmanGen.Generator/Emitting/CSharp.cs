@@ -7,14 +7,21 @@ namespace KalmanGen.Generator.Emitting;
 /// <summary>Spells values and names in C# 9.</summary>
 internal static class CSharp
 {
+    public const string MatrixType = "global::MathNet.Numerics.LinearAlgebra.Matrix<double>";
+
+    // A larger literal may be beyond the range of a float, which is an error, while a cast gives infinity.
+    private const double MaxFloatLiteral = 3.4e38;
+
+    // The compiler recurses into a sum, so a far longer one could overflow its stack.
+    private const int MaxSummedLiterals = 400;
+
     private static readonly HashSet<string> Keywords =
     [
-        .. (
-            "abstract as base bool break byte case catch char checked class const continue decimal default delegate do double else enum event "
-            + "explicit extern false file finally fixed float for foreach goto if implicit in int interface internal is lock long namespace new null "
-            + "object operator out override params private protected public readonly record ref required return sbyte scoped sealed short sizeof "
-            + "stackalloc static string struct switch this throw true try typeof uint ulong unchecked unsafe ushort using virtual void volatile while"
-        ).Split(' '),
+        .. "abstract as base bool break byte case catch char checked class const continue decimal default delegate do double".Split(' '),
+        .. "else enum event explicit extern false file finally fixed float for foreach goto if implicit in int interface".Split(' '),
+        .. "internal is lock long namespace new null object operator out override params private protected public readonly".Split(' '),
+        .. "record ref required return sbyte scoped sealed short sizeof stackalloc static string struct switch this throw".Split(' '),
+        .. "true try typeof uint ulong unchecked unsafe ushort using virtual void volatile while".Split(' '),
     ];
 
     public static string Identifier(string name) => Keywords.Contains(name) ? "@" + name : name;
@@ -22,62 +29,40 @@ internal static class CSharp
     public static string Literal(double value, bool single = false)
     {
         if (!Evaluation.IsFinite(value))
-        {
-            return (single ? "float." : "double.")
-                + (
-                    double.IsNaN(value) ? "NaN"
-                    : value > 0 ? "PositiveInfinity"
-                    : "NegativeInfinity"
-                );
-        }
-        if (value == Math.PI && !single)
-            return "Sys::Math.PI";
+            return (single ? "float." : "double.") + NameOfNonFinite(value);
 
         string text = Invariant.Text(value);
-        return single ? (Math.Abs(value) > 3.4e38 ? $"(float)({text})" : text + "f")
-            : text.Contains('.') || text.Contains('e') ? text
-            : text + ".0";
+        if (single)
+            return Math.Abs(value) > MaxFloatLiteral ? $"(float)({text})" : text + "f";
+        if (value == Math.PI)
+            return "Sys::Math.PI";
+
+        // Digits alone would be an integer.
+        return text.All(c => char.IsDigit(c) || c == '-') ? text + ".0" : text;
     }
 
-    public static string Literal(string text) =>
-        "\""
-        + string.Concat(
-            text.Select(c =>
-                c switch
-                {
-                    '"' or '\\' => "\\" + c,
-                    '\n' => "\\n",
-                    _ when char.IsControl(c) || char.IsSurrogate(c) || c is '\u2028' or '\u2029' => "\\u"
-                        + ((int)c).ToString("x4", CultureInfo.InvariantCulture),
-                    _ => c.ToString(),
-                }
-            )
-        )
-        + "\"";
+    public static string Literal(string text) => $"\"{string.Concat(text.Select(Escaped))}\"";
 
     public static string Literal(bool value) => value ? "true" : "false";
 
     /// <summary>Text that ends in a line break, as a sum of one literal per line unless that sum would be too deep.</summary>
-    public static string MultilineLiteral(string text) =>
-        text.Split('\n') is { Length: <= 400 } lines
-            ? string.Join(" +\n    ", lines.Take(lines.Length - 1).Select(line => Literal(line + "\n")))
-            : Literal(text);
+    public static string MultilineLiteral(string text)
+    {
+        string[] lines = text.Split('\n');
+        if (lines.Length > MaxSummedLiterals)
+            return Literal(text);
+        return string.Join(" +\n    ", lines.Take(lines.Length - 1).Select(line => Literal(line + "\n")));
+    }
 
-    public static string Array(string type, IEnumerable<string> items) =>
-        string.Join(", ", items) is { Length: > 0 } list ? $"new {type}[] {{ {list} }}" : $"Sys::Array.Empty<{type}>()";
+    public static string Array(string type, IEnumerable<string> items)
+    {
+        var all = items.ToList();
+        return all.Count > 0 ? $"new {type}[] {{ {string.Join(", ", all)} }}" : $"Sys::Array.Empty<{type}>()";
+    }
 
     public static string Strings(IEnumerable<string> items) => Array("string", items.Select(Literal));
 
     public static string Element(string array, int index) => $"{array}[{Invariant.Text(index)}]";
-
-    /// <summary>A member read as a double.</summary>
-    public static string Read(string owner, Binding.Variable member) =>
-        member.Name.Split('.') switch
-        {
-            [var name, _] when member.IsRest => RestOf($"{owner}.{Identifier(name)}", member.Type),
-            [var name, var axis] => $"{owner}.{Identifier(name)}{(member.IsRotation ? ".ToRotationVector()" : "")}.{axis}",
-            _ => AsDouble($"{owner}.{Identifier(member.Name)}", member.Type),
-        };
 
     /// <summary>What a double leaves of a 64-bit integer.</summary>
     public static string RestOf(string code, ScalarType type) =>
@@ -91,36 +76,6 @@ internal static class CSharp
             _ => $"(double){code}",
         };
 
-    /// <summary>A new struct whose vector has the double <paramref name="value"/>(i) as entry i. Known members are copied from <c>known</c>.</summary>
-    public static string Create(StructSpec type, Func<int, string> value)
-    {
-        var vector = type.Vector;
-        var members = type
-            .Members.GroupBy(
-                member => member.Owner,
-                (name, entries) =>
-                {
-                    var first = entries.First();
-                    var at = System.Array.IndexOf(vector, entries.First());
-                    string Three() => $"new KG::Vector3d({value(at)}, {value(at + 1)}, {value(at + 2)})";
-                    return (
-                        Name: name,
-                        Value: first switch
-                        {
-                            { IsKnown: true } => "known." + Identifier(name),
-                            { Shape: Shape.Vector } => Three(),
-                            { Shape: Shape.Rotation } => $"KG::Rotation.FromRotationVector({Three()})",
-                            _ => (first.Type == ScalarType.Single ? "(float)" : "") + value(at),
-                        }
-                    );
-                }
-            )
-            .ToList();
-        return type.Constructor.Count > 0
-            ? $"new {type.FullName}({string.Join(", ", type.Constructor.Select(name => members.Find(member => member.Name == name).Value))})"
-            : $"new {type.FullName} {{ {string.Join(", ", members.Select(member => $"{Identifier(member.Name)} = {member.Value}"))} }}";
-    }
-
     /// <summary>A member is public unless its signature has a struct that is not.</summary>
     public static string Access(params StructSpec?[] types) => types.All(type => type?.IsPublic != false) ? "public" : "internal";
 
@@ -129,23 +84,26 @@ internal static class CSharp
         $"[Sys::Runtime.CompilerServices.MethodImpl(Sys::Runtime.CompilerServices.MethodImplOptions.{option})]\n";
 
     public static string Xml(string text) => text.Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;");
-}
 
-/// <summary>Hands out identifiers that are unique within one scope.</summary>
-internal sealed class Namer(params string[] reserved)
-{
-    private readonly HashSet<string> _taken = [.. reserved];
-    private readonly Dictionary<string, int> _counts = [];
+    public static string Summary(string text) => $"/// <summary>{text}</summary>";
 
-    /// <summary>The name itself if it is free, and otherwise the name with a number.</summary>
-    public string Unique(string name) => _taken.Add(name) ? CSharp.Identifier(name) : Numbered(name, first: 2);
+    private static string NameOfNonFinite(double value) =>
+        value switch
+        {
+            > 0 => "PositiveInfinity",
+            < 0 => "NegativeInfinity",
+            _ => "NaN",
+        };
 
-    public string Numbered(string stem, int first = 1)
+    private static string Escaped(char c)
     {
-        int count = _counts.TryGetValue(stem, out int next) ? next : first;
-        while (!_taken.Add(stem + Invariant.Text(count)))
-            count++;
-        _counts[stem] = count + 1;
-        return stem + Invariant.Text(count);
+        if (c is '"' or '\\')
+            return "\\" + c;
+        if (c == '\n')
+            return "\\n";
+
+        // The last two are the separators of lines and of paragraphs, which end a line of C#.
+        bool isUnprintable = char.IsControl(c) || char.IsSurrogate(c) || c is '\u2028' or '\u2029';
+        return isUnprintable ? "\\u" + ((int)c).ToString("x4", CultureInfo.InvariantCulture) : c.ToString();
     }
 }

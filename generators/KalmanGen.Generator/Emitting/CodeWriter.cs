@@ -5,11 +5,25 @@ namespace KalmanGen.Generator.Emitting;
 /// <summary>Collects indented lines of C#.</summary>
 internal sealed class CodeWriter
 {
-    private readonly List<(int Depth, string Text)> _lines = [];
+    private const int IndentWidth = 4;
+
+    private readonly StringBuilder _text = new();
     private int _depth;
+    private bool _needsGap;
 
     /// <summary>Adds one or more lines, each keeping its own indentation.</summary>
-    public void Line(string text) => _lines.AddRange(text.Split('\n').Select(line => (_depth, line.TrimEnd('\r'))));
+    public void Line(string text)
+    {
+        foreach (string written in text.Split('\n'))
+        {
+            string line = written.TrimEnd('\r');
+            if (line.Length > 0)
+                _text.Append(' ', IndentWidth * _depth).Append(line);
+            _text.Append('\n');
+        }
+
+        _needsGap = true;
+    }
 
     public void Lines(IEnumerable<string> lines)
     {
@@ -17,11 +31,12 @@ internal sealed class CodeWriter
             Line(line);
     }
 
-    /// <summary>Adds a blank line, unless one is there or a block has just opened.</summary>
+    /// <summary>Adds a blank line, unless one has just been added or a block has just opened.</summary>
     public void Gap()
     {
-        if (_lines.Count > 0 && _lines[_lines.Count - 1].Text is not ("" or "{"))
-            Line("");
+        if (_needsGap)
+            _text.Append('\n');
+        _needsGap = false;
     }
 
     /// <summary>Adds a member or a paragraph of statements, set off by a blank line.</summary>
@@ -35,24 +50,12 @@ internal sealed class CodeWriter
     {
         Paragraph(header);
         Line("{");
+        _needsGap = false;
         _depth++;
         body();
         _depth--;
         Line("}");
     }
 
-    public void Append(CodeWriter other)
-    {
-        if (other._lines.Count > 0)
-            Gap();
-        _lines.AddRange(other._lines.Select(line => (line.Depth + _depth, line.Text)));
-    }
-
-    public override string ToString()
-    {
-        var text = new StringBuilder();
-        foreach (var (depth, line) in _lines)
-            text.Append(' ', line.Length == 0 ? 0 : 4 * depth).Append(line).Append('\n');
-        return text.ToString();
-    }
+    public override string ToString() => _text.ToString();
 }

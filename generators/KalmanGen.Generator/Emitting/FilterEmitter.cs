@@ -1,16 +1,32 @@
 using KalmanGen.Generator.Algebra;
 using KalmanGen.Generator.Arithmetic;
 using KalmanGen.Generator.Binding;
+using KalmanGen.Generator.Lowering;
 using KalmanGen.Generator.Specs;
 
 namespace KalmanGen.Generator.Emitting;
 
-/// <summary>Emits the members of <c>ModelFilter</c>, the class that users hold.</summary>
-internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedValues hoisted)
+/// <summary>
+/// Emits the members of <c>ModelFilter</c>, the class that users hold:
+/// <code>
+/// public CartFilter(Cart model, Cart.State state, Cart.State variance) { … }
+/// public void Predict(double dt, in Cart.Input u) { … }
+/// public KG::UpdateResult Update(in Cart.Encoder z) => Correct(in z, apply: true);
+/// </code>
+/// </summary>
+internal sealed class FilterEmitter(CodeWriter code, LoweredFilter filter)
 {
-    private readonly BoundModel _model = plan.Model;
-    private readonly ModelSpec _spec = plan.Model.Spec;
-    private readonly UnrolledEmitter _unrolled = new(plan, hoisted);
+    // A longer step inlined into its caller uses up the JIT's budget, and then the small functions that it calls are not inlined.
+    private const int MaxInlinedOperations = 200;
+
+    private const string ThrowsOnPrior =
+        """/// <exception cref="Sys::ArgumentException">A parameter or the prior cannot be used. The message says which.</exception>""";
+
+    private const string TrySummary = "/// <summary>Like Predict, but returns false instead of throwing.</summary>";
+
+    private readonly FilterPlan _plan = filter.Plan;
+    private readonly BoundModel _model = filter.Plan.Model;
+    private readonly ModelSpec _spec = filter.Plan.Model.Spec;
 
     private string Filter => _spec.Type.Name + "Filter";
 
@@ -18,95 +34,110 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
 
     private string State => _spec.State.Struct.FullName;
 
-    private string Equations => $"{Model}.{EquationsEmitter.ClassName}";
+    private string Equations => EquationsEmitter.FullName(_spec);
 
-    public static string BaseList(ModelSpec spec) =>
-        string.Join(
-            ", ",
-            [
-                $"KG::KalmanFilter<{spec.State.Struct.FullName}>",
-                .. spec.Input is { } input ? [$"Rt::ISample<{input.Struct.FullName}>"] : Array.Empty<string>(),
-                .. spec.Sensors.Select(sensor => $"Rt::IReading<{sensor.Struct.FullName}>"),
-            ]
-        );
+    private string CovarianceEntry => _model.IsSinglePrecision ? "float" : "double";
+
+    public static string BaseList(ModelSpec spec)
+    {
+        List<string> bases = [$"KG::KalmanFilter<{spec.State.Struct.FullName}>"];
+        if (spec.Input is { } input)
+            bases.Add($"Rt::ISample<{input.Struct.FullName}>");
+        bases.AddRange(spec.Sensors.Select(sensor => $"Rt::IReading<{sensor.Struct.FullName}>"));
+        return string.Join(", ", bases);
+    }
 
     public void Emit()
     {
-        Construction();
+        Fields();
+        PublicConstructors();
+        SharedConstructor();
+        FromCovariance();
         Properties();
         Predict();
         for (int i = 0; i < _model.Sensors.Count; i++)
             Update(i);
         Conversions();
-        StepOverrides.Emit(code, plan);
+        StepOverrides.Emit(code, _plan);
     }
 
-    // A long step inlined into its caller uses up the JIT's budget, and then the small functions that it calls are not inlined.
-    private static string Attribute(Unrolled? step) =>
-        step is not null && OperationCount.Of(step.Results).Total > 200 ? CSharp.MethodImpl("NoInlining") : "";
+    private static string Inlining(Unrolled? step) =>
+        step is not null && OperationCount.Of(step.Results).Total > MaxInlinedOperations ? CSharp.MethodImpl("NoInlining") : "";
 
-    private void Construction()
+    private static string FromValues(StructSpec type) => StructCode.Create(type, i => CSharp.Element("values", i));
+
+    private void Fields()
     {
-        string real = _model.IsSinglePrecision ? "float" : "double";
-        code.Line("private readonly Rt::Belief _belief;\nprivate readonly double[] _x;");
-        code.Lines(plan.IsUnrolled ? [$"private readonly {real}[] _p;"] : []);
-        code.Line($"private {Equations} _equations;\nprivate {Model} _model;");
+        code.Line("private readonly Rt::Belief _belief;");
+        code.Line("private readonly double[] _x;");
+        if (_plan.IsUnrolled)
+            code.Line($"private readonly {CovarianceEntry}[] _p;");
+        code.Line($"private {Equations} _equations;");
+        code.Line($"private {Model} _model;");
+    }
 
+    private void PublicConstructors()
+    {
         var state = _model.Variables.State;
         string variances = state.HasRotation
-            ? CSharp.Array("double", PriorVariances.Read("variance", state))
+            ? CSharp.Array("double", StructCode.Variances("variance", state))
             : $"{Equations}.ToArray(variance)";
-        const string Throws =
-            """/// <exception cref="Sys::ArgumentException">A parameter or the prior cannot be used. The message says which.</exception>""";
+        string prior = $"{Equations}.ToArray(state), Rt::Belief.Diagonal({variances})";
         code.Paragraph(
             $$"""
             /// <summary>Starts from a state and the variance of each of its members. A variance may be zero.</summary>
-            {{Throws}}
+            {{ThrowsOnPrior}}
             public {{Filter}}({{Model}} model, {{State}} state, {{State}} variance)
-                : this(model, new {{Equations}}(model), {{Equations}}.ToArray(state), Rt::Belief.Diagonal({{variances}}), nameof(variance))
+                : this(model, new {{Equations}}(model), {{prior}}, nameof(variance))
             {
             }
             """
         );
-        if (_model.Prior is not null)
-        {
-            code.Paragraph(
-                $$"""
-                /// <summary>Starts from the prior that the model's state declares.</summary>
-                {{Throws}}
-                public {{Filter}}({{Model}} model)
-                    : this(model, new {{Equations}}(model))
-                {
-                }
+        if (_model.Prior is null)
+            return;
 
-                private {{Filter}}({{Model}} model, {{Equations}} equations)
-                    : this(model, equations, equations.PriorMean, Rt::Belief.Diagonal(equations.PriorVariance), nameof(model))
-                {
-                }
-                """
-            );
-        }
-
-        string belief =
-            $"new Rt::Belief(equations, state, covariance, argument, stride: {Invariant.Text(plan.IsUnrolled ? plan.Covariance.Stride : 0)})";
-        code.Block(
-            $"private {Filter}({Model} model, {Equations} equations, double[] state, Sys::ReadOnlySpan<double> covariance, string argument)\n    : base(equations, {belief})",
-            () =>
+        code.Paragraph(
+            $$"""
+            /// <summary>Starts from the prior that the model's state declares.</summary>
+            {{ThrowsOnPrior}}
+            public {{Filter}}({{Model}} model)
+                : this(model, new {{Equations}}(model))
             {
-                code.Line("_model = model;\n_equations = equations;");
-                code.Line("_belief = base.Belief;\n_x = _belief.Mean;");
-                code.Lines(plan.IsUnrolled ? [$"_p = _belief.Storage<{real}>();"] : []);
             }
+
+            private {{Filter}}({{Model}} model, {{Equations}} equations)
+                : this(model, equations, equations.PriorMean, Rt::Belief.Diagonal(equations.PriorVariance), nameof(model))
+            {
+            }
+            """
         );
+    }
+
+    private void SharedConstructor()
+    {
+        string parameters = $"{Model} model, {Equations} equations, double[] state, Sys::ReadOnlySpan<double> covariance, string argument";
+        int stride = _plan.IsUnrolled ? _plan.Covariance.Stride : 0;
+        string belief = $"new Rt::Belief(equations, state, covariance, argument, stride: {Invariant.Text(stride)})";
+        code.Block($"private {Filter}({parameters})\n    : base(equations, {belief})", () =>
+        {
+            code.Line("_model = model;");
+            code.Line("_equations = equations;");
+            code.Line("_belief = base.Belief;");
+            code.Line("_x = _belief.Mean;");
+            if (_plan.IsUnrolled)
+                code.Line($"_p = _belief.Storage<{CovarianceEntry}>();");
+        });
+    }
+
+    private void FromCovariance() =>
         code.Paragraph(
             $"""
             /// <summary>Starts from a state and its full covariance, given row by row.</summary>
-            {Throws}
+            {ThrowsOnPrior}
             public static {Filter} FromCovariance({Model} model, {State} state, Sys::ReadOnlySpan<double> covariance) =>
                 new {Filter}(model, new {Equations}(model), {Equations}.ToArray(state), covariance, nameof(covariance));
             """
         );
-    }
 
     private void Properties() =>
         code.Paragraph(
@@ -126,9 +157,87 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
             public override {{State}} State => ToState(_x);
 
             /// <inheritdoc/>
-            public override {{State}} StdDev => {{CSharp.Create(_spec.State.Struct, i => $"_belief.StdDev({Invariant.Text(i)})")}};
+            public override {{State}} StdDev => {{StructCode.Create(_spec.State.Struct, i => $"_belief.StdDev({Invariant.Text(i)})")}};
             """
         );
+
+    private void Predict()
+    {
+        const string NoResult = "The result is not finite, or the noise of this step is no covariance.";
+        var input = _spec.Input?.Struct;
+        string inputParameter = input is null ? "" : $"in {input.FullName} u";
+        string parameters = input is null ? "double dt" : $"double dt, {inputParameter}";
+        string inputArgument = input is null ? "" : ", in u";
+        string held = input is null ? "" : ", with the input held over the step";
+        code.Paragraph(
+            $$"""
+            /// <summary>Moves the estimate forward by <paramref name="dt"/>{{held}}. When it throws, the filter is unchanged.</summary>
+            /// <exception cref="Sys::ArgumentException">dt is negative, or an argument is not finite.</exception>
+            /// <exception cref="Sys::InvalidOperationException">{{NoResult}}</exception>
+            public void Predict({{parameters}})
+            {
+                if (!TryPredict(dt{{inputArgument}}))
+                    throw _equations.StepFailure(dt);
+            }
+            """
+        );
+
+        string header = $"""
+            {TrySummary}
+            /// <remarks>{StepCosts.OfPredict(_plan)}</remarks>
+            {Inlining(_plan.Predict)}public bool TryPredict({parameters})
+            """;
+        string equations = input is null ? "_equations" : "_equations.SetInput(in u)";
+        Step(header, filter.Find(Role.Predict), general: $"_belief.TryPredict({equations}, dt)");
+        if (_plan.UsesDt)
+            return;
+
+        code.Paragraph(
+            $"""
+            /// <summary>Moves the estimate forward by one step. When it throws, the filter is unchanged.</summary>
+            public void Predict({inputParameter}) => Predict(0.0{inputArgument});
+
+            {TrySummary}
+            public bool TryPredict({inputParameter}) => TryPredict(0.0{inputArgument});
+            """
+        );
+    }
+
+    private void Update(int index)
+    {
+        const string Missing = "A NaN component is missing, and the rest are used.";
+        var sensor = _spec.Sensors[index].Struct;
+        string access = CSharp.Access(sensor);
+        string parameter = $"in {sensor.FullName} z";
+        string reading = $"_equations.SetReading(in z), {Invariant.Text(index)}";
+        code.Paragraph(
+            $"""
+            /// <summary>Corrects the estimate with a reading. {Missing} It never throws on data.</summary>
+            {access} KG::UpdateResult Update({parameter}) => Correct(in z, apply: true);
+
+            /// <summary>The result that Update would give, without changing the filter.</summary>
+            {access} KG::UpdateResult Score({parameter}) => Correct(in z, apply: false);
+
+            /// <summary>How far a reading is from its prediction, and the covariance of that difference. It allocates.</summary>
+            {access} KG::Innovation Innovation({parameter}) => Rt::Inspection.Innovation({reading}, _belief);
+            """
+        );
+
+        string header = $"""
+            // {StepCosts.OfUpdate(_plan, index)}
+            {Inlining(_plan.Updates[index])}private KG::UpdateResult Correct({parameter}, bool apply)
+            """;
+        Step(header, filter.Find(Role.Update, index), general: $"_belief.Update({reading}, apply)");
+    }
+
+    // A step that is not unrolled is only the call to the library.
+    private void Step(string header, Procedure? unrolled, string general)
+    {
+        if (unrolled is null)
+            code.Paragraph($"{header} => {general};");
+        else
+            code.Block(header, new UnrolledEmitter(code, _plan, unrolled, general).Emit);
+    }
 
     // What the library's smoother, simulation and other tools need to handle the model's structs.
     private void Conversions()
@@ -136,95 +245,37 @@ internal sealed class FilterEmitter(CodeWriter code, FilterPlan plan, HoistedVal
         code.Paragraph(
             $"""
             /// <inheritdoc/>
-            protected override {State} ToState(double[] values) => {CSharp.Create(_spec.State.Struct, i => CSharp.Element("values", i))};
+            protected override {State} ToState(double[] values) => {FromValues(_spec.State.Struct)};
 
             /// <inheritdoc/>
             protected override double[] ToValues(in {State} state) => {Equations}.ToArray(in state);
             """
         );
-        void Put(StructSpec type, string set, int number) =>
-            code.Block($"int Rt::ISample<{type.FullName}>.Put(in {type.FullName} sample)", () =>
-                code.Line($"_equations.{set}(in sample);\nreturn {Invariant.Text(number)};")
-            );
 
+        // The library knows the input as sample number −1.
         if (_spec.Input is { } input)
             Put(input.Struct, "SetInput", -1);
-        foreach (var (sensor, number) in _spec.Sensors.Select((sensor, number) => (sensor.Struct, number)))
+        for (int i = 0; i < _spec.Sensors.Count; i++)
         {
-            Put(sensor, "SetReading", number);
-            code.Paragraph(
-                $"{sensor.FullName} Rt::IReading<{sensor.FullName}>.Create(double[] values, in {sensor.FullName} known) =>\n    {CSharp.Create(sensor, i => CSharp.Element("values", i))};"
-            );
-        }
-    }
-
-    private void Predict()
-    {
-        var (parameter, argument, withInput) = _spec.Input is { } input
-            ? ($", in {input.Struct.FullName} u", ", in u", ".SetInput(in u)")
-            : ("", "", "");
-        string held = _spec.Input is null ? "" : ", with the input held over the step";
-        code.Paragraph(
-            $$"""
-            /// <summary>Moves the estimate forward by <paramref name="dt"/>{{held}}. When it throws, the filter is unchanged.</summary>
-            /// <exception cref="Sys::ArgumentException">dt is negative, or an argument is not finite.</exception>
-            /// <exception cref="Sys::InvalidOperationException">The result is not finite, or the noise of this step is no covariance.</exception>
-            public void Predict(double dt{{parameter}})
-            {
-                if (!TryPredict(dt{{argument}}))
-                    throw _equations.StepFailure(dt);
-            }
-            """
-        );
-
-        const string TrySummary = "/// <summary>Like Predict, but returns false instead of throwing.</summary>";
-        string header =
-                $"{TrySummary}\n/// <remarks>{StepCosts.OfPredict(plan)}</remarks>\n{Attribute(plan.Predict)}public bool TryPredict(double dt{parameter})",
-            general = $"_belief.TryPredict(_equations{withInput}, dt)";
-        if (plan.Predict is { } predict)
-            code.Block(header, () => _unrolled.Predict(code, predict, general));
-        else
-            code.Paragraph($"{header} => {general};");
-
-        if (!plan.UsesDt)
-        {
+            var sensor = _spec.Sensors[i].Struct;
+            Put(sensor, "SetReading", i);
             code.Paragraph(
                 $"""
-                /// <summary>Moves the estimate forward by one step. When it throws, the filter is unchanged.</summary>
-                public void Predict({parameter.TrimStart(',', ' ')}) => Predict(0.0{argument});
-
-                {TrySummary}
-                public bool TryPredict({parameter.TrimStart(',', ' ')}) => TryPredict(0.0{argument});
+                {sensor.FullName} Rt::IReading<{sensor.FullName}>.Create(double[] values, in {sensor.FullName} known) =>
+                    {FromValues(sensor)};
                 """
             );
         }
     }
 
-    private void Update(int index)
-    {
-        var sensor = _spec.Sensors[index].Struct;
-        var access = CSharp.Access(sensor);
-        var parameter = $"in {sensor.FullName} z";
-        var number = Invariant.Text(index);
+    private void Put(StructSpec type, string setter, int number) =>
         code.Paragraph(
-            $"""
-            /// <summary>Corrects the estimate with a reading. A NaN component is missing, and the rest are used. It never throws on data.</summary>
-            {access} KG::UpdateResult Update({parameter}) => Correct(in z, apply: true);
-
-            /// <summary>The result that Update would give, without changing the filter.</summary>
-            {access} KG::UpdateResult Score({parameter}) => Correct(in z, apply: false);
-
-            /// <summary>How far a reading is from its prediction, and the covariance of that difference. It allocates.</summary>
-            {access} KG::Innovation Innovation({parameter}) => Rt::Inspection.Innovation(_equations.SetReading(in z), {number}, _belief);
+            $$"""
+            int Rt::ISample<{{type.FullName}}>.Put(in {{type.FullName}} sample)
+            {
+                _equations.{{setter}}(in sample);
+                return {{Invariant.Text(number)}};
+            }
             """
         );
-
-        string header =
-                $"// {StepCosts.OfUpdate(plan, index)}\n{Attribute(plan.Updates[index])}private KG::UpdateResult Correct({parameter}, bool apply)",
-            general = $"_belief.Update(_equations.SetReading(in z), {number}, apply)";
-        if (plan.Updates[index] is { } update)
-            code.Block(header, () => _unrolled.Update(code, update, index, general));
-        else
-            code.Paragraph($"{header} => {general};");
-    }
 }

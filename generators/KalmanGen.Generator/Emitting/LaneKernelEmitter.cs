@@ -1,184 +1,132 @@
 using KalmanGen.Generator.Algebra;
 using KalmanGen.Generator.Arithmetic;
-using KalmanGen.Generator.Binding;
+using KalmanGen.Generator.Lowering;
 
 namespace KalmanGen.Generator.Emitting;
 
 /// <summary>
-/// Emits a bank's steps: the arithmetic of the unrolled steps, with one track in each lane. Where a filter would branch,
-/// the stores are masked:
+/// Emits a bank's steps for one vector type. Each is a loop over groups of tracks, and a method for one group:
 /// <code>
-/// var store = holds &amp; Vector512.LessThanOrEqual(nis, gate);
+/// var store = result[0] = holds;
 /// track.xPosition = Vector512.ConditionalSelect(store, nextPosition, track.xPosition);
 /// </code>
+/// A vector holds half as many doubles as floats, so a float bank calls its part in double once for each half of the lanes:
+/// <code>
+/// Update0InDouble(m, ref track, sample, false, out var lower1);
+/// Update0InDouble(m, ref track, sample.Slice(1), true, out var upper1);
+/// var precise1 = Vector512.Narrow(lower1, upper1);
+/// </code>
 /// </summary>
-internal sealed class LaneKernelEmitter(FilterPlan plan, HoistedValues hoisted, VectorPrinter printer, IReadOnlyList<Expr> stepValues)
+internal sealed class LaneKernelEmitter(CodeWriter code, LoweredFilter filter, VectorType vector)
 {
     // A longer method would use up the JIT's budget for inlining the functions that it calls.
     private const int MaxInlinedOperations = 80;
 
-    private readonly BoundModel _model = plan.Model;
-    private bool? _readsDoubles;
+    private readonly LaneLayout _layout = filter.Lanes!;
+    private readonly string _equations = EquationsEmitter.FullName(filter.Plan.Model.Spec);
 
-    /// <summary>
-    /// Whether these are kernels of a float bank that do part of their work in double, and so take their samples as doubles.
-    /// </summary>
-    public bool ReadsDoubles => _readsDoubles ??= Steps.Any(step => InDouble(step).Count > 0);
+    private string GroupType => "Group" + vector.Suffix;
 
-    private string GroupType => "Group" + printer.Suffix;
+    private string SampleType => _layout.ReadsDoubles ? vector.InDouble().Name : vector.Name;
 
-    private IEnumerable<Unrolled> Steps =>
-        plan.Updates.Append<Unrolled?>(plan.Predict is { Buffered: null } ? plan.Predict : null).OfType<Unrolled>();
+    private string LeadingParameters => $"{_equations} m, ref {GroupType} track, Sys::ReadOnlySpan<{SampleType}> sample";
 
-    /// <summary>The attribute that has a small method inlined into its caller, and a large one not.</summary>
-    public static string Inlining(OperationCount cost) =>
-        CSharp.MethodImpl(cost.Total < MaxInlinedOperations ? "AggressiveInlining" : "NoInlining");
+    /// <summary>The name of the method that the library calls for a kernel.</summary>
+    public static string MethodName(Procedure kernel, VectorType vector) =>
+        (kernel.Role == Role.LanePredict ? "Predict" : "Update" + Invariant.Text(kernel.Sensor)) + vector.Suffix;
 
-    /// <summary>Declares the memory of as many tracks as a vector has lanes. Fields need neither bounds checks nor registers for their addresses.</summary>
-    public void Group(CodeWriter code) =>
+    public void Emit()
+    {
+        Group();
+        if (filter.Find(Role.LanePredict) is { } predict)
+            Kernel(predict, filter.Find(Role.LanePredictInDouble), filter.Plan.Predict!);
+        for (int i = 0; i < filter.Plan.Updates.Count; i++)
+        {
+            if (filter.Find(Role.LaneUpdate, i) is { } update)
+                Kernel(update, filter.Find(Role.LaneUpdateInDouble, i), filter.Plan.Updates[i]!);
+        }
+    }
+
+    private static string Inlining(IEnumerable<Expr> results) =>
+        CSharp.MethodImpl(OperationCount.Of(results).Total < MaxInlinedOperations ? "AggressiveInlining" : "NoInlining");
+
+    // The memory of as many tracks as a vector has lanes. Fields need neither bounds checks nor registers for their addresses.
+    private void Group() =>
         code.Block($"[Interop::StructLayout(Interop::LayoutKind.Sequential)]\nprivate struct {GroupType}", () =>
-            code.Lines(Slots(plan.Model.Variables.State.Symbols, plan.Covariance.P).Select(slot => $"public {printer.Type} {slot.Name};"))
+            code.Lines(_layout.TrackFields.Select(field => $"public {vector.Name} {field};"))
         );
 
-    public void Predict(CodeWriter code, UnrolledPredict predict)
+    private void Kernel(Procedure kernel, Procedure? partInDouble, Unrolled step)
     {
-        var dt = _model.Variables.Dt.Symbol;
-        Emit(
-            code,
-            "Predict",
-            predict,
-            [.. _model.Variables.Input.All.Select(input => input.Symbol), dt, .. stepValues],
-            predict.Holds & dt >= _model.Pool.Zero,
-            null
-        );
+        string method = MethodName(kernel, vector);
+        Loop(method);
+        if (partInDouble is not null)
+        {
+            string outputs = string.Concat(Numbers(partInDouble.Results.Count()).Select(n => $", out {SampleType} result{n}"));
+            Method(partInDouble, Inlining(partInDouble.Results), method + "InDouble", ", bool upper" + outputs);
+        }
+
+        Method(kernel, Inlining(step.Results), method, $", Sys::Span<{vector.Name}> result, bool apply");
     }
 
-    public void Update(CodeWriter code, UnrolledUpdate update, int index)
+    private void Loop(string method)
     {
-        // In float lanes the determinant could underflow.
-        var sensor = _model.Sensors[index];
-        var pool = _model.Pool;
-        var holds = update.Holds & (_model.IsSinglePrecision ? update.Determinant > pool.Real(1e-30) : pool.True);
-        Emit(
-            code,
-            "Update" + Invariant.Text(index),
-            update,
-            [.. sensor.Variables.All.Select(member => member.Symbol)],
-            holds,
-            sensor.Spec.Gate < 1 ? $"m.{CSharp.Element("Sensors", index)}.Gate" : null
-        );
-    }
-
-    private List<(Expr Old, Expr New, string Name)> Slots(Expr[] mean, Matrix<Expr> covariance)
-    {
-        var symbols = plan.Covariance;
-        var names = new Namer();
-        return
-        [
-            .. _model.Variables.State.Symbols.Select((x, i) => (x, mean[i], names.Unique(symbols.Name("x", i)))),
-            .. symbols.Triangle.Select(at =>
-                (symbols.P[at.Row, at.Column], covariance[at.Row, at.Column], names.Unique(symbols.P[at.Row, at.Column].Name))
-            ),
-        ];
-    }
-
-    private bool IsGiven(Expr node) => node.Operands.Length == 0 || node.Variability <= Variability.Parameter || stepValues.Contains(node);
-
-    // The operations of a float bank's step that are done in double.
-    private HashSet<Expr> InDouble(Unrolled step) =>
-        _model.IsSinglePrecision ? new LanePrecision(_model).InDouble(step.Results.Select(Powers.Expander()), IsGiven) : [];
-
-    // Those of them whose values the rest of the step uses.
-    private List<Expr> ResultsInDouble(Unrolled step, Expr holds)
-    {
-        var inDouble = InDouble(step);
-        var roots = step.Results.Append(holds).Select(Powers.Expander());
-        return Traversal.PostOrder(roots, node => IsGiven(node) || inDouble.Contains(node)).FindAll(inDouble.Contains);
-    }
-
-    private string Sample(int row) =>
-        ReadsDoubles
-            ? $"{printer.Class}.Narrow({printer.Doubles.Row("sample", row)}, {printer.Doubles.Row("sample", row, " + 1")})"
-            : printer.Row("sample", row);
-
-    private void Emit(CodeWriter code, string name, Unrolled step, Expr[] samples, Expr holds, string? gate)
-    {
-        string vector = printer.Type;
-        string real = printer.Real;
-        string sampleVector = ReadsDoubles ? printer.Doubles.Type : vector;
-        string equations = $"{_model.Spec.Type.FullName}.{EquationsEmitter.ClassName}";
-        string method = name + printer.Suffix;
-        var slots = Slots(step.Mean, step.Covariance);
-
+        string lane = vector.Lane;
+        string spans = $"Sys::Span<{lane}> tracks, Sys::ReadOnlySpan<{lane}> samples, Sys::Span<{lane}> outcome";
+        string firstSample = _layout.ReadsDoubles ? "2 * i" : "i";
         code.Paragraph(
             $$"""
-            private static bool {{method}}(Rt::Equations equations, Sys::Span<{{real}}> tracks, Sys::ReadOnlySpan<{{real}}> samples, Sys::Span<{{real}}> outcome, bool apply)
+            private static bool {{method}}(Rt::Equations equations, {{spans}}, bool apply)
             {
-                var groups = Interop::MemoryMarshal.Cast<{{real}}, {{GroupType}}>(tracks);
-                var sample = Interop::MemoryMarshal.Cast<{{real}}, {{sampleVector}}>(samples);
-                var result = Interop::MemoryMarshal.Cast<{{real}}, {{vector}}>(outcome);
-                var m = ({{equations}})equations;
+                var groups = Interop::MemoryMarshal.Cast<{{lane}}, {{GroupType}}>(tracks);
+                var sample = Interop::MemoryMarshal.Cast<{{lane}}, {{SampleType}}>(samples);
+                var result = Interop::MemoryMarshal.Cast<{{lane}}, {{vector.Name}}>(outcome);
+                var m = ({{_equations}})equations;
                 for (int i = 0; i < groups.Length; i++)
-                    {{method}}(m, ref groups[i], sample.Slice({{(ReadsDoubles ? "2 * i" : "i")}}), result.Slice(i), apply);
-                return Rt::Wide<{{real}}, {{vector}}>.All(result.Slice(0, groups.Length));
+                    {{method}}(m, ref groups[i], sample.Slice({{firstSample}}), result.Slice(i), apply);
+                return {{vector.Library}}.All(result.Slice(0, groups.Length));
             }
             """
         );
+    }
 
-        var places = slots.ToDictionary(slot => slot.Old, slot => "track." + slot.Name);
-        for (int row = 0; row < samples.Length; row++)
-            places[samples[row]] = printer.FromNumbers(Sample(row), samples[row].Kind);
-
-        string? Source(Expr node)
-        {
-            if (places.TryGetValue(node, out string? place))
-                return place;
-            return hoisted.Field(node) is { } field ? printer.Broadcast("m." + field, node.Kind) : null;
-        }
-
-        var body = new Statements(Source, printer, plan.Covariance.MayFuse);
-        string leadingParameters = $"{equations} m, ref {GroupType} track";
-        var resultsInDouble = ResultsInDouble(step, holds);
-        var doubles = new DoubleLaneEmitter(printer, hoisted, resultsInDouble);
-        if (resultsInDouble.Count > 0)
-        {
-            doubles.Emit(code, method + "InDouble", leadingParameters, samples, slots.Select(slot => (slot.Old, slot.Name)));
-            doubles.Call(body, method + "InDouble");
-            foreach (var (value, place) in doubles.Places)
-                places[value] = place;
-        }
-
-        slots.ForEach(slot => body.Name(slot.Name, slot.Old));
-        foreach (var sample in samples.Where(sample => sample.Op == Op.Symbol))
-            body.Name(sample == _model.Variables.Dt.Symbol ? "dt" : "sample" + CovarianceSymbols.Capitalized(sample.Name), sample);
-        body.AddStages(step.Stages.Where(stage => !stage.FollowsChecks));
-
-        body.Comment("Lanes in which anything is unusual are left as they are, for the library.");
-        body.Add(x => $"var store = {printer.Row("result", 0)} = {x[0]};", holds);
-        if (step is UnrolledUpdate update)
-        {
-            body.Assign(printer.Row("result", 1), update.Nis);
-            body.Assign(printer.Row("result", 2), update.Determinant);
-            if (gate is not null)
-            {
-                body.Add(
-                    x => $"store &= {printer.Class}.LessThanOrEqual<{real}>({x[0]}, {printer.Broadcast(gate, ValueKind.Double)});",
-                    update.Nis
-                );
-            }
-            body.Add("if (!apply)\n    return;");
-        }
-
-        body.AddStages(step.Stages.Where(stage => stage.FollowsChecks));
-        body.Comment("");
-        body.Load(slots.Select(slot => slot.Old));
-        foreach (var slot in slots.Where(slot => slot.New != slot.Old))
-            body.Add(x => $"track.{slot.Name} = {printer.Class}.ConditionalSelect<{real}>(store, {x[0]}, track.{slot.Name});", slot.New);
-
-        string parameters = $"{leadingParameters}, Sys::ReadOnlySpan<{sampleVector}> sample, Sys::Span<{vector}> result, bool apply";
-        var lines = body.Write(new Namer(["m", "a", "track", "sample", "result", "apply", "store", .. doubles.Locals]));
-        code.Block($"{Inlining(OperationCount.Of(step.Results))}private static void {method}({parameters})", () =>
-            code.Lines(lines.Select(line => line.Text))
+    private void Method(Procedure body, string attribute, string name, string furtherParameters)
+    {
+        var values = new VectorPrinter(body, vector, _layout.ReadsDoubles);
+        code.Block($"{attribute}private static void {name}({LeadingParameters}{furtherParameters})", () =>
+            StatementPrinter.Write(code, values, statement => Print(statement, values))
         );
     }
+
+    private string Print(Statement statement, VectorPrinter values) =>
+        statement switch
+        {
+            ComputeInDouble call => CallInDouble(MethodName(values.Procedure, vector) + "InDouble", call.Results),
+            MaskLanes mask => $"var store = {values.Path(mask.Report)} = {values.Value(mask.Holds)};",
+            MaskBeyondGate mask => WithinGate(values.Value(mask.Nis), values.Path(mask.Gate)),
+            ReturnIfScoring => "if (!apply)\n    return;",
+            StoreMasked store => MaskedStore(values.Path(store.Target), values.Value(store.Value)),
+            _ => throw StatementPrinter.Unexpected(statement),
+        };
+
+    private string WithinGate(string nis, string gate) =>
+        $"store &= {vector.Class}.LessThanOrEqual<{vector.Lane}>({nis}, {vector.Broadcast(gate, ValueKind.Double)});";
+
+    private string MaskedStore(string target, string value) =>
+        $"{target} = {vector.Class}.ConditionalSelect<{vector.Lane}>(store, {value}, {target});";
+
+    private string CallInDouble(string method, int results)
+    {
+        string Outputs(string half) => string.Concat(Numbers(results).Select(n => $", out var {half}{n}"));
+
+        string[] lines =
+        [
+            $"{method}(m, ref track, sample, false{Outputs("lower")});",
+            $"{method}(m, ref track, sample.Slice(1), true{Outputs("upper")});",
+            .. Numbers(results).Select(n => $"var precise{n} = {vector.Class}.Narrow(lower{n}, upper{n});"),
+        ];
+        return string.Join("\n", lines);
+    }
+
+    private static IEnumerable<string> Numbers(int count) => Enumerable.Range(1, count).Select(number => Invariant.Text(number));
 }

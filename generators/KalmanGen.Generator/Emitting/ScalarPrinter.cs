@@ -1,55 +1,42 @@
 using KalmanGen.Generator.Algebra;
 using KalmanGen.Generator.Algebra.Printing;
+using KalmanGen.Generator.Lowering;
+using KalmanGen.Generator.Specs;
 
 namespace KalmanGen.Generator.Emitting;
 
-/// <summary>How expressions are spelt for one kind of target.</summary>
-internal interface IExprPrinter
+/// <summary>
+/// Spells values as doubles, floats and bools:
+/// <code>
+/// xSpeed > 0.0 ? Sys::Math.Sqrt(xSpeed) * this.Drag : 0.0
+/// </code>
+/// </summary>
+internal sealed class ScalarPrinter(Procedure procedure) : ValuePrinter(procedure)
 {
-    string TypeOf(Expr node);
+    public override string SinCos => "Rt::Trigonometry.SinCos";
 
-    /// <summary>A number, as an operand of <paramref name="parent"/> when it has one.</summary>
-    Printed Number(double value, Expr? parent);
+    public override string TypeOf(ValueKind kind) => ValueTypes.Of(kind);
 
-    Printed Operation(Expr node, Printed[] operands);
+    /// <summary>The tests that a condition joins with &amp;&amp;, in order, so that each can have a line.</summary>
+    public IEnumerable<string> Conjuncts(Expr condition)
+    {
+        if (condition.Op != Op.And || Procedure.Locals.Contains(condition) || Procedure.IsGiven(condition))
+            return [Operand(condition, parent: null).At(Precedence.And)];
+        return [.. Conjuncts(condition[0]), .. Conjuncts(condition[1])];
+    }
 
-    /// <summary>The method that gives a sine and sets the cosine.</summary>
-    string SinCos { get; }
+    protected override string MultiplyAdd(ValueKind kind) => TypeOf(kind) + ".MultiplyAddEstimate";
 
-    /// <summary>The method that gives a sum as a·b + c.</summary>
-    string MultiplyAdd(Expr sum);
-}
-
-/// <summary>Spells expressions on doubles, floats and bools, with the parentheses that keep their order of evaluation.</summary>
-internal sealed class ScalarPrinter : IExprPrinter
-{
-    public static ScalarPrinter Instance { get; } = new();
-
-    public string SinCos => "Rt::Trigonometry.SinCos";
-
-    /// <summary>The operators that C# spells alike for scalars and for any type that overloads them; null for other nodes.</summary>
-    public static Printed? Arithmetic(Op op, Printed[] x) =>
-        op switch
+    protected override Printed Read(Slot slot, ValueKind kind) =>
+        slot switch
         {
-            Op.Add => new($"{x[0].At(Precedence.Sum)} + {x[1].At(Precedence.Product)}", Precedence.Sum),
-            Op.Subtract => new($"{x[0].At(Precedence.Sum)} - {x[1].At(Precedence.Product)}", Precedence.Sum),
-            Op.Multiply => new($"{x[0].At(Precedence.Product)} * {x[1].At(Precedence.Power)}", Precedence.Product),
-            Op.Divide => new($"{x[0].At(Precedence.Product)} / {x[1].At(Precedence.Power)}", Precedence.Product),
-            Op.Negate => new($"-{x[0].At(Precedence.Atom)}", Precedence.Power),
-            _ => null,
+            StructMemberSlot member => Member(member),
+            ResponseSlot response => Atom($"_system.Response({Invariant.Text(response.State)}, {Invariant.Text(response.Drive)})"),
+            _ => Atom(Path(slot)),
         };
 
-    public string TypeOf(Expr node) =>
-        node.Kind switch
-        {
-            ValueKind.Single => "float",
-            ValueKind.Boolean => "bool",
-            _ => "double",
-        };
-
-    public string MultiplyAdd(Expr sum) => TypeOf(sum) + ".MultiplyAddEstimate";
-
-    public Printed Number(double value, Expr? parent)
+    // A number among floats is a float too, so that the arithmetic stays in float.
+    protected override Printed Number(double value, Expr? parent)
     {
         bool single =
             parent is { Op: not Op.Call }
@@ -58,29 +45,41 @@ internal sealed class ScalarPrinter : IExprPrinter
         return new(CSharp.Literal(value, single), value < 0 ? Precedence.Power : Precedence.Atom);
     }
 
-    public Printed Operation(Expr node, Printed[] x) =>
-        Arithmetic(node.Op, x)
-        ?? node.Op switch
+    protected override Printed Operation(Expr node, Printed[] x) =>
+        node.Op switch
         {
-            Op.Call when node.Function.Arity == 0 => new(
-                $"{FunctionSpelling.Of(node.Function).FullName}({x[0].Text}, stackalloc double[] {{ {string.Join(", ", x.Skip(1).Select(argument => argument.Text))} }})",
-                Precedence.Atom
-            ),
-            Op.Call when node.Function == Function.Widen => new($"(double){x[0].At(Precedence.Atom)}", Precedence.Power),
-            Op.Call => new(
-                $"{FunctionSpelling.Of(node.Function).FullName}({string.Join(", ", x.Select(argument => argument.Text))})",
-                Precedence.Atom
-            ),
-            Op.Narrow => new($"(float){x[0].At(Precedence.Atom)}", Precedence.Power),
+            Op.Call => Call(node.Function, x),
+            Op.Narrow => Cast("float", x[0]),
             Op.Select => new($"{x[0].At(Precedence.Or)} ? {x[1].At(Precedence.Or)} : {x[2].Text}", Precedence.Choice),
             Op.And => new($"{x[0].At(Precedence.And)} && {x[1].At(Precedence.And)}", Precedence.And),
             Op.Or => new($"{x[0].At(Precedence.Or)} || {x[1].At(Precedence.Or)}", Precedence.Or),
             Op.Not => new($"!{x[0].At(Precedence.Atom)}", Precedence.Power),
-            Op.Equal => new($"{x[0].At(Precedence.Sum)} == {x[1].At(Precedence.Sum)}", Precedence.Comparison),
-            _ when node[0].Op == Op.Number => new(
-                $"{x[1].At(Precedence.Sum)} {(node.Op == Op.Less ? ">" : ">=")} {x[0].Text}",
-                Precedence.Comparison
-            ),
-            _ => new($"{x[0].At(Precedence.Sum)} {(node.Op == Op.Less ? "<" : "<=")} {x[1].At(Precedence.Sum)}", Precedence.Comparison),
+            Op.Equal => Comparison(x[0], "==", x[1]),
+
+            // A number reads better on the right.
+            Op.Less when node[0].Op == Op.Number => Comparison(x[1], ">", x[0]),
+            Op.Less => Comparison(x[0], "<", x[1]),
+            Op.LessOrEqual when node[0].Op == Op.Number => Comparison(x[1], ">=", x[0]),
+            Op.LessOrEqual => Comparison(x[0], "<=", x[1]),
+            _ => throw new InvalidOperationException($"The operation {node.Op} has no spelling on scalars."),
         };
+
+    // Any member but a double is converted, which binds like a cast.
+    private static Printed Member(StructMemberSlot slot) =>
+        new(StructCode.Read(slot.Owner, slot.Variable), slot.Variable.Type == ScalarType.Double ? Precedence.Atom : Precedence.Power);
+
+    private static Printed Cast(string type, Printed value) => new($"({type}){value.At(Precedence.Atom)}", Precedence.Power);
+
+    private static Printed Comparison(Printed left, string symbol, Printed right) =>
+        new($"{left.At(Precedence.Sum)} {symbol} {right.At(Precedence.Sum)}", Precedence.Comparison);
+
+    private static Printed Call(Function function, Printed[] x)
+    {
+        if (function == Function.Widen)
+            return Cast("double", x[0]);
+
+        // A function of any number of arguments takes all but the first as a span.
+        string arguments = function.Arity == 0 ? $"{x[0].Text}, stackalloc double[] {{ {List(x.Skip(1))} }}" : List(x);
+        return Atom($"{FunctionSpelling.Of(function).FullName}({arguments})");
+    }
 }

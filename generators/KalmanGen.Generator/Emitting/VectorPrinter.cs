@@ -1,15 +1,19 @@
 using KalmanGen.Generator.Algebra;
 using KalmanGen.Generator.Algebra.Printing;
+using KalmanGen.Generator.Lowering;
 
 namespace KalmanGen.Generator.Emitting;
 
 /// <summary>
-/// Spells expressions on vectors, with masks for conditions. It uses the vector types directly, because their operators are
-/// JIT intrinsics, while a wrapper's would use up the JIT's budget for inlining.
+/// Spells values as SIMD vectors with one track in each lane, and conditions as masks:
+/// <code>
+/// Simd::Vector512.ConditionalSelect&lt;double&gt;(isMoving, xSpeed * Simd::Vector512.Create(m.Drag), xSpeed)
+/// </code>
 /// </summary>
-/// <param name="single">Whether the lanes are floats.</param>
-/// <param name="wide">Whether the vectors are <c>Vector512</c> rather than the machine's <c>Vector</c>.</param>
-internal sealed class VectorPrinter(bool single, bool wide) : IExprPrinter
+/// <param name="procedure">A lane kernel, or its part in double.</param>
+/// <param name="tracks">The vectors in which the bank keeps its tracks.</param>
+/// <param name="readsDoubles">Whether the samples of a float bank are doubles.</param>
+internal sealed class VectorPrinter(Procedure procedure, VectorType tracks, bool readsDoubles) : ValuePrinter(procedure)
 {
     private static readonly Function[] InLibrary =
     [
@@ -26,75 +30,94 @@ internal sealed class VectorPrinter(bool single, bool wide) : IExprPrinter
         Function.CoscSlope,
     ];
 
-    public string Real => single ? "float" : "double";
+    public override string SinCos => Computed.Library + ".SinCos";
 
-    /// <summary>The class that has the functions.</summary>
-    public string Class => wide ? "Simd::Vector512" : "Num::Vector";
+    private bool IsPartInDouble => Procedure.Role is Role.LanePredictInDouble or Role.LaneUpdateInDouble;
 
-    public string Type => $"{Class}<{Real}>";
+    // The vectors that the procedure computes with.
+    private VectorType Computed => IsPartInDouble ? tracks.InDouble() : tracks;
 
-    public string Suffix => wide ? "Wide" : "";
+    public override string TypeOf(ValueKind kind) => "var";
 
-    public string SinCos => Library + ".SinCos";
-
-    /// <summary>The spelling for vectors of the same size that hold doubles.</summary>
-    public VectorPrinter Doubles => new(single: false, wide);
-
-    private string Library => $"Rt::Wide<{Real}, {Type}>";
-
-    public string TypeOf(Expr node) => "var";
-
-    public string MultiplyAdd(Expr sum) => Class + ".MultiplyAddEstimate";
-
-    /// <summary>A scalar in every lane.</summary>
-    public string Broadcast(string scalar, ValueKind kind) =>
-        kind == ValueKind.Boolean
-            ? $"({scalar} ? {Type}.AllBitsSet : {Type}.Zero)"
-            : $"{(wide ? Class + ".Create" : "new " + Type)}({(single && kind == ValueKind.Double ? "(float)" : "")}{scalar})";
-
-    /// <summary>A vector in one row of an array of vectors, whose rows have an entry for each track of a chunk.</summary>
-    public string Row(string array, int row, string offset = "") =>
-        $"{array}[{Invariant.Text(row)} * Rt::BankKernels.Chunk / {Type}.Count{offset}]";
-
-    /// <summary>A value of some kind that was passed as numbers, where a condition is 1 or 0.</summary>
-    public string FromNumbers(string numbers, ValueKind kind) =>
-        kind == ValueKind.Boolean ? $"{Class}.GreaterThan<{Real}>({numbers}, {Type}.Zero)" : numbers;
-
-    public Printed Number(double value, Expr? parent) => new(Broadcast(CSharp.Literal(value, single), ValueKind.Single), Precedence.Atom);
-
-    public Printed Operation(Expr node, Printed[] x) =>
-        ScalarPrinter.Arithmetic(node.Op, x)
-        ?? node.Op switch
+    public override string Path(Slot slot) =>
+        slot switch
         {
-            Op.Narrow when single => x[0],
-            Op.Narrow => Each("(float)a[0]", x),
+            TrackSlot track => "track." + track.Name,
+            ResultRowSlot result => $"result[{tracks.RowIndex(result.Row)}]",
+            DoubleResultSlot result => (IsPartInDouble ? "result" : "precise") + Invariant.Text(result.Number),
+            _ => base.Path(slot),
+        };
+
+    protected override string MultiplyAdd(ValueKind kind) => Computed.Class + ".MultiplyAddEstimate";
+
+    protected override Printed Read(Slot slot, ValueKind kind) =>
+        Atom(
+            slot switch
+            {
+                TrackSlot when IsPartInDouble => Half(Path(slot)),
+                TrackSlot => Path(slot),
+                SampleRowSlot sample => FromNumbers(Sample(sample.Row), kind),
+                DoubleResultSlot => FromNumbers(Path(slot), kind),
+                _ => Computed.Broadcast(Path(slot), kind),
+            }
+        );
+
+    // The literal has the type of a lane already, so it needs no rounding.
+    protected override Printed Number(double value, Expr? parent) =>
+        Atom(Computed.Broadcast(CSharp.Literal(value, Computed.IsSingle), ValueKind.Single));
+
+    protected override Printed Operation(Expr node, Printed[] x) =>
+        node.Op switch
+        {
+            Op.Narrow when Computed.IsSingle => x[0],
+            Op.Narrow => InEachLane("(float)a[0]", x),
             Op.Call => Call(node.Function, x),
-            Op.Select => Method($"ConditionalSelect<{Real}>", x),
+            Op.Select => Method($"ConditionalSelect<{Computed.Lane}>", x),
             Op.And => new($"{x[0].At(Precedence.And)} & {x[1].At(Precedence.And)}", Precedence.And),
             Op.Or => new($"{x[0].At(Precedence.Or)} | {x[1].At(Precedence.Or)}", Precedence.Or),
             Op.Not => new($"~{x[0].At(Precedence.Atom)}", Precedence.Power),
-            _ => Method($"{(node.Op == Op.Less ? "LessThan" : node.Op == Op.Equal ? "Equals" : "LessThanOrEqual")}<{Real}>", x),
+            Op.Less => Method($"LessThan<{Computed.Lane}>", x),
+            Op.LessOrEqual => Method($"LessThanOrEqual<{Computed.Lane}>", x),
+            Op.Equal => Method($"Equals<{Computed.Lane}>", x),
+            _ => throw new InvalidOperationException($"The operation {node.Op} has no spelling on vectors."),
         };
 
-    private static string List(Printed[] x) => string.Join(", ", x.Select(argument => argument.Text));
+    // The half of a vector of floats that a part in double is working on.
+    private string Half(string floats) => $"(upper ? {tracks.Class}.WidenUpper({floats}) : {tracks.Class}.WidenLower({floats}))";
 
-    private Printed Call(Function function, Printed[] x) =>
-        function.Name switch
-        {
-            "double" => x[0],
-            "abs" => Method("Abs", x),
-            "floor" => Method("Floor", x),
-            "ceil" => Method("Ceiling", x),
-            "sqrt" => Method(wide ? "Sqrt" : "SquareRoot", x),
-            _ when InLibrary.Contains(function) => new($"{Library}.{FunctionSpelling.Of(function).Method}({List(x)})", Precedence.Atom),
-            _ => Each(
-                $"{FunctionSpelling.Of(function).FullName}({(function.Arity == 0 ? "a[0], a.Slice(1)" : string.Join(", ", x.Select((_, i) => CSharp.Element("a", i))))})",
-                x
-            ),
-        };
+    private string Sample(int row)
+    {
+        if (!readsDoubles || IsPartInDouble)
+            return $"sample[{Computed.RowIndex(row)}]";
 
-    private Printed Method(string name, Printed[] x) => new($"{Class}.{name}({List(x)})", Precedence.Atom);
+        string index = tracks.InDouble().RowIndex(row);
+        return $"{tracks.Class}.Narrow(sample[{index}], sample[{index} + 1])";
+    }
 
-    private Printed Each(string body, Printed[] x) =>
-        new($"{Library}.Each(stackalloc[] {{ {List(x)} }}, static a => {body})", Precedence.Atom);
+    // A condition that was passed as numbers is 1 or 0.
+    private string FromNumbers(string numbers, ValueKind kind) =>
+        kind == ValueKind.Boolean ? $"{Computed.Class}.GreaterThan<{Computed.Lane}>({numbers}, {Computed.Name}.Zero)" : numbers;
+
+    private Printed Call(Function function, Printed[] x)
+    {
+        if (function == Function.Widen)
+            return x[0];
+        if (function == Function.Sqrt)
+            return Method(Computed.IsWide ? "Sqrt" : "SquareRoot", x);
+
+        var spelling = FunctionSpelling.Of(function);
+        if (function == Function.Abs || function == Function.Floor || function == Function.Ceiling)
+            return Method(spelling.Method, x);
+        if (InLibrary.Contains(function))
+            return Atom($"{Computed.Library}.{spelling.Method}({List(x)})");
+
+        string arguments = function.Arity == 0 ? "a[0], a.Slice(1)" : string.Join(", ", x.Select((_, i) => CSharp.Element("a", i)));
+        return InEachLane($"{spelling.FullName}({arguments})", x);
+    }
+
+    private Printed Method(string name, Printed[] x) => Atom($"{Computed.Class}.{name}({List(x)})");
+
+    // Evaluates scalar code once for each lane, with that lane's operands in the span a.
+    private Printed InEachLane(string body, Printed[] x) =>
+        Atom($"{Computed.Library}.Each(stackalloc[] {{ {List(x)} }}, static a => {body})");
 }

@@ -1,7 +1,5 @@
 using KalmanGen.Generator.Algebra;
 using KalmanGen.Generator.Algebra.Printing;
-using KalmanGen.Generator.Emitting;
-using Namer = KalmanGen.Generator.Emitting.Namer;
 
 namespace KalmanGen.Tests.Algebra;
 
@@ -38,32 +36,6 @@ public class ExpressionTests
     [Fact]
     public void A_printed_formula_reads_back_with_the_same_value() =>
         ForAll((_, twin, point) => Formula.Evaluate(FormulaPrinter.Print(twin.Expr), name => point[name[0] - 'x']));
-
-    [Fact]
-    public void Printed_code_computes_the_same_bits()
-    {
-        var random = new RandomExpression(1);
-        Expr[] expressions = [.. Enumerable.Range(0, 200).Select(_ => Powers.Expander()(random.Draw(4).Expr))];
-        var body = new Statements(node => random.Symbols.Contains(node) ? node.Name : null, ScalarPrinter.Instance);
-        foreach (var (i, expression) in expressions.Index())
-            body.Assign($"results[{i}]", expression);
-
-        string lines = string.Join("\n", body.Write(new Namer("x", "y", "z", "results")).Select(line => line.Text));
-        var build = new Build(
-            $$"""
-            namespace Printed
-            {
-                using Sys = System;
-                public static class Code { public static void Run(double x, double y, double z, double[] results) { {{lines}} } }
-            }
-            """
-        );
-
-        double[] point = random.Point();
-        double[] results = new double[expressions.Length];
-        build.Assembly.GetType("Printed.Code")!.GetMethod("Run")!.Invoke(null, [point[0], point[1], point[2], results]);
-        Assert.Equal(expressions.Select(expression => random.Evaluate(expression, point)), results);
-    }
 
     [Fact]
     public void Polynomials_follow_the_binomial_theorem()

@@ -34,7 +34,7 @@ public class HardwareTests
                 ),
         ];
         File.Delete(log);
-        Assert.Contains(generated, line => line.Contains("KalmanEquations:Part", StringComparison.Ordinal));
+        Assert.Contains(generated, line => System.Text.RegularExpressions.Regex.IsMatch(line, @"KalmanEquations:\w+Part1\("));
         Assert.DoesNotContain(generated, line => line.Contains("MinOpts", StringComparison.Ordinal));
     }
 

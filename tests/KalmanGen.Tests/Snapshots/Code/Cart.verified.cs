@@ -110,22 +110,23 @@ namespace Examples
             // x ← F x + G u + Offset
             double xPosition = x[0];
             double xVelocity = x[1];
-            double nextPosition = xPosition + m.d1 * xVelocity + m.d2 * u.Force;
-            double nextVelocity = m.d3 * xVelocity + m.d4 * u.Force;
+            double nextPosition = xPosition + m.fPositionVelocity * xVelocity + m.gPositionForce * u.Force;
+            double nextVelocity = m.fVelocityVelocity * xVelocity + m.gVelocityForce * u.Force;
 
             // P ← F P Fᵀ + Q
             double pPositionPosition = p[0];
             double pPositionVelocity = p[1];
             double pVelocityVelocity = p[5];
-            double t1 = double.MultiplyAddEstimate(m.d1, pVelocityVelocity, pPositionVelocity);
-            double t2 = double.MultiplyAddEstimate(t1, m.d1, double.MultiplyAddEstimate(m.d1, pPositionVelocity, pPositionPosition));
-            double nextPositionPosition = t2 + m.d5;
-            double nextPositionVelocity = double.MultiplyAddEstimate(t1, m.d3, m.d7);
-            double nextVelocityVelocity = double.MultiplyAddEstimate(m.d3 * pVelocityVelocity, m.d3, m.d6);
+            double fpPositionVelocity = double.MultiplyAddEstimate(m.fPositionVelocity, pVelocityVelocity, pPositionVelocity);
+            double nextPositionPosition = double.MultiplyAddEstimate(fpPositionVelocity, m.fPositionVelocity, double.MultiplyAddEstimate(m.fPositionVelocity, pPositionVelocity, pPositionPosition)) + m.qPositionPosition;
+            double nextPositionVelocity = double.MultiplyAddEstimate(fpPositionVelocity, m.fVelocityVelocity, m.qPositionVelocity);
+            double nextVelocityVelocity = double.MultiplyAddEstimate(m.fVelocityVelocity * pVelocityVelocity, m.fVelocityVelocity, m.qVelocityVelocity);
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            double t3 = Sys::Math.Abs(nextPosition + (nextVelocity + nextPositionPosition) + (nextVelocityVelocity + (dt + u.Force)));
-            if (!(t3 < 1e270 && pPositionPosition >= 0.0 && nextPositionPosition <= 1000000.0 * pPositionPosition))
+            double t1 = Sys::Math.Abs(nextPosition + (nextVelocity + nextPositionPosition) + (nextVelocityVelocity + (dt + u.Force)));
+            if (!(t1 < 1e270
+                && pPositionPosition >= 0.0
+                && nextPositionPosition <= 1000000.0 * pPositionPosition))
                 return _belief.TryPredict(_equations.SetInput(in u), dt);
 
             x[0] = nextPosition;
@@ -171,15 +172,16 @@ namespace Examples
             double nextPositionPosition = t1 * pPositionPosition;
             double nextPositionVelocity = t1 * pPositionVelocity;
             double pVelocityVelocity = p[5];
-            double t2 = double.MultiplyAddEstimate(-0.0025, kVelocity, double.MultiplyAddEstimate(-pPositionPosition, kVelocity, pPositionVelocity));
-            double nextVelocityVelocity = double.MultiplyAddEstimate(-kVelocity, t2, double.MultiplyAddEstimate(-pPositionVelocity, kVelocity, pVelocityVelocity));
+            double nextVelocityVelocity = double.MultiplyAddEstimate(-kVelocity, double.MultiplyAddEstimate(-0.0025, kVelocity, double.MultiplyAddEstimate(-pPositionPosition, kVelocity, pPositionVelocity)), double.MultiplyAddEstimate(-pPositionVelocity, kVelocity, pVelocityVelocity));
 
             // NIS = Σ y²/s, det S = Π s
             double nis = yPosition * inversePosition * yPosition;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            bool t3 = pPositionPosition >= 0.0 && sPosition > 1e-300 && sPosition <= 2500.0 && Sys::Math.Abs(nextVelocityVelocity + (nis + sPosition)) < 1e270;
-            if (!(t3))
+            if (!(pPositionPosition >= 0.0
+                && sPosition > 1e-300
+                && sPosition <= 2500.0
+                && Sys::Math.Abs(nextVelocityVelocity + (nis + sPosition)) < 1e270))
                 return _belief.Update(_equations.SetReading(in z), 0, apply);
             if (!apply)
                 return Rt::Scalar.Result(KG::UpdateStatus.Applied, 1, nis, sPosition);
@@ -395,13 +397,13 @@ namespace Examples
                 noise: "xx .x",
                 new Rt::SensorLayout("Encoder", Rt::SensorTraits.Linear, new Rt::Space(new string[] { "Position" }, ".", Sys::Array.Empty<string>()), "x.", gate: 1.0, memory: 0));
 
-            internal double d1; // expdiff(dt, 0, -Drag/Mass)
-            internal double d2; // 1/Mass*expdiff(dt, 0, 0, -Drag/Mass)
-            internal double d3; // exp(-Drag/Mass*dt)
-            internal double d4; // 1/Mass*expdiff(dt, 0, -Drag/Mass)
-            internal double d5; // 2*Jitter*expdiff(dt, 0, 0, -Drag/Mass, -2*Drag/Mass)
-            internal double d6; // Jitter*expdiff(dt, 0, -2*Drag/Mass)
-            internal double d7; // Jitter*expdiff(dt, 0, -Drag/Mass, -2*Drag/Mass)
+            internal double fPositionVelocity; // expdiff(dt, 0, -Drag/Mass)
+            internal double gPositionForce; // 1/Mass*expdiff(dt, 0, 0, -Drag/Mass)
+            internal double fVelocityVelocity; // exp(-Drag/Mass*dt)
+            internal double gVelocityForce; // 1/Mass*expdiff(dt, 0, -Drag/Mass)
+            internal double qPositionPosition; // 2*Jitter*expdiff(dt, 0, 0, -Drag/Mass, -2*Drag/Mass)
+            internal double qVelocityVelocity; // Jitter*expdiff(dt, 0, -2*Drag/Mass)
+            internal double qPositionVelocity; // Jitter*expdiff(dt, 0, -Drag/Mass, -2*Drag/Mass)
             internal double c1; // -Drag/Mass
             internal double Jitter;
             internal double c2; // 1/Mass
@@ -470,14 +472,14 @@ namespace Examples
             private void ComputeStep(double dt)
             {
                 _dt = dt;
-                double t1 = Rt::ExpDifference.AtReal(dt, stackalloc double[] { 0.0, this.c1 });
-                this.d1 = t1;
-                this.d2 = this.c2 * Rt::ExpDifference.AtReal(dt, stackalloc double[] { 0.0, 0.0, this.c1 });
-                this.d3 = Sys::Math.Exp(-(this.c3 * dt));
-                this.d4 = this.c2 * t1;
-                this.d5 = this.c4 * Rt::ExpDifference.AtReal(dt, stackalloc double[] { 0.0, 0.0, this.c1, this.c5 });
-                this.d6 = this.Jitter * Rt::ExpDifference.AtReal(dt, stackalloc double[] { 0.0, this.c5 });
-                this.d7 = this.Jitter * Rt::ExpDifference.AtReal(dt, stackalloc double[] { 0.0, this.c1, this.c5 });
+                double fPositionVelocity = Rt::ExpDifference.AtReal(dt, stackalloc double[] { 0.0, this.c1 });
+                this.fPositionVelocity = fPositionVelocity;
+                this.gPositionForce = this.c2 * Rt::ExpDifference.AtReal(dt, stackalloc double[] { 0.0, 0.0, this.c1 });
+                this.fVelocityVelocity = Sys::Math.Exp(-(this.c3 * dt));
+                this.gVelocityForce = this.c2 * fPositionVelocity;
+                this.qPositionPosition = this.c4 * Rt::ExpDifference.AtReal(dt, stackalloc double[] { 0.0, 0.0, this.c1, this.c5 });
+                this.qVelocityVelocity = this.Jitter * Rt::ExpDifference.AtReal(dt, stackalloc double[] { 0.0, this.c5 });
+                this.qPositionVelocity = this.Jitter * Rt::ExpDifference.AtReal(dt, stackalloc double[] { 0.0, this.c1, this.c5 });
             }
 
             protected override void EvaluateStep(double dt, double[] x, Rt::Belief? prior)
@@ -493,13 +495,13 @@ namespace Examples
                 double[] g = Step.G;
                 double[] q = Step.Q;
                 SetStep(dt);
-                f[1] = this.d1;
-                f[3] = this.d3;
-                g[0] = this.d2;
-                g[1] = this.d4;
-                q[0] = this.d5;
-                q[1] = this.d7;
-                q[3] = this.d6;
+                f[1] = this.fPositionVelocity;
+                f[3] = this.fVelocityVelocity;
+                g[0] = this.gPositionForce;
+                g[1] = this.gVelocityForce;
+                q[0] = this.qPositionPosition;
+                q[1] = this.qPositionVelocity;
+                q[3] = this.qVelocityVelocity;
             }
 
             protected override void EvaluateSensor(int sensor, double[] x)

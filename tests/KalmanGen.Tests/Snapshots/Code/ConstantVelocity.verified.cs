@@ -131,22 +131,24 @@ namespace Examples
             double pEastEast = p[0];
             double pEastVEast = p[2];
             double pVEastVEast = p[10];
-            double t2 = double.MultiplyAddEstimate(dt, pVEastVEast, pEastVEast);
-            double nextEastEast = double.MultiplyAddEstimate(t2, dt, double.MultiplyAddEstimate(dt, pEastVEast, pEastEast)) + qEastEast;
-            double nextEastVEast = t2 + qEastVEast;
+            double fpEastVEast = double.MultiplyAddEstimate(dt, pVEastVEast, pEastVEast);
+            double nextEastEast = double.MultiplyAddEstimate(fpEastVEast, dt, double.MultiplyAddEstimate(dt, pEastVEast, pEastEast)) + qEastEast;
+            double nextEastVEast = fpEastVEast + qEastVEast;
             double pNorthNorth = p[5];
             double pNorthVNorth = p[7];
             double pVNorthVNorth = p[15];
-            double t3 = double.MultiplyAddEstimate(dt, pVNorthVNorth, pNorthVNorth);
-            double nextNorthNorth = double.MultiplyAddEstimate(t3, dt, double.MultiplyAddEstimate(dt, pNorthVNorth, pNorthNorth)) + qEastEast;
-            double nextNorthVNorth = t3 + qEastVEast;
+            double fpNorthVNorth = double.MultiplyAddEstimate(dt, pVNorthVNorth, pNorthVNorth);
+            double nextNorthNorth = double.MultiplyAddEstimate(fpNorthVNorth, dt, double.MultiplyAddEstimate(dt, pNorthVNorth, pNorthNorth)) + qEastEast;
+            double nextNorthVNorth = fpNorthVNorth + qEastVEast;
             double nextVEastVEast = pVEastVEast + qVEastVEast;
             double nextVNorthVNorth = pVNorthVNorth + qVEastVEast;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            double t4 = Sys::Math.Abs(nextEast + (nextNorth + nextEastEast) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + dt)));
-            bool t5 = pEastEast >= 0.0 && nextEastEast <= 1000000.0 * pEastEast && nextNorthNorth <= 1000000.0 * pNorthNorth;
-            if (!(t4 < 1e270 && t5))
+            double t2 = nextEast + (nextNorth + nextEastEast) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + dt));
+            if (!(Sys::Math.Abs(t2) < 1e270
+                && pEastEast >= 0.0
+                && nextEastEast <= 1000000.0 * pEastEast
+                && nextNorthNorth <= 1000000.0 * pNorthNorth))
                 return _belief.TryPredict(_equations, dt);
 
             x[0] = nextEast;
@@ -189,43 +191,45 @@ namespace Examples
 
             // East: s = h P hᵀ + r, k = P hᵀ/s
             double pEastEast = p[0];
-            double sEast = pEastEast + m.c3;
+            double sEast = pEastEast + m.rEast;
             double inverseEast = 1.0 / sEast;
             double kEast = pEastEast * inverseEast;
             double pEastVEast = p[2];
             double kVEast = pEastVEast * inverseEast;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
-            double t1 = m.c3 * inverseEast;
+            double t1 = m.rEast * inverseEast;
             double nextEastEast = t1 * pEastEast;
             double nextEastVEast = t1 * pEastVEast;
             double pVEastVEast = p[10];
-            double t2 = double.MultiplyAddEstimate(-m.c3, kVEast, double.MultiplyAddEstimate(-pEastEast, kVEast, pEastVEast));
-            double nextVEastVEast = double.MultiplyAddEstimate(-kVEast, t2, double.MultiplyAddEstimate(-pEastVEast, kVEast, pVEastVEast));
+            double nextVEastVEast = double.MultiplyAddEstimate(-kVEast, double.MultiplyAddEstimate(-m.rEast, kVEast, double.MultiplyAddEstimate(-pEastEast, kVEast, pEastVEast)), double.MultiplyAddEstimate(-pEastVEast, kVEast, pVEastVEast));
 
             // North: s = h P hᵀ + r, k = P hᵀ/s
             double pNorthNorth = p[5];
-            double sNorth = pNorthNorth + m.c3;
+            double sNorth = pNorthNorth + m.rEast;
             double inverseNorth = 1.0 / sNorth;
             double kNorth = pNorthNorth * inverseNorth;
             double pNorthVNorth = p[7];
             double kVNorth = pNorthVNorth * inverseNorth;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
-            double t3 = m.c3 * inverseNorth;
-            double nextNorthNorth = t3 * pNorthNorth;
-            double nextNorthVNorth = t3 * pNorthVNorth;
+            double t2 = m.rEast * inverseNorth;
+            double nextNorthNorth = t2 * pNorthNorth;
+            double nextNorthVNorth = t2 * pNorthVNorth;
             double pVNorthVNorth = p[15];
-            double t4 = double.MultiplyAddEstimate(-m.c3, kVNorth, double.MultiplyAddEstimate(-pNorthNorth, kVNorth, pNorthVNorth));
-            double nextVNorthVNorth = double.MultiplyAddEstimate(-kVNorth, t4, double.MultiplyAddEstimate(-pNorthVNorth, kVNorth, pVNorthVNorth));
+            double nextVNorthVNorth = double.MultiplyAddEstimate(-kVNorth, double.MultiplyAddEstimate(-m.rEast, kVNorth, double.MultiplyAddEstimate(-pNorthNorth, kVNorth, pNorthVNorth)), double.MultiplyAddEstimate(-pNorthVNorth, kVNorth, pVNorthVNorth));
 
             // NIS = Σ y²/s, det S = Π s
             double nis = double.MultiplyAddEstimate(yNorth * inverseNorth, yNorth, yEast * inverseEast * yEast);
             double determinant = sEast * sNorth;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            bool t5 = pEastEast >= 0.0 && sEast > 1e-150 && sEast <= m.c4 && sNorth > 1e-150 && sNorth <= m.c4 && Sys::Math.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant)) < 1e270;
-            if (!(t5))
+            if (!(pEastEast >= 0.0
+                && sEast > 1e-150
+                && sEast <= m.c3
+                && sNorth > 1e-150
+                && sNorth <= m.c3
+                && Sys::Math.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant)) < 1e270))
                 return _belief.Update(_equations.SetReading(in z), 0, apply);
             if (!apply)
                 return Rt::Scalar.Result(KG::UpdateStatus.Applied, 2, nis, determinant);
@@ -353,15 +357,15 @@ namespace Examples
         public bool TryPredict(Sys::ReadOnlySpan<double> dt, Sys::Span<bool> advanced = default) => _tracks.Predict(dt, false, default(Sys::ReadOnlySpan<byte>), null, advanced) < 0;
 
         /// <summary>Corrects each track with the reading at its handle; NaN is missing. <paramref name="results"/>, if given, gets a result per handle.</summary>
-        public void Update(Sys::ReadOnlySpan<global::Examples.ConstantVelocity.Fix> z, Sys::Span<KG::UpdateResult> results = default) => _tracks.Update(0, z, Spread0, results);
+        public void Update(Sys::ReadOnlySpan<global::Examples.ConstantVelocity.Fix> z, Sys::Span<KG::UpdateResult> results = default) => _tracks.Update(0, z, ToRows0, results);
 
         /// <summary>Corrects one track.</summary>
-        public KG::UpdateResult Update(int track, in global::Examples.ConstantVelocity.Fix z) => _tracks.Update(0, track, z, Spread0);
+        public KG::UpdateResult Update(int track, in global::Examples.ConstantVelocity.Fix z) => _tracks.Update(0, track, z, ToRows0);
 
         /// <summary>The result that each track would give for one reading, without changing any. A handle without a track is Invalid.</summary>
-        public void Score(in global::Examples.ConstantVelocity.Fix z, Sys::Span<KG::UpdateResult> results) => _tracks.Score(0, z, Spread0, results);
+        public void Score(in global::Examples.ConstantVelocity.Fix z, Sys::Span<KG::UpdateResult> results) => _tracks.Score(0, z, ToRows0, results);
 
-        private static readonly Rt::Spread<global::Examples.ConstantVelocity.Fix> Spread0 = static (samples, rows) =>
+        private static readonly Rt::Spread<global::Examples.ConstantVelocity.Fix> ToRows0 = static (samples, rows) =>
         {
             var row0 = rows.Slice(0 * Rt::BankKernels.Chunk, samples.Length);
             var row1 = rows.Slice(1 * Rt::BankKernels.Chunk, samples.Length);
@@ -414,7 +418,6 @@ namespace Examples
         [Sys::Runtime.CompilerServices.MethodImpl(Sys::Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
         private static void PredictWide(global::Examples.ConstantVelocity.KalmanEquations m, ref GroupWide track, Sys::ReadOnlySpan<Simd::Vector512<double>> sample, Sys::Span<Simd::Vector512<double>> result, bool apply)
         {
-
             // x ← F x + G u + Offset
             var xEast = track.xEast;
             var dt = sample[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count];
@@ -434,26 +437,25 @@ namespace Examples
             var pEastEast = track.pEastEast;
             var pEastVEast = track.pEastVEast;
             var pVEastVEast = track.pVEastVEast;
-            var t2 = Simd::Vector512.MultiplyAddEstimate(dt, pVEastVEast, pEastVEast);
-            var t3 = Simd::Vector512.MultiplyAddEstimate(t2, dt, Simd::Vector512.MultiplyAddEstimate(dt, pEastVEast, pEastEast));
-            var nextEastEast = t3 + qEastEast;
-            var nextEastVEast = t2 + qEastVEast;
+            var fpEastVEast = Simd::Vector512.MultiplyAddEstimate(dt, pVEastVEast, pEastVEast);
+            var t2 = Simd::Vector512.MultiplyAddEstimate(fpEastVEast, dt, Simd::Vector512.MultiplyAddEstimate(dt, pEastVEast, pEastEast));
+            var nextEastEast = t2 + qEastEast;
+            var nextEastVEast = fpEastVEast + qEastVEast;
             var pNorthNorth = track.pNorthNorth;
             var pNorthVNorth = track.pNorthVNorth;
             var pVNorthVNorth = track.pVNorthVNorth;
-            var t4 = Simd::Vector512.MultiplyAddEstimate(dt, pVNorthVNorth, pNorthVNorth);
-            var t5 = Simd::Vector512.MultiplyAddEstimate(t4, dt, Simd::Vector512.MultiplyAddEstimate(dt, pNorthVNorth, pNorthNorth));
-            var nextNorthNorth = t5 + qEastEast;
-            var nextNorthVNorth = t4 + qEastVEast;
+            var fpNorthVNorth = Simd::Vector512.MultiplyAddEstimate(dt, pVNorthVNorth, pNorthVNorth);
+            var t3 = Simd::Vector512.MultiplyAddEstimate(fpNorthVNorth, dt, Simd::Vector512.MultiplyAddEstimate(dt, pNorthVNorth, pNorthNorth));
+            var nextNorthNorth = t3 + qEastEast;
+            var nextNorthVNorth = fpNorthVNorth + qEastVEast;
             var nextVEastVEast = pVEastVEast + qVEastVEast;
             var nextVNorthVNorth = pVNorthVNorth + qVEastVEast;
 
             // Lanes in which anything is unusual are left as they are, for the library.
-            var t6 = Simd::Vector512.Abs(nextEast + (nextNorth + nextEastEast) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + dt)));
-            var t7 = Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), pEastEast) & Simd::Vector512.LessThanOrEqual<double>(nextEastEast, Simd::Vector512.Create(1000000.0) * pEastEast);
-            var t8 = Simd::Vector512.LessThanOrEqual<double>(nextNorthNorth, Simd::Vector512.Create(1000000.0) * pNorthNorth);
-            var t9 = Simd::Vector512.LessThan<double>(t6, Simd::Vector512.Create(1e270)) & t7 & t8 & Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), dt);
-            var store = result[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = t9;
+            var t4 = nextEast + (nextNorth + nextEastEast) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + dt));
+            var t5 = Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), pEastEast) & Simd::Vector512.LessThanOrEqual<double>(nextEastEast, Simd::Vector512.Create(1000000.0) * pEastEast);
+            var t6 = Simd::Vector512.LessThan<double>(Simd::Vector512.Abs(t4), Simd::Vector512.Create(1e270)) & t5 & Simd::Vector512.LessThanOrEqual<double>(nextNorthNorth, Simd::Vector512.Create(1000000.0) * pNorthNorth);
+            var store = result[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = t6 & Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), dt);
 
             track.xEast = Simd::Vector512.ConditionalSelect<double>(store, nextEast, track.xEast);
             track.xNorth = Simd::Vector512.ConditionalSelect<double>(store, nextNorth, track.xNorth);
@@ -479,7 +481,6 @@ namespace Examples
         [Sys::Runtime.CompilerServices.MethodImpl(Sys::Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
         private static void Update0Wide(global::Examples.ConstantVelocity.KalmanEquations m, ref GroupWide track, Sys::ReadOnlySpan<Simd::Vector512<double>> sample, Sys::Span<Simd::Vector512<double>> result, bool apply)
         {
-
             // y = z − (H x + Offset)
             var sampleEast = sample[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count];
             var xEast = track.xEast;
@@ -490,34 +491,34 @@ namespace Examples
 
             // East: s = h P hᵀ + r, k = P hᵀ/s
             var pEastEast = track.pEastEast;
-            var sEast = pEastEast + Simd::Vector512.Create(m.c3);
+            var sEast = pEastEast + Simd::Vector512.Create(m.rEast);
             var inverseEast = Simd::Vector512.Create(1.0) / sEast;
             var kEast = pEastEast * inverseEast;
             var pEastVEast = track.pEastVEast;
             var kVEast = pEastVEast * inverseEast;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
-            var t1 = Simd::Vector512.Create(m.c3) * inverseEast;
+            var t1 = Simd::Vector512.Create(m.rEast) * inverseEast;
             var nextEastEast = t1 * pEastEast;
             var nextEastVEast = t1 * pEastVEast;
             var pVEastVEast = track.pVEastVEast;
-            var t2 = Simd::Vector512.MultiplyAddEstimate(-Simd::Vector512.Create(m.c3), kVEast, Simd::Vector512.MultiplyAddEstimate(-pEastEast, kVEast, pEastVEast));
+            var t2 = Simd::Vector512.MultiplyAddEstimate(-Simd::Vector512.Create(m.rEast), kVEast, Simd::Vector512.MultiplyAddEstimate(-pEastEast, kVEast, pEastVEast));
             var nextVEastVEast = Simd::Vector512.MultiplyAddEstimate(-kVEast, t2, Simd::Vector512.MultiplyAddEstimate(-pEastVEast, kVEast, pVEastVEast));
 
             // North: s = h P hᵀ + r, k = P hᵀ/s
             var pNorthNorth = track.pNorthNorth;
-            var sNorth = pNorthNorth + Simd::Vector512.Create(m.c3);
+            var sNorth = pNorthNorth + Simd::Vector512.Create(m.rEast);
             var inverseNorth = Simd::Vector512.Create(1.0) / sNorth;
             var kNorth = pNorthNorth * inverseNorth;
             var pNorthVNorth = track.pNorthVNorth;
             var kVNorth = pNorthVNorth * inverseNorth;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
-            var t3 = Simd::Vector512.Create(m.c3) * inverseNorth;
+            var t3 = Simd::Vector512.Create(m.rEast) * inverseNorth;
             var nextNorthNorth = t3 * pNorthNorth;
             var nextNorthVNorth = t3 * pNorthVNorth;
             var pVNorthVNorth = track.pVNorthVNorth;
-            var t4 = Simd::Vector512.MultiplyAddEstimate(-Simd::Vector512.Create(m.c3), kVNorth, Simd::Vector512.MultiplyAddEstimate(-pNorthNorth, kVNorth, pNorthVNorth));
+            var t4 = Simd::Vector512.MultiplyAddEstimate(-Simd::Vector512.Create(m.rEast), kVNorth, Simd::Vector512.MultiplyAddEstimate(-pNorthNorth, kVNorth, pNorthVNorth));
             var nextVNorthVNorth = Simd::Vector512.MultiplyAddEstimate(-kVNorth, t4, Simd::Vector512.MultiplyAddEstimate(-pNorthVNorth, kVNorth, pVNorthVNorth));
 
             // NIS = Σ y²/s, det S = Π s
@@ -525,10 +526,10 @@ namespace Examples
             var determinant = sEast * sNorth;
 
             // Lanes in which anything is unusual are left as they are, for the library.
-            var t5 = Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), pEastEast) & Simd::Vector512.LessThan<double>(Simd::Vector512.Create(1e-150), sEast);
-            var t6 = t5 & Simd::Vector512.LessThanOrEqual<double>(sEast, Simd::Vector512.Create(m.c4)) & Simd::Vector512.LessThan<double>(Simd::Vector512.Create(1e-150), sNorth);
-            var t7 = Simd::Vector512.LessThan<double>(Simd::Vector512.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant)), Simd::Vector512.Create(1e270));
-            var store = result[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = t6 & Simd::Vector512.LessThanOrEqual<double>(sNorth, Simd::Vector512.Create(m.c4)) & t7;
+            var t5 = Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), pEastEast) & Simd::Vector512.LessThan<double>(Simd::Vector512.Create(1e-150), sEast) & Simd::Vector512.LessThanOrEqual<double>(sEast, Simd::Vector512.Create(m.c3));
+            var t6 = t5 & Simd::Vector512.LessThan<double>(Simd::Vector512.Create(1e-150), sNorth) & Simd::Vector512.LessThanOrEqual<double>(sNorth, Simd::Vector512.Create(m.c3));
+            var t7 = Simd::Vector512.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant));
+            var store = result[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = t6 & Simd::Vector512.LessThan<double>(t7, Simd::Vector512.Create(1e270));
             result[1 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = nis;
             result[2 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = determinant;
             if (!apply)
@@ -550,10 +551,8 @@ namespace Examples
             track.pEastVEast = Simd::Vector512.ConditionalSelect<double>(store, nextEastVEast, track.pEastVEast);
             track.pNorthNorth = Simd::Vector512.ConditionalSelect<double>(store, nextNorthNorth, track.pNorthNorth);
             track.pNorthVNorth = Simd::Vector512.ConditionalSelect<double>(store, nextNorthVNorth, track.pNorthVNorth);
-            var t8 = Simd::Vector512.ConditionalSelect<double>(Simd::Vector512.LessThan<double>(nextVEastVEast, Simd::Vector512.Create(0.0)), Simd::Vector512.Create(0.0), nextVEastVEast);
-            track.pVEastVEast = Simd::Vector512.ConditionalSelect<double>(store, t8, track.pVEastVEast);
-            var t9 = Simd::Vector512.ConditionalSelect<double>(Simd::Vector512.LessThan<double>(nextVNorthVNorth, Simd::Vector512.Create(0.0)), Simd::Vector512.Create(0.0), nextVNorthVNorth);
-            track.pVNorthVNorth = Simd::Vector512.ConditionalSelect<double>(store, t9, track.pVNorthVNorth);
+            track.pVEastVEast = Simd::Vector512.ConditionalSelect<double>(store, Simd::Vector512.ConditionalSelect<double>(Simd::Vector512.LessThan<double>(nextVEastVEast, Simd::Vector512.Create(0.0)), Simd::Vector512.Create(0.0), nextVEastVEast), track.pVEastVEast);
+            track.pVNorthVNorth = Simd::Vector512.ConditionalSelect<double>(store, Simd::Vector512.ConditionalSelect<double>(Simd::Vector512.LessThan<double>(nextVNorthVNorth, Simd::Vector512.Create(0.0)), Simd::Vector512.Create(0.0), nextVNorthVNorth), track.pVNorthVNorth);
         }
 
         [Interop::StructLayout(Interop::LayoutKind.Sequential)]
@@ -585,7 +584,6 @@ namespace Examples
         [Sys::Runtime.CompilerServices.MethodImpl(Sys::Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
         private static void Predict(global::Examples.ConstantVelocity.KalmanEquations m, ref Group track, Sys::ReadOnlySpan<Num::Vector<double>> sample, Sys::Span<Num::Vector<double>> result, bool apply)
         {
-
             // x ← F x + G u + Offset
             var xEast = track.xEast;
             var dt = sample[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count];
@@ -605,25 +603,25 @@ namespace Examples
             var pEastEast = track.pEastEast;
             var pEastVEast = track.pEastVEast;
             var pVEastVEast = track.pVEastVEast;
-            var t2 = Num::Vector.MultiplyAddEstimate(dt, pVEastVEast, pEastVEast);
-            var nextEastEast = Num::Vector.MultiplyAddEstimate(t2, dt, Num::Vector.MultiplyAddEstimate(dt, pEastVEast, pEastEast)) + qEastEast;
-            var nextEastVEast = t2 + qEastVEast;
+            var fpEastVEast = Num::Vector.MultiplyAddEstimate(dt, pVEastVEast, pEastVEast);
+            var t2 = Num::Vector.MultiplyAddEstimate(fpEastVEast, dt, Num::Vector.MultiplyAddEstimate(dt, pEastVEast, pEastEast));
+            var nextEastEast = t2 + qEastEast;
+            var nextEastVEast = fpEastVEast + qEastVEast;
             var pNorthNorth = track.pNorthNorth;
             var pNorthVNorth = track.pNorthVNorth;
             var pVNorthVNorth = track.pVNorthVNorth;
-            var t3 = Num::Vector.MultiplyAddEstimate(dt, pVNorthVNorth, pNorthVNorth);
-            var t4 = Num::Vector.MultiplyAddEstimate(t3, dt, Num::Vector.MultiplyAddEstimate(dt, pNorthVNorth, pNorthNorth));
-            var nextNorthNorth = t4 + qEastEast;
-            var nextNorthVNorth = t3 + qEastVEast;
+            var fpNorthVNorth = Num::Vector.MultiplyAddEstimate(dt, pVNorthVNorth, pNorthVNorth);
+            var t3 = Num::Vector.MultiplyAddEstimate(fpNorthVNorth, dt, Num::Vector.MultiplyAddEstimate(dt, pNorthVNorth, pNorthNorth));
+            var nextNorthNorth = t3 + qEastEast;
+            var nextNorthVNorth = fpNorthVNorth + qEastVEast;
             var nextVEastVEast = pVEastVEast + qVEastVEast;
             var nextVNorthVNorth = pVNorthVNorth + qVEastVEast;
 
             // Lanes in which anything is unusual are left as they are, for the library.
-            var t5 = Num::Vector.Abs(nextEast + (nextNorth + nextEastEast) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + dt)));
-            var t6 = Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), pEastEast) & Num::Vector.LessThanOrEqual<double>(nextEastEast, new Num::Vector<double>(1000000.0) * pEastEast);
-            var t7 = Num::Vector.LessThanOrEqual<double>(nextNorthNorth, new Num::Vector<double>(1000000.0) * pNorthNorth);
-            var t8 = Num::Vector.LessThan<double>(t5, new Num::Vector<double>(1e270)) & t6 & t7 & Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), dt);
-            var store = result[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = t8;
+            var t4 = nextEast + (nextNorth + nextEastEast) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + dt));
+            var t5 = Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), pEastEast) & Num::Vector.LessThanOrEqual<double>(nextEastEast, new Num::Vector<double>(1000000.0) * pEastEast);
+            var t6 = Num::Vector.LessThan<double>(Num::Vector.Abs(t4), new Num::Vector<double>(1e270)) & t5 & Num::Vector.LessThanOrEqual<double>(nextNorthNorth, new Num::Vector<double>(1000000.0) * pNorthNorth);
+            var store = result[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = t6 & Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), dt);
 
             track.xEast = Num::Vector.ConditionalSelect<double>(store, nextEast, track.xEast);
             track.xNorth = Num::Vector.ConditionalSelect<double>(store, nextNorth, track.xNorth);
@@ -649,7 +647,6 @@ namespace Examples
         [Sys::Runtime.CompilerServices.MethodImpl(Sys::Runtime.CompilerServices.MethodImplOptions.AggressiveInlining)]
         private static void Update0(global::Examples.ConstantVelocity.KalmanEquations m, ref Group track, Sys::ReadOnlySpan<Num::Vector<double>> sample, Sys::Span<Num::Vector<double>> result, bool apply)
         {
-
             // y = z − (H x + Offset)
             var sampleEast = sample[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count];
             var xEast = track.xEast;
@@ -660,34 +657,34 @@ namespace Examples
 
             // East: s = h P hᵀ + r, k = P hᵀ/s
             var pEastEast = track.pEastEast;
-            var sEast = pEastEast + new Num::Vector<double>(m.c3);
+            var sEast = pEastEast + new Num::Vector<double>(m.rEast);
             var inverseEast = new Num::Vector<double>(1.0) / sEast;
             var kEast = pEastEast * inverseEast;
             var pEastVEast = track.pEastVEast;
             var kVEast = pEastVEast * inverseEast;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
-            var t1 = new Num::Vector<double>(m.c3) * inverseEast;
+            var t1 = new Num::Vector<double>(m.rEast) * inverseEast;
             var nextEastEast = t1 * pEastEast;
             var nextEastVEast = t1 * pEastVEast;
             var pVEastVEast = track.pVEastVEast;
-            var t2 = Num::Vector.MultiplyAddEstimate(-new Num::Vector<double>(m.c3), kVEast, Num::Vector.MultiplyAddEstimate(-pEastEast, kVEast, pEastVEast));
+            var t2 = Num::Vector.MultiplyAddEstimate(-new Num::Vector<double>(m.rEast), kVEast, Num::Vector.MultiplyAddEstimate(-pEastEast, kVEast, pEastVEast));
             var nextVEastVEast = Num::Vector.MultiplyAddEstimate(-kVEast, t2, Num::Vector.MultiplyAddEstimate(-pEastVEast, kVEast, pVEastVEast));
 
             // North: s = h P hᵀ + r, k = P hᵀ/s
             var pNorthNorth = track.pNorthNorth;
-            var sNorth = pNorthNorth + new Num::Vector<double>(m.c3);
+            var sNorth = pNorthNorth + new Num::Vector<double>(m.rEast);
             var inverseNorth = new Num::Vector<double>(1.0) / sNorth;
             var kNorth = pNorthNorth * inverseNorth;
             var pNorthVNorth = track.pNorthVNorth;
             var kVNorth = pNorthVNorth * inverseNorth;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
-            var t3 = new Num::Vector<double>(m.c3) * inverseNorth;
+            var t3 = new Num::Vector<double>(m.rEast) * inverseNorth;
             var nextNorthNorth = t3 * pNorthNorth;
             var nextNorthVNorth = t3 * pNorthVNorth;
             var pVNorthVNorth = track.pVNorthVNorth;
-            var t4 = Num::Vector.MultiplyAddEstimate(-new Num::Vector<double>(m.c3), kVNorth, Num::Vector.MultiplyAddEstimate(-pNorthNorth, kVNorth, pNorthVNorth));
+            var t4 = Num::Vector.MultiplyAddEstimate(-new Num::Vector<double>(m.rEast), kVNorth, Num::Vector.MultiplyAddEstimate(-pNorthNorth, kVNorth, pNorthVNorth));
             var nextVNorthVNorth = Num::Vector.MultiplyAddEstimate(-kVNorth, t4, Num::Vector.MultiplyAddEstimate(-pNorthVNorth, kVNorth, pVNorthVNorth));
 
             // NIS = Σ y²/s, det S = Π s
@@ -695,10 +692,10 @@ namespace Examples
             var determinant = sEast * sNorth;
 
             // Lanes in which anything is unusual are left as they are, for the library.
-            var t5 = Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), pEastEast) & Num::Vector.LessThan<double>(new Num::Vector<double>(1e-150), sEast);
-            var t6 = t5 & Num::Vector.LessThanOrEqual<double>(sEast, new Num::Vector<double>(m.c4)) & Num::Vector.LessThan<double>(new Num::Vector<double>(1e-150), sNorth);
-            var t7 = Num::Vector.LessThan<double>(Num::Vector.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant)), new Num::Vector<double>(1e270));
-            var store = result[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = t6 & Num::Vector.LessThanOrEqual<double>(sNorth, new Num::Vector<double>(m.c4)) & t7;
+            var t5 = Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), pEastEast) & Num::Vector.LessThan<double>(new Num::Vector<double>(1e-150), sEast) & Num::Vector.LessThanOrEqual<double>(sEast, new Num::Vector<double>(m.c3));
+            var t6 = t5 & Num::Vector.LessThan<double>(new Num::Vector<double>(1e-150), sNorth) & Num::Vector.LessThanOrEqual<double>(sNorth, new Num::Vector<double>(m.c3));
+            var t7 = Num::Vector.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant));
+            var store = result[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = t6 & Num::Vector.LessThan<double>(t7, new Num::Vector<double>(1e270));
             result[1 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = nis;
             result[2 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = determinant;
             if (!apply)
@@ -720,10 +717,8 @@ namespace Examples
             track.pEastVEast = Num::Vector.ConditionalSelect<double>(store, nextEastVEast, track.pEastVEast);
             track.pNorthNorth = Num::Vector.ConditionalSelect<double>(store, nextNorthNorth, track.pNorthNorth);
             track.pNorthVNorth = Num::Vector.ConditionalSelect<double>(store, nextNorthVNorth, track.pNorthVNorth);
-            var t8 = Num::Vector.ConditionalSelect<double>(Num::Vector.LessThan<double>(nextVEastVEast, new Num::Vector<double>(0.0)), new Num::Vector<double>(0.0), nextVEastVEast);
-            track.pVEastVEast = Num::Vector.ConditionalSelect<double>(store, t8, track.pVEastVEast);
-            var t9 = Num::Vector.ConditionalSelect<double>(Num::Vector.LessThan<double>(nextVNorthVNorth, new Num::Vector<double>(0.0)), new Num::Vector<double>(0.0), nextVNorthVNorth);
-            track.pVNorthVNorth = Num::Vector.ConditionalSelect<double>(store, t9, track.pVNorthVNorth);
+            track.pVEastVEast = Num::Vector.ConditionalSelect<double>(store, Num::Vector.ConditionalSelect<double>(Num::Vector.LessThan<double>(nextVEastVEast, new Num::Vector<double>(0.0)), new Num::Vector<double>(0.0), nextVEastVEast), track.pVEastVEast);
+            track.pVNorthVNorth = Num::Vector.ConditionalSelect<double>(store, Num::Vector.ConditionalSelect<double>(Num::Vector.LessThan<double>(nextVNorthVNorth, new Num::Vector<double>(0.0)), new Num::Vector<double>(0.0), nextVNorthVNorth), track.pVNorthVNorth);
         }
         #endif
     }
@@ -891,10 +886,10 @@ namespace Examples
                 new Rt::SensorLayout("Fix", Rt::SensorTraits.Linear, new Rt::Space(new string[] { "East", "North" }, "..", Sys::Array.Empty<string>()), "x... .x..", gate: 1.0, memory: 0));
 
             internal double c1; // 1/3*Agility
-            internal double c2; // 0.5*Agility
             internal double Agility;
-            internal double c3; // Accuracy*Accuracy
-            internal double c4; // 1000000*Accuracy*Accuracy
+            internal double c2; // 0.5*Agility
+            internal double rEast; // Accuracy*Accuracy
+            internal double c3; // 1000000*Accuracy*Accuracy
             internal readonly double[] PriorMean = new double[4], PriorVariance = new double[4];
 
             public KalmanEquations(global::Examples.ConstantVelocity model)
@@ -911,23 +906,23 @@ namespace Examples
                 RequireNonNegative(Parameters[0], "the variance Density(3, 3) = Agility");
                 RequireFinite(Parameters[1], "Fix.StdDev = Accuracy");
                 RequireNonNegative(Parameters[1], "the standard deviation Fix.StdDev(1) = Accuracy");
-                double t1 = Parameters[1] * Parameters[1];
-                RequireFinite(t1, "the square of Fix.StdDev(1) = Accuracy^2");
+                double rEast = Parameters[1] * Parameters[1];
+                RequireFinite(rEast, "the square of Fix.StdDev(1) = Accuracy^2");
 
                 // What depends on them alone.
                 this.c1 = 0.3333333333333333 * Parameters[0];
-                this.c2 = 0.5 * Parameters[0];
                 this.Agility = Parameters[0];
-                this.c3 = t1;
-                this.c4 = 1000000.0 * t1;
+                this.c2 = 0.5 * Parameters[0];
+                this.rEast = rEast;
+                this.c3 = 1000000.0 * rEast;
                 Step.F[0] = 1.0;
                 Step.F[5] = 1.0;
                 Step.F[10] = 1.0;
                 Step.F[15] = 1.0;
                 Sensors[0].H[0] = 1.0;
                 Sensors[0].H[5] = 1.0;
-                Sensors[0].R[0] = t1;
-                Sensors[0].R[3] = t1;
+                Sensors[0].R[0] = rEast;
+                Sensors[0].R[3] = rEast;
                 PriorVariance[0] = 100.0;
                 PriorVariance[1] = 100.0;
                 PriorVariance[2] = 100.0;
@@ -958,15 +953,15 @@ namespace Examples
                 f[2] = dt;
                 f[7] = dt;
                 double t1 = dt * dt;
-                double t2 = this.c1 * (t1 * dt);
-                q[0] = t2;
-                double t3 = this.c2 * t1;
-                q[2] = t3;
-                q[5] = t2;
-                q[7] = t3;
-                double t4 = this.Agility * dt;
-                q[10] = t4;
-                q[15] = t4;
+                double qEastEast = this.c1 * (t1 * dt);
+                q[0] = qEastEast;
+                double qEastVEast = this.c2 * t1;
+                q[2] = qEastVEast;
+                q[5] = qEastEast;
+                q[7] = qEastVEast;
+                double qVEastVEast = this.Agility * dt;
+                q[10] = qVEastVEast;
+                q[15] = qVEastVEast;
             }
 
             protected override void EvaluateSensor(int sensor, double[] x)

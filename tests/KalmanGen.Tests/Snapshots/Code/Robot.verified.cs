@@ -123,25 +123,28 @@ namespace Examples
             double pXX = p[0];
             double pXHeading = p[2];
             double pHeadingHeading = p[10];
-            double t1 = double.MultiplyAddEstimate(m.Step.F[2], pHeadingHeading, m.Step.F[0] * pXHeading);
-            double t2 = double.MultiplyAddEstimate(t1, m.Step.F[2], double.MultiplyAddEstimate(m.Step.F[2], pXHeading, m.Step.F[0] * pXX) * m.Step.F[0]);
-            double nextXX = t2 + m.Step.Q[0];
+            double fpXHeading = double.MultiplyAddEstimate(m.Step.F[2], pHeadingHeading, m.Step.F[0] * pXHeading);
+            double t1 = double.MultiplyAddEstimate(fpXHeading, m.Step.F[2], double.MultiplyAddEstimate(m.Step.F[2], pXHeading, m.Step.F[0] * pXX) * m.Step.F[0]);
+            double nextXX = t1 + m.Step.Q[0];
             double pXY = p[1];
             double pYHeading = p[6];
-            double t3 = double.MultiplyAddEstimate(t1, m.Step.F[5], double.MultiplyAddEstimate(m.Step.F[2], pYHeading, m.Step.F[0] * pXY) * m.Step.F[4]);
-            double nextXY = t3 + m.Step.Q[1];
-            double nextXHeading = double.MultiplyAddEstimate(t1, m.Step.F[8], m.Step.Q[2]);
+            double t2 = double.MultiplyAddEstimate(fpXHeading, m.Step.F[5], double.MultiplyAddEstimate(m.Step.F[2], pYHeading, m.Step.F[0] * pXY) * m.Step.F[4]);
+            double nextXY = t2 + m.Step.Q[1];
+            double nextXHeading = double.MultiplyAddEstimate(fpXHeading, m.Step.F[8], m.Step.Q[2]);
             double pYY = p[5];
-            double t4 = double.MultiplyAddEstimate(m.Step.F[5], pHeadingHeading, m.Step.F[4] * pYHeading);
-            double t5 = double.MultiplyAddEstimate(t4, m.Step.F[5], double.MultiplyAddEstimate(m.Step.F[5], pYHeading, m.Step.F[4] * pYY) * m.Step.F[4]);
-            double nextYY = t5 + m.Step.Q[4];
-            double nextYHeading = double.MultiplyAddEstimate(t4, m.Step.F[8], m.Step.Q[5]);
+            double fpYHeading = double.MultiplyAddEstimate(m.Step.F[5], pHeadingHeading, m.Step.F[4] * pYHeading);
+            double t3 = double.MultiplyAddEstimate(fpYHeading, m.Step.F[5], double.MultiplyAddEstimate(m.Step.F[5], pYHeading, m.Step.F[4] * pYY) * m.Step.F[4]);
+            double nextYY = t3 + m.Step.Q[4];
+            double nextYHeading = double.MultiplyAddEstimate(fpYHeading, m.Step.F[8], m.Step.Q[5]);
             double nextHeadingHeading = double.MultiplyAddEstimate(m.Step.F[8] * pHeadingHeading, m.Step.F[8], m.Step.Q[8]);
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            double t6 = Sys::Math.Abs(m.Step.Mean[0] + (m.Step.Mean[1] + nextHeading) + (nextXX + (nextYY + nextHeadingHeading)));
-            bool t7 = Sys::Math.Abs(m.Step.Mean[2]) < 9.0 && pXX >= 0.0 && nextXX <= 1000000.0 * pXX && nextYY <= 1000000.0 * pYY;
-            if (!(t6 < 1e270 && t7))
+            double t4 = Sys::Math.Abs(m.Step.Mean[0] + (m.Step.Mean[1] + nextHeading) + (nextXX + (nextYY + nextHeadingHeading)));
+            if (!(t4 < 1e270
+                && Sys::Math.Abs(m.Step.Mean[2]) < 9.0
+                && pXX >= 0.0
+                && nextXX <= 1000000.0 * pXX
+                && nextYY <= 1000000.0 * pYY))
                 return _belief.TryPredict(_equations.SetInput(in u), dt);
 
             x[0] = m.Step.Mean[0];
@@ -179,50 +182,50 @@ namespace Examples
             double t1 = z.LandmarkX - xX;
             double xY = x[1];
             double t2 = z.LandmarkY - xY;
-            double t3 = Rt::Elementary.Hypot(t1, t2);
-            double yRange = z.Range - t3;
+            double expectedRange = Rt::Elementary.Hypot(t1, t2);
+            double yRange = z.Range - expectedRange;
             double xHeading = x[2];
-            double t4 = z.Bearing - (Rt::Trigonometry.Atan2(t2, t1) - xHeading);
-            double yBearing = Sys::Math.PI < t4 ? t4 - 6.283185307179586 : t4 <= -3.141592653589793 ? t4 + 6.283185307179586 : t4;
+            double t3 = z.Bearing - (Rt::Trigonometry.Atan2(t2, t1) - xHeading);
+            double yBearing = Sys::Math.PI < t3 ? t3 - 6.283185307179586 : t3 <= -3.141592653589793 ? t3 + 6.283185307179586 : t3;
 
             // Range: s = h P hᵀ + r, k = P hᵀ/s
             double pXX = p[0];
-            double t5 = 1.0 / t3;
-            double t6 = t1 * t5;
+            double t4 = 1.0 / expectedRange;
+            double t5 = t1 * t4;
             double pXY = p[1];
-            double t7 = t2 * t5;
-            double uX = double.MultiplyAddEstimate(-pXY, t7, -(pXX * t6));
+            double t6 = t2 * t4;
+            double uX = double.MultiplyAddEstimate(-pXY, t6, -(pXX * t5));
             double pYY = p[5];
-            double uY = double.MultiplyAddEstimate(-pYY, t7, -(pXY * t6));
+            double uY = double.MultiplyAddEstimate(-pYY, t6, -(pXY * t5));
             double pXHeading = p[2];
             double pYHeading = p[6];
-            double uHeading = double.MultiplyAddEstimate(-pYHeading, t7, -(pXHeading * t6));
-            double sRange = double.MultiplyAddEstimate(-t7, uY, -(t6 * uX)) + 0.01;
+            double uHeading = double.MultiplyAddEstimate(-pYHeading, t6, -(pXHeading * t5));
+            double sRange = double.MultiplyAddEstimate(-t6, uY, -(t5 * uX)) + 0.01;
             double inverseRange = 1.0 / sRange;
             double kX = uX * inverseRange;
             double kY = uY * inverseRange;
             double kHeading = uHeading * inverseRange;
 
             // Bearing: s = h P hᵀ + r, k = P hᵀ/s
-            double t8 = 1.0 / (t1 * t1 + t2 * t2);
-            double hX = t2 * t8;
-            double t9 = t1 * t8;
-            double t10 = double.MultiplyAddEstimate(-pXY, t9, pXX * hX) - pXHeading;
-            double t11 = double.MultiplyAddEstimate(-pYY, t9, pXY * hX) - pYHeading;
-            double t12 = double.MultiplyAddEstimate(-t7, t11, -(t6 * t10));
-            double t13 = t12 * inverseRange;
-            double uX2 = double.MultiplyAddEstimate(-t13, uX, t10);
-            double uY2 = double.MultiplyAddEstimate(-t13, uY, t11);
+            double t7 = 1.0 / (t1 * t1 + t2 * t2);
+            double hX = t2 * t7;
+            double t8 = t1 * t7;
+            double t9 = double.MultiplyAddEstimate(-pXY, t8, pXX * hX) - pXHeading;
+            double t10 = double.MultiplyAddEstimate(-pYY, t8, pXY * hX) - pYHeading;
+            double t11 = double.MultiplyAddEstimate(-t6, t10, -(t5 * t9));
+            double t12 = t11 * inverseRange;
+            double uX2 = double.MultiplyAddEstimate(-t12, uX, t9);
+            double uY2 = double.MultiplyAddEstimate(-t12, uY, t10);
             double pHeadingHeading = p[10];
-            double t14 = double.MultiplyAddEstimate(-pYHeading, t9, pXHeading * hX) - pHeadingHeading;
-            double uHeading2 = double.MultiplyAddEstimate(-t13, uHeading, t14);
-            double t15 = double.MultiplyAddEstimate(-t9, t11, hX * t10) - t14 + 0.0004;
-            double sBearing = double.MultiplyAddEstimate(-t13, t12, t15);
+            double t13 = double.MultiplyAddEstimate(-pYHeading, t8, pXHeading * hX) - pHeadingHeading;
+            double uHeading2 = double.MultiplyAddEstimate(-t12, uHeading, t13);
+            double t14 = double.MultiplyAddEstimate(-t8, t10, hX * t9) - t13 + 0.0004;
+            double sBearing = double.MultiplyAddEstimate(-t12, t11, t14);
             double inverseBearing = 1.0 / sBearing;
             double kX2 = uX2 * inverseBearing;
             double kY2 = uY2 * inverseBearing;
             double kHeading2 = uHeading2 * inverseBearing;
-            double yBearing2 = double.MultiplyAddEstimate(-t13, yRange, yBearing);
+            double yBearing2 = double.MultiplyAddEstimate(-t12, yRange, yBearing);
 
             // P ← P − K H P
             double nextXX = double.MultiplyAddEstimate(-uX2, kX2, double.MultiplyAddEstimate(-uX, kX, pXX));
@@ -237,10 +240,16 @@ namespace Examples
             double determinant = sRange * sBearing;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            bool t16 = Sys::Math.Abs(t4) < 9.0 && pXX >= 0.0 && sRange < 100.0 && sRange > 1e-150 && t15 < 4.0 && sBearing > 1e-150;
-            double t17 = xHeading + double.MultiplyAddEstimate(kHeading2, yBearing2, kHeading * yRange);
-            bool t18 = t16 && Sys::Math.Abs(t17) < 9.0 && Sys::Math.Abs(nextXX + nextYY + (nextHeadingHeading + (nis + determinant))) < 1e270;
-            if (!(t18))
+            double t15 = xHeading + double.MultiplyAddEstimate(kHeading2, yBearing2, kHeading * yRange);
+            bool t16 = Sys::Math.Abs(nextXX + nextYY + (nextHeadingHeading + (nis + determinant))) < 1e270;
+            if (!(Sys::Math.Abs(t3) < 9.0
+                && pXX >= 0.0
+                && sRange < 100.0
+                && sRange > 1e-150
+                && t14 < 4.0
+                && sBearing > 1e-150
+                && Sys::Math.Abs(t15) < 9.0
+                && t16))
                 return _belief.Update(_equations.SetReading(in z), 0, apply);
             if (nis > m.Sensors[0].Gate)
                 return Rt::Scalar.Result(KG::UpdateStatus.Rejected, 2, nis, determinant);
@@ -250,7 +259,7 @@ namespace Examples
             // x ← x + Σ k y
             double nextX = xX + double.MultiplyAddEstimate(kX2, yBearing2, kX * yRange);
             double nextY = xY + double.MultiplyAddEstimate(kY2, yBearing2, kY * yRange);
-            double nextHeading = Sys::Math.PI < t17 ? t17 - 6.283185307179586 : t17 <= -3.141592653589793 ? t17 + 6.283185307179586 : t17;
+            double nextHeading = Sys::Math.PI < t15 ? t15 - 6.283185307179586 : t15 <= -3.141592653589793 ? t15 + 6.283185307179586 : t15;
 
             x[0] = nextX;
             x[1] = nextY;
@@ -540,16 +549,16 @@ namespace Examples
                 double xHeading = x[2];
                 double sampleSpeed = sample[0];
                 double sampleTurnRate = sample[1];
-                double sin = Rt::Trigonometry.SinCos(xHeading, out double cos);
-                double t1 = sampleSpeed * cos;
-                rates[0] = t1;
-                double t2 = sampleSpeed * sin;
-                rates[1] = t2;
+                double sinHeading = Rt::Trigonometry.SinCos(xHeading, out double cosHeading);
+                double aYHeading = sampleSpeed * cosHeading;
+                rates[0] = aYHeading;
+                double rateOfY = sampleSpeed * sinHeading;
+                rates[1] = rateOfY;
                 rates[2] = sampleTurnRate;
-                a[2] = -t2;
-                a[5] = t1;
-                b[0] = cos;
-                b[3] = sin;
+                a[2] = -rateOfY;
+                a[5] = aYHeading;
+                b[0] = cosHeading;
+                b[3] = sinHeading;
             }
 
             protected override void EvaluateSensor(int sensor, double[] x)
@@ -571,15 +580,15 @@ namespace Examples
                 double sampleLandmarkY = sample[3];
                 double t1 = sampleLandmarkX - xX;
                 double t2 = sampleLandmarkY - xY;
-                double t3 = Rt::Elementary.Hypot(t1, t2);
-                expected[0] = t3;
+                double expectedRange = Rt::Elementary.Hypot(t1, t2);
+                expected[0] = expectedRange;
                 expected[1] = Rt::Trigonometry.Atan2(t2, t1) - xHeading;
-                double t4 = 1.0 / t3;
-                h[0] = -(t1 * t4);
-                h[1] = -(t2 * t4);
-                double t5 = 1.0 / (t1 * t1 + t2 * t2);
-                h[3] = t2 * t5;
-                h[4] = -(t1 * t5);
+                double t3 = 1.0 / expectedRange;
+                h[0] = -(t1 * t3);
+                h[1] = -(t2 * t3);
+                double t4 = 1.0 / (t1 * t1 + t2 * t2);
+                h[3] = t2 * t4;
+                h[4] = -(t1 * t4);
             }
 
             protected override bool HasInputNoise => true;

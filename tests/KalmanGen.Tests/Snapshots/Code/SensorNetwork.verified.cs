@@ -110,7 +110,8 @@ namespace Examples
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
             double pXX = p[0];
-            if (!(Sys::Math.Abs(dt) < 1e270 && pXX >= 0.0))
+            if (!(Sys::Math.Abs(dt) < 1e270
+                && pXX >= 0.0))
                 return _belief.TryPredict(_equations, dt);
 
             _belief.Epoch++;
@@ -141,44 +142,48 @@ namespace Examples
             _ = x[1] + p[5]; // Reading the last entries lets the JIT drop the other bounds checks.
 
             // y = z − (H x + Offset)
-            double sin = Rt::Trigonometry.SinCos(z.Facing, out double cos);
+            double sinFacing = Rt::Trigonometry.SinCos(z.Facing, out double cosFacing);
             double xX = x[0];
             double xY = x[1];
-            double yAlong = z.Along - (cos * xX + sin * xY - (z.NodeX * cos + z.NodeY * sin));
+            double t1 = cosFacing * xX + sinFacing * xY - (z.NodeX * cosFacing + z.NodeY * sinFacing);
+            double yAlong = z.Along - t1;
 
             // Along: s = h P hᵀ + r, k = P hᵀ/s
             double rAlong = z.Accuracy * z.Accuracy;
             double pXX = p[0];
             double pXY = p[1];
-            double uX = double.MultiplyAddEstimate(pXY, sin, pXX * cos);
+            double uX = double.MultiplyAddEstimate(pXY, sinFacing, pXX * cosFacing);
             double pYY = p[5];
-            double uY = double.MultiplyAddEstimate(pYY, sin, pXY * cos);
-            double sAlong = double.MultiplyAddEstimate(sin, uY, cos * uX) + rAlong;
+            double uY = double.MultiplyAddEstimate(pYY, sinFacing, pXY * cosFacing);
+            double sAlong = double.MultiplyAddEstimate(sinFacing, uY, cosFacing * uX) + rAlong;
             double inverseAlong = 1.0 / sAlong;
             double kX = uX * inverseAlong;
             double kY = uY * inverseAlong;
 
             // P ← (I − k h) P (I − k h)ᵀ + k r kᵀ
-            double t1 = double.MultiplyAddEstimate(-uX, kX, pXX);
-            double t2 = double.MultiplyAddEstimate(-uX, kY, pXY);
-            double t3 = double.MultiplyAddEstimate(-rAlong, kX, double.MultiplyAddEstimate(t2, sin, t1 * cos));
-            double t4 = double.MultiplyAddEstimate(-uY, kY, pYY);
-            double t5 = double.MultiplyAddEstimate(-rAlong, kY, double.MultiplyAddEstimate(t4, sin, t2 * cos));
-            double t6 = 0.5 * double.MultiplyAddEstimate(sin, t5, cos * t3);
-            double t7 = double.MultiplyAddEstimate(-t6, kX, t3);
-            double t8 = kX * t7;
-            double nextXX = t1 - (t8 + t8);
-            double t9 = double.MultiplyAddEstimate(-t6, kY, t5);
-            double nextXY = t2 - double.MultiplyAddEstimate(t7, kY, kX * t9);
-            double t10 = kY * t9;
-            double nextYY = t4 - (t10 + t10);
+            double t2 = double.MultiplyAddEstimate(-uX, kX, pXX);
+            double t3 = double.MultiplyAddEstimate(-uX, kY, pXY);
+            double t4 = double.MultiplyAddEstimate(-rAlong, kX, double.MultiplyAddEstimate(t3, sinFacing, t2 * cosFacing));
+            double t5 = double.MultiplyAddEstimate(-uY, kY, pYY);
+            double t6 = double.MultiplyAddEstimate(-rAlong, kY, double.MultiplyAddEstimate(t5, sinFacing, t3 * cosFacing));
+            double t7 = 0.5 * double.MultiplyAddEstimate(sinFacing, t6, cosFacing * t4);
+            double t8 = double.MultiplyAddEstimate(-t7, kX, t4);
+            double t9 = kX * t8;
+            double nextXX = t2 - (t9 + t9);
+            double t10 = double.MultiplyAddEstimate(-t7, kY, t6);
+            double nextXY = t3 - double.MultiplyAddEstimate(t8, kY, kX * t10);
+            double t11 = kY * t10;
+            double nextYY = t5 - (t11 + t11);
 
             // NIS = Σ y²/s, det S = Π s
             double nis = yAlong * inverseAlong * yAlong;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            bool t11 = z.Accuracy >= 0.0 && pXX >= 0.0 && sAlong > 1e-300 && sAlong <= 1000000.0 * rAlong && Sys::Math.Abs(nextXX + nextYY + (nis + sAlong)) < 1e270;
-            if (!(t11))
+            if (!(z.Accuracy >= 0.0
+                && pXX >= 0.0
+                && sAlong > 1e-300
+                && sAlong <= 1000000.0 * rAlong
+                && Sys::Math.Abs(nextXX + nextYY + (nis + sAlong)) < 1e270))
                 return _belief.Update(_equations.SetReading(in z), 0, apply);
             if (!apply)
                 return Rt::Scalar.Result(KG::UpdateStatus.Applied, 1, nis, sAlong);
@@ -252,8 +257,13 @@ namespace Examples
             double determinant = sX * sY;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            bool t6 = pXX >= 0.0 && 1e-12 * z.VarY < rY && sX < 10000.0 * z.VarX && sX > 1e-150 && t5 < 10000.0 * rY && sY > 1e-150;
-            if (!(t6 && Sys::Math.Abs(nextXX + nextYY + (nis + determinant)) < 1e270))
+            if (!(pXX >= 0.0
+                && 1e-12 * z.VarY < rY
+                && sX < 10000.0 * z.VarX
+                && sX > 1e-150
+                && t5 < 10000.0 * rY
+                && sY > 1e-150
+                && Sys::Math.Abs(nextXX + nextYY + (nis + determinant)) < 1e270))
                 return _belief.Update(_equations.SetReading(in z), 1, apply);
             if (!apply)
                 return Rt::Scalar.Result(KG::UpdateStatus.Applied, 2, nis, determinant);
@@ -552,10 +562,10 @@ namespace Examples
                 double sampleNodeY = sample[2];
                 double sampleFacing = sample[3];
                 double sampleAccuracy = sample[4];
-                double sin = Rt::Trigonometry.SinCos(sampleFacing, out double cos);
-                offset[0] = -(sampleNodeX * cos + sampleNodeY * sin);
-                h[0] = cos;
-                h[1] = sin;
+                double sinFacing = Rt::Trigonometry.SinCos(sampleFacing, out double cosFacing);
+                offset[0] = -(sampleNodeX * cosFacing + sampleNodeY * sinFacing);
+                h[0] = cosFacing;
+                h[1] = sinFacing;
                 r[0] = sampleAccuracy >= 0.0 ? sampleAccuracy * sampleAccuracy : double.NaN;
                 Sensors[0].Expect(x);
             }

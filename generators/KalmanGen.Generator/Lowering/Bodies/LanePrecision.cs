@@ -2,7 +2,7 @@ using KalmanGen.Generator.Algebra;
 using KalmanGen.Generator.Binding;
 using KalmanGen.Generator.Specs;
 
-namespace KalmanGen.Generator.Emitting;
+namespace KalmanGen.Generator.Lowering.Bodies;
 
 /// <summary>Finds the formulas that a float bank has to compute in double, as the single filter does.</summary>
 /// <remarks>
