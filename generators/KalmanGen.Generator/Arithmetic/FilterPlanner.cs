@@ -55,7 +55,7 @@ internal static class FilterPlanner
     // Adaptive noise and readings of rotations are left to the library too.
     private static UnrolledUpdate? TryUnrollUpdate(BoundModel model, BoundSensor sensor, CovarianceSymbols symbols)
     {
-        if (sensor.Spec.Memory != 0 || sensor.Variables.HasRotation)
+        if (sensor.Spec.AdaptationWindow != 0 || sensor.Variables.HasRotation)
             return null;
         return TryUnroll(model.Pool, () => UpdateArithmetic.Unroll(model, sensor, symbols));
     }

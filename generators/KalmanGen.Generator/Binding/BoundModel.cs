@@ -21,49 +21,29 @@ internal sealed record BoundModel(
     public int Size => Variables.State.Vector.Length;
 
     /// <summary>Whether F, Q, H and R depend on nothing but the parameters and dt.</summary>
-    public bool IsTimeInvariant =>
-        Dynamics.Mapping.Nonlinear is null
-        && Sensors.All(sensor => sensor.Mapping.Nonlinear is null)
-        && new[]
-        {
-            Dynamics.Mapping.Jacobian,
-            InputDeviations.All(deviation => deviation.IsZero) ? null : Dynamics.Mapping.InputJacobian,
-            Noise?.L,
-            Noise?.Value,
-        }
-            .Concat(Sensors.SelectMany(sensor => new[] { sensor.Mapping.Jacobian, sensor.R, sensor.CrossCovariance }))
-            .SelectMany(matrix => matrix?.Entries ?? [])
-            .Concat(InputDeviations)
-            .MostVariable() <= Variability.Step;
-
-    public bool IsSinglePrecision => Spec.State.Struct.Members.All(member => member.Type == ScalarType.Single);
-}
-
-/// <summary>
-/// A function of the state and the input, with its Jacobians. A linear one is <see cref="Jacobian"/>·x +
-/// <see cref="InputJacobian"/>·u + <see cref="Offset"/>; any other has its <see cref="Nonlinear"/> formulas instead of an offset.
-/// </summary>
-internal sealed record Mapping(Matrix<Expr> Jacobian, Matrix<Expr> InputJacobian, Expr[] Offset, Expr[]? Nonlinear = null)
-{
-    public IEnumerable<Expr> Formulas => Jacobian.Entries.Concat(InputJacobian.Entries).Concat(Nonlinear ?? Offset);
-
-    /// <summary>
-    /// The value of a linear function with the user's grouping, where the matrices and the offset would round differently.
-    /// </summary>
-    public Expr[]? Grouped { get; init; }
-
-    /// <summary>The value, in terms of the symbols of the state and the input.</summary>
-    public Expr[] At(Expr[] x, Expr[] u)
+    public bool IsTimeInvariant
     {
-        var pool = x[0].Pool;
-        Expr Row(Matrix<Expr> matrix, int i, Expr[] vector) => pool.Dot(vector.Length, j => matrix[i, j], j => vector[j]);
+        get
+        {
+            bool isLinear = Dynamics.Mapping.Nonlinear is null && Sensors.All(sensor => sensor.Mapping.Nonlinear is null);
+            if (!isLinear)
+                return false;
 
-        return Nonlinear ?? Grouped ?? [.. Offset.Select((offset, i) => Row(Jacobian, i, x) + Row(InputJacobian, i, u) + offset)];
+            bool hasInputNoise = !InputDeviations.All(deviation => deviation.IsZero);
+            Matrix<Expr>?[] ofStep =
+            [
+                Dynamics.Mapping.Jacobian,
+                hasInputNoise ? Dynamics.Mapping.InputJacobian : null,
+                Noise?.L,
+                Noise?.Value,
+            ];
+            var ofSensors = Sensors.SelectMany(sensor => new[] { sensor.Mapping.Jacobian, sensor.R, sensor.CrossCovariance });
+            var entries = ofStep.Concat(ofSensors).SelectMany(matrix => matrix?.Entries ?? []);
+            return entries.Concat(InputDeviations).MostVariable() <= Variability.Step;
+        }
     }
 
-    /// <summary>This linear function, evaluated by the formulas of its method wherever their grouping matters.</summary>
-    public Mapping KeepingGroupingOf(Expr[] written, IEnumerable<Expr> variables) =>
-        written.Any(new Grouping(variables).Matters) ? this with { Grouped = written } : this;
+    public bool IsSinglePrecision => Spec.State.Struct.Members.All(member => member.Type == ScalarType.Single);
 }
 
 /// <summary>dx/dt when continuous, and otherwise x'.</summary>
@@ -71,7 +51,7 @@ internal sealed record BoundDynamics(bool IsContinuous, Mapping Mapping);
 
 internal sealed record BoundNoise(NoiseKind Kind, Matrix<Expr> L, Matrix<Expr> Value);
 
-/// <summary>A sensor. <paramref name="R"/> is as written, and can be used where all of <paramref name="Deviations"/> are at least 0.</summary>
+/// <summary>A sensor. <paramref name="R"/> is as written, and is valid unless one of <paramref name="Deviations"/> is negative.</summary>
 internal sealed record BoundSensor(
     SensorSpec Spec,
     StructVariables Variables,

@@ -67,7 +67,7 @@ internal sealed class ClampCheck
         return stops && !moving.IsZero && moving.Value is not double.NaN;
     }
 
-    /// <summary>Whether a value is this state held at a limit, or is computed from such values and from nothing else of the state.</summary>
+    /// <summary>Whether a value is this state held at a limit, or depends on the state only through such values.</summary>
     private bool IsClamped(Expr node, bool[] areClamped)
     {
         if (node.Op == Op.Select)
@@ -84,9 +84,9 @@ internal sealed class ClampCheck
     // This finds a clamp that is written out, as in: next > limit ? limit : next.
     private bool ChoosesLimit(Expr choice, Expr comparison)
     {
+        bool Picks(Expr limit, Expr branch, Expr otherBranch) => branch == limit && _usesThisState(otherBranch);
         bool Holds(Expr limit, Expr value) =>
-            Limits(limit, value)
-            && ((choice[1] == limit && _usesThisState(choice[2])) || (choice[2] == limit && _usesThisState(choice[1])));
+            Limits(limit, value) && (Picks(limit, choice[1], choice[2]) || Picks(limit, choice[2], choice[1]));
 
         return Holds(comparison[0], comparison[1]) || Holds(comparison[1], comparison[0]);
     }

@@ -11,7 +11,11 @@ internal sealed class IntegerFunctions
     public Expr Apply(IntegerSpec operation, Expr[] operands)
     {
         if (!_functions.TryGetValue((operation, operands.Length), out var function))
-            _functions[(operation, operands.Length)] = function = Create(operation, operands.Length);
+        {
+            function = Create(operation, operands.Length);
+            _functions[(operation, operands.Length)] = function;
+        }
+
         return function.Of(operands);
     }
 

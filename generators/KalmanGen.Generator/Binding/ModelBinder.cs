@@ -23,17 +23,10 @@ internal sealed class ModelBinder
 
     private ModelBinder(ModelSpec spec, ExprPool pool, Findings findings)
     {
-        var structs = spec.Sensors.Select(sensor => sensor.Struct).Append(spec.State.Struct).Append(spec.Input?.Struct);
-        bool hasUnits =
-            spec.Parameters.Any(parameter => parameter.Unit is not null)
-            || structs.Any(type => type?.Members.Any(member => member.Unit is not null) == true)
-            || spec.Sensors.Select(sensor => sensor.Method)
-                .Append(spec.Dynamics.Method)
-                .Any(method => method?.Instructions.Any(step => step.Unit is not null) == true);
         _spec = spec;
         _pool = pool;
         _findings = findings;
-        _units = new UnitSolver(hasUnits, findings);
+        _units = new UnitSolver(isEnabled: HasUnits(spec), findings);
         _variables = new Variables(spec, pool, _units, findings);
         _requirements = new Requirements(_variables);
         _text = new TextBinder(spec, _variables, _units, _requirements);
@@ -44,6 +37,19 @@ internal sealed class ModelBinder
     /// <summary>Gives null when there are errors.</summary>
     public static BoundModel? Bind(ModelSpec spec, ExprPool pool, Findings findings) => new ModelBinder(spec, pool, findings).Bind();
 
+    private static bool HasUnits(ModelSpec spec)
+    {
+        var structs = spec
+            .Sensors.Select(sensor => sensor.Struct)
+            .Append(spec.State.Struct)
+            .Append(spec.Input?.Struct)
+            .OfType<StructSpec>();
+        var methods = spec.Sensors.Select(sensor => sensor.Method).Append(spec.Dynamics.Method).OfType<MethodSpec>();
+        return spec.Parameters.Any(parameter => parameter.Unit is not null)
+            || structs.SelectMany(type => type.Members).Any(member => member.Unit is not null)
+            || methods.SelectMany(method => method.Instructions).Any(instruction => instruction.Unit is not null);
+    }
+
     private static Expr[] Values(IEnumerable<Quantity> quantities) => [.. quantities.Select(quantity => quantity.Value)];
 
     private static Matrix<Expr> Values(Matrix<Quantity> matrix) => matrix.Map(quantity => quantity.Value);
@@ -53,11 +59,8 @@ internal sealed class ModelBinder
         var dynamics = BindDynamics(_spec.Dynamics);
         var noise = _spec.Noise is null ? null : _findings.Try(() => BindNoise(_spec.Noise));
         var inputs = Axis.Of(_variables.Input.Vector, "input");
-        var inputDeviations = Deviations(
-            _spec.Input?.StdDev,
-            new($"{_spec.Input?.Struct.Name}.StdDev", _variables.Input.Known, NotInSample, IsNoise: true),
-            inputs
-        );
+        var inputSlot = new Slot($"{_spec.Input?.Struct.Name}.StdDev", _variables.Input.Known, NotInSample, IsNoise: true);
+        var inputDeviations = Deviations(_spec.Input?.StdDev, inputSlot, inputs);
         var sensors = _spec.Sensors.Select(BindSensor).ToList();
         var prior = _spec.State.StdDev is null ? null : BindPrior(_spec.State);
         if (_findings.HasErrors)
@@ -66,21 +69,28 @@ internal sealed class ModelBinder
         if (_spec.Dynamics.Method is { } method)
             ClampCheck.Run(method, dynamics, _variables.State, _findings);
 
-        int[] unobservable =
-            sensors.Count == 0
-                ? []
-                : Observability.UnobservableStates(dynamics.Mapping.Jacobian, sensors.ConvertAll(sensor => sensor.Mapping.Jacobian));
-        if (unobservable is [var first, ..])
+        int[] unobservable = CheckObservability(dynamics, sensors);
+        return new(_spec, _variables, dynamics, noise, inputDeviations, sensors, prior, _requirements, unobservable);
+    }
+
+    /// <summary>Warns of the states that no sensor can observe, and gives their indices.</summary>
+    private int[] CheckObservability(BoundDynamics dynamics, List<BoundSensor> sensors)
+    {
+        if (sensors.Count == 0)
+            return [];
+
+        int[] hidden = Observability.UnobservableStates(dynamics.Mapping.Jacobian, sensors.ConvertAll(sensor => sensor.Mapping.Jacobian));
+        if (hidden.Length > 0)
         {
-            string names = string.Join(", ", unobservable.Select(i => $"'{_variables.State.Names[i]}'"));
-            _findings.Add(
-                Rule.Unobservable,
-                _spec.State.Struct.Vector[first].Place,
-                $"No sensor can observe {names}, directly or through the dynamics, so the data cannot pin {(unobservable.Length > 1 ? "them" : "it")} down. Add a sensor, or suppress this warning if that is intended."
-            );
+            string names = string.Join(", ", hidden.Select(i => $"'{_variables.State.Names[i]}'"));
+            string pronoun = hidden.Length > 1 ? "them" : "it";
+            string message =
+                $"No sensor can observe {names}, directly or through the dynamics, so the data cannot pin {pronoun} down. "
+                + "Add a sensor, or suppress this warning if that is intended.";
+            _findings.Add(Rule.Unobservable, _spec.State.Struct.Vector[hidden[0]].Place, message);
         }
 
-        return new(_spec, _variables, dynamics, noise, inputDeviations, sensors, prior, _requirements, unobservable);
+        return hidden;
     }
 
     private BoundDynamics BindDynamics(DynamicsSpec dynamics)
@@ -88,29 +98,23 @@ internal sealed class ModelBinder
         bool continuous = dynamics.IsContinuous;
         var rows = continuous ? _states.Map(unit => unit / Unit.Second) : _states;
         Slot Slot(string name) => new(name, _variables.Input.Known, continuous ? NotInContinuous : null);
-        var method = Method(dynamics.Method, _variables.Input, isSensor: false, rows, name =>
-            continuous ? $"the rate of '{name}'" : $"'{name}'"
-        );
-        return new(
-            continuous,
-            method
-                ?? new(
-                    Matrix(dynamics.Matrix, Slot(continuous ? "A" : "F"), rows, _states),
-                    Matrix(dynamics.InputMatrix, Slot(continuous ? "B" : "G"), rows, Axis.Of(_variables.Input.Vector, "input")),
-                    Vector(dynamics.Offset, Slot("Offset"), rows)
-                )
-        );
+        string Describe(string name) => continuous ? $"the rate of '{name}'" : $"'{name}'";
+
+        if (Method(dynamics.Method, _variables.Input, isSensor: false, rows, Describe) is { } ofMethod)
+            return new BoundDynamics(continuous, ofMethod);
+
+        var inputs = Axis.Of(_variables.Input.Vector, "input");
+        var byState = Matrix(dynamics.Matrix, Slot(continuous ? "A" : "F"), rows, _states);
+        var byInput = Matrix(dynamics.InputMatrix, Slot(continuous ? "B" : "G"), rows, inputs);
+        var offset = Vector(dynamics.Offset, Slot("Offset"), rows);
+        return new BoundDynamics(continuous, new Mapping(byState, byInput, offset));
     }
 
     private BoundNoise BindNoise(NoiseSpec noise)
     {
         bool perStep = noise.Kind == NoiseKind.Covariance;
-        var slot = new Slot(
-            noise.Kind.ToString(),
-            _variables.Input.Known,
-            perStep ? null : $"{noise.Kind} is integrated over the step for you. For noise per step, give Covariance",
-            IsNoise: true
-        );
+        string? whyNoDt = perStep ? null : $"{noise.Kind} is integrated over the step for you. For noise per step, give Covariance";
+        var slot = new Slot(noise.Kind.ToString(), _variables.Input.Known, whyNoDt, IsNoise: true);
         var channels = perStep ? _states : _states.Map(unit => unit / Unit.Second);
         var l = _pool.Identity(_states.Count);
         if (noise.L is { } text)
@@ -143,70 +147,69 @@ internal sealed class ModelBinder
         var cross = sensor.CrossCovariance is null
             ? null
             : Matrix(sensor.CrossCovariance, Slot("CrossCovariance", isNoise: true), _states, rows.Map(unit => unit.Pow(-1)));
-        if (
-            sensor.C is { } c
-            && _variables
-                .State.Vector.Where((state, j) => state.IsRotation && !mapping.Jacobian.Column(j).All(entry => entry.IsZero))
-                .FirstOrDefault()
-                is { } turned
-        )
+        if (sensor.C is { } c)
+            RefuseRotations(c, mapping.Jacobian);
+
+        r ??= _pool.Diagonal(Array.ConvertAll(deviations, deviation => deviation.Pow(2)));
+        return new BoundSensor(sensor, variables, mapping, r, deviations, cross);
+    }
+
+    private void RefuseRotations(TextSpec text, Matrix<Expr> c)
+    {
+        bool IsRead(int state) => !c.Column(state).All(entry => entry.IsZero);
+
+        var rotation = _variables.State.Vector.Where((state, j) => state.IsRotation && IsRead(j)).FirstOrDefault();
+        if (rotation is not null)
         {
-            _findings.Add(
-                Rule.Conflict,
-                c.Place,
-                $"C has an entry for '{turned.Name}', but a matrix cannot read a Rotation. Use an [Observation] method."
-            );
+            string message = $"C has an entry for '{rotation.Name}', but a matrix cannot read a Rotation. Use an [Observation] method.";
+            _findings.Add(Rule.Conflict, text.Place, message);
         }
-        return new(
-            sensor,
-            variables,
-            mapping,
-            r ?? _pool.Diagonal(Array.ConvertAll(deviations, deviation => deviation.Pow(2))),
-            deviations,
-            cross
-        );
     }
 
     private BoundPrior BindPrior(StateSpec state)
     {
         Slot Slot(string name) => new($"{state.Struct.Name}.{name}", [], "the prior comes before any step", IsNoise: true);
-        return new(
-            Vector(state.Initial, Slot("Initial"), _states),
-            Array.ConvertAll(Deviations(state.StdDev, Slot("StdDev"), _states), deviation => deviation.Pow(2))
-        );
+        var mean = Vector(state.Initial, Slot("Initial"), _states);
+        var deviations = Deviations(state.StdDev, Slot("StdDev"), _states);
+        return new BoundPrior(mean, Variances: Array.ConvertAll(deviations, deviation => deviation.Pow(2)));
     }
 
     private Mapping? Method(MethodSpec? method, StructVariables sample, bool isSensor, Axis rows, Func<string, string> describe) =>
         method is null ? null : _findings.Try(() => _methods.Bind(method, sample, isSensor, rows, describe));
 
-    // These give zeros for text that is absent or at fault.
-    private Matrix<Expr> Matrix(TextSpec? text, Slot slot, Axis rows, Axis columns) =>
-        (text is null ? null : _findings.Try(() => Values(_text.Matrix(text, slot, rows, columns))))
-        ?? _pool.Zeros(rows.Count, columns.Count);
+    /// <summary>Gives zeros for text that is absent or at fault.</summary>
+    private Matrix<Expr> Matrix(TextSpec? text, Slot slot, Axis rows, Axis columns)
+    {
+        var matrix = text is null ? null : _findings.Try(() => Values(_text.Matrix(text, slot, rows, columns)));
+        return matrix ?? _pool.Zeros(rows.Count, columns.Count);
+    }
 
-    private Expr[] Vector(TextSpec? text, Slot slot, Axis axis, Action<Quantity[]>? check = null) =>
-        (
-            text is null
-                ? null
-                : _findings.Try(() =>
-                {
-                    var entries = _text.Vector(text, slot, axis);
-                    check?.Invoke(entries);
-                    return Values(entries);
-                })
-        ) ?? _pool.Zeros(axis.Count, 1).Column(0);
-
-    private Expr[] Deviations(TextSpec? text, Slot slot, Axis axis) => Vector(text, slot, axis, entries =>
+    /// <summary>Gives zeros for text that is absent or at fault.</summary>
+    private Expr[] Vector(TextSpec? text, Slot slot, Axis axis, Action<Quantity[]>? check = null)
+    {
+        Expr[] Read()
         {
-            var calculator = new Calculator(_pool, _units, NumbersAdapt: true, RequiresFinite: true);
-            var variances = Algebra.Matrix.Column(
-                Array.ConvertAll(entries, entry =>
-                    calculator.Call(Function.Pow, [entry, calculator.Literal(_pool.Number(2), entry.Place)], entry.Place).Value
-                )
-            );
-            _requirements.NoteNonNegative(entries, i => Requirements.EntryName(slot.Name, variances, i, 0), "standard deviation");
-            _requirements.NoteFormulas($"the square of {slot.Name}", variances);
-        });
+            var entries = _text.Vector(text, slot, axis);
+            check?.Invoke(entries);
+            return Values(entries);
+        }
+
+        var vector = text is null ? null : _findings.Try(Read);
+        return vector ?? _pool.Zeros(axis.Count, 1).Column(0);
+    }
+
+    private Expr[] Deviations(TextSpec? text, Slot slot, Axis axis) => Vector(text, slot, axis, entries => CheckDeviations(entries, slot));
+
+    // A standard deviation must not be negative, and its square must not overflow.
+    private void CheckDeviations(Quantity[] deviations, Slot slot)
+    {
+        var calculator = new Calculator(_pool, _units, NumbersAdapt: true, RequiresFinite: true);
+        Expr Square(Quantity x) => calculator.Call(Function.Pow, [x, calculator.Literal(_pool.Number(2), x.Place)], x.Place).Value;
+
+        var variances = Algebra.Matrix.Column(Array.ConvertAll(deviations, Square));
+        _requirements.NoteNonNegative(deviations, i => Requirements.EntryName(slot.Name, variances, i, 0), "standard deviation");
+        _requirements.NoteFormulas($"the square of {slot.Name}", variances);
+    }
 
     private Matrix<Expr> Covariance(TextSpec text, Slot slot, Axis rows, Axis columns)
     {

@@ -30,47 +30,23 @@ internal sealed class Requirements(Variables variables)
     /// <summary>Matrices of the parameters that must be covariances.</summary>
     public List<(string Name, Matrix<Expr> Matrix)> Covariances { get; } = [];
 
-    public static string EntryName<T>(string name, Matrix<T> matrix, int i, int j) =>
-        matrix.IsScalar ? name
-        : matrix.IsVector ? $"{name}({Invariant.Text(i + j + 1)})"
-        : $"{name}({Invariant.Text(i + 1)}, {Invariant.Text(j + 1)})";
+    /// <summary>What messages call an entry. It counts from 1, as matrix text does.</summary>
+    public static string EntryName<T>(string name, Matrix<T> matrix, int i, int j)
+    {
+        if (matrix.IsScalar)
+            return name;
+        return matrix.IsVector ? $"{name}({Invariant.Text(i + j + 1)})" : $"{name}({Invariant.Text(i + 1)}, {Invariant.Text(j + 1)})";
+    }
 
     /// <summary>Requires of each part of some formulas that depends on parameters alone that it can be computed with.</summary>
     public void NoteFormulas(string name, Matrix<Expr> matrix)
     {
-        for (int at = 0; at < matrix.Entries.Count; at++)
+        for (int i = 0; i < matrix.Rows; i++)
         {
-            var entry = matrix.Entries[at];
-            if (entry.Value is not null)
-                continue;
-
-            string entryName = EntryName(name, matrix, at / matrix.Columns, at % matrix.Columns);
-            for (var pending = new Stack<(Expr Node, bool Divides)>([(entry, false)]); pending.Count > 0; )
+            for (int j = 0; j < matrix.Columns; j++)
             {
-                var (node, divides) = pending.Pop();
-                if (node.Value is not null || !_visited.Add((node, divides)))
-                    continue;
-
-                // A branch may never be taken, and an infinite bound is no bound.
-                if (node.Variability == Variability.Parameter)
-                {
-                    OnParameters.Add(
-                        (
-                            divides ? Demand.Divisor : Demand.Finite,
-                            node,
-                            node == entry ? $"{entryName} = {_print(node)}" : $"{_print(node)} in {entryName}"
-                        )
-                    );
-                }
-                else if (
-                    node.Op is Op.Add or Op.Subtract or Op.Multiply or Op.Divide or Op.Negate
-                    || (node.Op == Op.Call && node.Function.IsCostly)
-                )
-                {
-                    Array.ForEach(node.Operands, operand =>
-                        pending.Push((operand, node.Op == Op.Divide ? operand == node[1] != divides : divides && node.Op == Op.Multiply))
-                    );
-                }
+                if (matrix[i, j].Value is null)
+                    NoteFormula(EntryName(name, matrix, i, j), matrix[i, j]);
             }
         }
     }
@@ -91,13 +67,8 @@ internal sealed class Requirements(Variables variables)
             }
             if (value is { Value: null, Variability: Variability.Parameter })
             {
-                OnParameters.Add(
-                    (
-                        Demand.NonNegative,
-                        value,
-                        $"the {noun} {name(i)} = {_print(values[i].Value)}{(value == values[i].Value ? "" : " at dt = 1")}"
-                    )
-                );
+                string remark = value == values[i].Value ? "" : " at dt = 1";
+                OnParameters.Add((Demand.NonNegative, value, $"the {noun} {name(i)} = {_print(values[i].Value)}{remark}"));
             }
         }
     }
@@ -105,70 +76,111 @@ internal sealed class Requirements(Variables variables)
     /// <summary>Requires a matrix to be symmetric and positive semidefinite.</summary>
     public void NoteCovariance(string name, Matrix<Quantity> matrix, Place whole)
     {
-        int n = matrix.Rows;
         var values = matrix.Map(entry => entry.Value);
         NoteNonNegative(matrix.Diagonal(), i => EntryName(name, matrix, i, i), "variance");
 
-        // Rows that are not all constant are left out here; a fault among the rest is a fault of the whole.
-        int[] fixedRows =
-        [
-            .. Enumerable
-                .Range(0, n)
-                .Where(i =>
-                    values[i, i].Value is not null
-                    && Enumerable.Range(0, n).All(j => values[j, j].Value is null || values[i, j].Value + values[j, i].Value is not null)
-                ),
-        ];
-        int m = fixedRows.Length;
-        var (fault, row, column) = CovarianceTest.Run(
-            [.. fixedRows.SelectMany(i => fixedRows, (i, j) => values[i, j].Value!.Value)],
-            m,
-            new double[m * m]
-        );
-        if (fault == CovarianceFault.Asymmetric)
-            throw Asymmetric(name, matrix, fixedRows[row], fixedRows[column]);
-        if (fault != CovarianceFault.None)
-        {
-            var i = fixedRows[row];
-            var j = fixedRows[column];
-            throw new FindingException(
-                Rule.Indefinite,
-                whole,
-                $"{name} is not positive semidefinite: {EntryName(name, matrix, i, j)} is {_print(values[i, j])}, which the variances do not allow."
-            );
-        }
+        int[] constantRows = ConstantRows(values);
+        CheckConstantPart(name, matrix, constantRows, whole);
+        CheckPatternIsSymmetric(name, matrix);
 
-        for (int at = 0; at < n * n; at++)
-        {
-            if (
-                values[at / n, at % n].IsZero != values[at % n, at / n].IsZero
-                && values[at / n, at % n].Value + values[at % n, at / n].Value is null
-            )
-            {
-                throw Asymmetric(name, matrix, at / n, at % n);
-            }
-        }
-
-        if (m < n && !values.IsDiagonal() && values.Entries.MostVariable() == Variability.Parameter)
+        bool isUndecided = constantRows.Length < matrix.Rows && !values.IsDiagonal();
+        if (isUndecided && values.Entries.MostVariable() == Variability.Parameter)
             Covariances.Add((name, values));
     }
+
+    // A branch may never be taken, and an infinite bound of min or max is no bound, so the search does not enter those.
+    private static bool NeedsItsOperands(Expr node) =>
+        node.Op is Op.Add or Op.Subtract or Op.Multiply or Op.Divide or Op.Negate || (node.Op == Op.Call && node.Function.IsCostly);
+
+    private static bool IsDivisor(Expr operand, Expr parent, bool parentIsDivisor) =>
+        parent.Op switch
+        {
+            Op.Divide => operand == parent[1] ? !parentIsDivisor : parentIsDivisor,
+            Op.Multiply => parentIsDivisor,
+            _ => false,
+        };
+
+    /// <summary>Rows that make a principal submatrix of constants. If that is not a covariance, the whole matrix is not.</summary>
+    private static int[] ConstantRows(Matrix<Expr> matrix)
+    {
+        bool IsConstant(int i, int j) => matrix[i, j].Value is not null && matrix[j, i].Value is not null;
+
+        var candidates = Enumerable.Range(0, matrix.Rows).Where(i => IsConstant(i, i)).ToList();
+        return [.. candidates.Where(i => candidates.TrueForAll(j => IsConstant(i, j)))];
+    }
+
+    private void NoteFormula(string name, Expr formula)
+    {
+        var pending = new Stack<(Expr Node, bool IsDivisor)>([(formula, false)]);
+        while (pending.Count > 0)
+        {
+            var (node, isDivisor) = pending.Pop();
+            if (node.Value is not null || !_visited.Add((node, isDivisor)))
+                continue;
+
+            if (node.Variability == Variability.Parameter)
+            {
+                string text = node == formula ? $"{name} = {_print(node)}" : $"{_print(node)} in {name}";
+                OnParameters.Add((isDivisor ? Demand.Divisor : Demand.Finite, node, text));
+            }
+            else if (NeedsItsOperands(node))
+            {
+                foreach (var operand in node.Operands)
+                    pending.Push((operand, IsDivisor(operand, node, isDivisor)));
+            }
+        }
+    }
+
+    private void CheckConstantPart(string name, Matrix<Quantity> matrix, int[] rows, Place whole)
+    {
+        double[] entries = [.. rows.SelectMany(_ => rows, (i, j) => matrix[i, j].Value.Value!.Value)];
+        var (fault, row, column) = CovarianceTest.Run(entries, rows.Length, new double[entries.Length]);
+        if (fault == CovarianceFault.None)
+            return;
+        if (fault == CovarianceFault.Asymmetric)
+            throw Asymmetric(name, matrix, rows[row], rows[column]);
+
+        string entry = Describe(name, matrix, rows[row], rows[column]);
+        throw new FindingException(
+            Rule.Indefinite,
+            whole,
+            $"{name} is not positive semidefinite: {entry}, which the variances do not allow."
+        );
+    }
+
+    // A formula opposite a zero is taken for a mistake, though some parameters could make it zero too.
+    private void CheckPatternIsSymmetric(string name, Matrix<Quantity> matrix)
+    {
+        for (int i = 0; i < matrix.Rows; i++)
+        {
+            for (int j = 0; j < matrix.Columns; j++)
+            {
+                var entry = matrix[i, j].Value;
+                var opposite = matrix[j, i].Value;
+                if (entry.IsZero != opposite.IsZero && (entry.Value is null || opposite.Value is null))
+                    throw Asymmetric(name, matrix, i, j);
+            }
+        }
+    }
+
+    private string Describe(string name, Matrix<Quantity> matrix, int i, int j) =>
+        $"{EntryName(name, matrix, i, j)} is {_print(matrix[i, j].Value)}";
 
     private FindingException Asymmetric(string name, Matrix<Quantity> matrix, int i, int j) =>
         new(
             Rule.Asymmetric,
             matrix[j, i].Place,
-            $"{EntryName(name, matrix, j, i)} is {_print(matrix[j, i].Value)} and {EntryName(name, matrix, i, j)} is {_print(matrix[i, j].Value)}, but a covariance is symmetric."
+            $"{Describe(name, matrix, j, i)} and {Describe(name, matrix, i, j)}, but a covariance is symmetric."
         );
 
     // The sign of q*dt^3/3 is known before any step is taken.
     private Expr WithoutPowerOfDt(Expr value)
     {
         var dt = variables.Dt.Symbol;
-        return
-            value.Variability == Variability.Step
-            && Poly.Reader()(value).Terms is [var (_, monomial)]
-            && monomial.Factors.All(f => f.Atom == dt || f.Atom.Variability < Variability.Step)
-            ? Traversal.Substitution([dt], [variables.Pool.One])(value)
-            : value;
+        if (value.Variability != Variability.Step || Poly.Reader()(value).Terms is not [var term])
+            return value;
+
+        bool isPowerOfDt = term.Monomial.Factors.All(factor => factor.Atom == dt || factor.Atom.Variability < Variability.Step);
+        return isPowerOfDt ? Traversal.Substitution([dt], [variables.Pool.One])(value) : value;
     }
 }

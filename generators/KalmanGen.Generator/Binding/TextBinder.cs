@@ -6,25 +6,6 @@ using KalmanGen.Generator.Units;
 
 namespace KalmanGen.Generator.Binding;
 
-/// <summary>Where a piece of matrix text stands, which decides the names that it can use.</summary>
-/// <param name="Name">What messages call it, such as <c>A</c> or <c>Gps.StdDev</c>.</param>
-/// <param name="Known">The known members in reach.</param>
-/// <param name="WhyNoDt">Why dt cannot be used, or null when it can.</param>
-/// <param name="IsNoise">Whether bare numbers take the unit of their place.</param>
-internal sealed record Slot(string Name, Variable[] Known, string? WhyNoDt, bool IsNoise = false);
-
-/// <summary>The rows or columns that a matrix must have.</summary>
-/// <param name="Units">The unit that belongs to each.</param>
-/// <param name="Per">What there is one for, such as "state".</param>
-internal sealed record Axis(Unit?[] Units, string Per)
-{
-    public int Count => Units.Length;
-
-    public static Axis Of(Variable[] variables, string per) => new(Array.ConvertAll(variables, variable => variable.Unit), per);
-
-    public Axis Map(Func<Unit, Unit> map) => this with { Units = Array.ConvertAll(Units, unit => unit is null ? null : map(unit)) };
-}
-
 /// <summary>Turns the text of one attribute argument into formulas of the right shape and units.</summary>
 internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver units, Requirements requirements)
 {
@@ -47,18 +28,10 @@ internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver
     {
         if ((matrix.Rows, matrix.Columns) != (rows.Count, columns.Count))
         {
-            string advice =
-                (matrix.Columns, matrix.Rows) == (rows.Count, columns.Count) ? " ';' separates rows and ',' separates columns."
-                : rows.Per == columns.Per && matrix.IsVector && matrix.Entries.Count == rows.Count
-                    ? " For a diagonal matrix, write diag(…)."
-                : rows.Per == columns.Per && matrix.IsScalar
-                    ? $" For the same value along the diagonal, multiply by eye({Invariant.Text(rows.Count)})."
-                : "";
-            throw new FindingException(
-                Rule.Shape,
-                text.Place,
-                $"{slot.Name} is {matrix.Shape}, but it must be {Invariant.Text(rows.Count)}×{Invariant.Text(columns.Count)}: a row per {rows.Per} and a column per {columns.Per}.{advice}"
-            );
+            string expected =
+                $"{Invariant.Text(rows.Count)}×{Invariant.Text(columns.Count)}: a row per {rows.Per} and a column per {columns.Per}";
+            string message = $"{slot.Name} is {matrix.Shape}, but it must be {expected}.{AdviceOnShape(matrix, rows, columns)}";
+            throw new FindingException(Rule.Shape, text.Place, message);
         }
 
         for (int i = 0; i < matrix.Rows; i++)
@@ -92,7 +65,20 @@ internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver
             );
         }
 
-        return Check(Algebra.Matrix.Column(entries), text, slot, axis, new([Unit.One], "")).Column(0);
+        var oneColumn = new Axis([Unit.One], Per: "");
+        return Check(Algebra.Matrix.Column(entries), text, slot, axis, oneColumn).Column(0);
+    }
+
+    private static string AdviceOnShape(Matrix<Quantity> matrix, Axis rows, Axis columns)
+    {
+        bool isTransposed = matrix.Columns == rows.Count && matrix.Rows == columns.Count;
+        if (isTransposed)
+            return " ';' separates rows and ',' separates columns.";
+        if (rows.Per != columns.Per)
+            return "";
+        if (matrix.IsVector && matrix.Entries.Count == rows.Count)
+            return " For a diagonal matrix, write diag(…).";
+        return matrix.IsScalar ? $" For the same value along the diagonal, multiply by eye({Invariant.Text(rows.Count)})." : "";
     }
 
     // A known decimal arrives as a double, so its last digits are gone before anything can be subtracted from it.
@@ -124,7 +110,8 @@ internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver
                 throw new FindingException(
                     Rule.NameNotAllowed,
                     place,
-                    "'dt' could mean the length of the step or the member of that name. Rename the member, or remove it and pass dt to Predict."
+                    "'dt' could mean the length of the step or the member of that name. "
+                        + "Rename the member, or remove it and pass dt to Predict."
                 );
             }
             if (found.Symbol.Value is { } constant && !Evaluation.IsFinite(constant))
@@ -132,36 +119,35 @@ internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver
             return found.At(place);
         }
 
-        return name switch
-        {
-            "pi" or "π" => calculator.Literal(variables.Pool.Pi, place),
-            "dt" when slot.WhyNoDt is null => variables.Dt.At(place) with { IsBare = slot.IsNoise },
-            _ when WhyNot(name, slot) is { } reason => throw new FindingException(
-                Rule.NameNotAllowed,
-                place,
-                $"{slot.Name} cannot use '{name}': {reason}."
-            ),
-            _ => throw new FindingException(
-                Rule.UnknownName,
-                place,
-                $"'{name}' is not a numeric property, field or constant of '{spec.Type.Name}'.{Spelling.Suggest(name, inReach.Select(variable => variable.Name).Concat(["dt", "pi"]))}"
-            ),
-        };
+        if (name is "pi" or "π")
+            return calculator.Literal(variables.Pool.Pi, place);
+        if (name == "dt" && slot.WhyNoDt is null)
+            return variables.Dt.At(place) with { IsBare = slot.IsNoise };
+        if (WhyNot(name, slot) is { } reason)
+            throw new FindingException(Rule.NameNotAllowed, place, $"{slot.Name} cannot use '{name}': {reason}.");
+
+        string suggestion = Spelling.Suggest(name, inReach.Select(variable => variable.Name).Concat(["dt", "pi"]));
+        string message = $"'{name}' is not a numeric property, field or constant of '{spec.Type.Name}'.{suggestion}";
+        throw new FindingException(Rule.UnknownName, place, message);
     }
 
+    /// <summary>Why a name that exists cannot be used in a slot. Gives null for a name that does not exist.</summary>
     private string? WhyNot(string name, Slot slot)
     {
-        var owner = spec
-            .Sensors.Select(sensor => sensor.Struct)
-            .Prepend(spec.Input?.Struct)
-            .FirstOrDefault(type => type?.Members.Any(member => member.Name == name) == true);
-        return name == "dt" ? slot.WhyNoDt
-            : variables.State.Names.Contains(name)
-                ? "it is a state, and a matrix that depends on the state is not linear. Write the model as a method"
-            : owner?.Known.Any(member => member.Name == name) == true
+        if (name == "dt")
+            return slot.WhyNoDt;
+        if (variables.State.Names.Contains(name))
+            return "it is a state, and a matrix that depends on the state is not linear. Write the model as a method";
+
+        var samples = spec.Sensors.Select(sensor => sensor.Struct).Prepend(spec.Input?.Struct).OfType<StructSpec>();
+        var owner = samples.FirstOrDefault(type => type.Members.Any(member => member.Name == name));
+        if (owner is not null)
+        {
+            return owner.Known.Any(member => member.Name == name)
                 ? $"it comes with '{owner.Name}', and only that struct's matrices can use it"
-            : owner is not null ? $"it is a member of '{owner.Name}' that is not marked [Known]"
-            : Builtins.Names.Contains(name) ? $"it is a function, so write {name}(…) with no space before the parenthesis"
-            : null;
+                : $"it is a member of '{owner.Name}' that is not marked [Known]";
+        }
+
+        return Builtins.Names.Contains(name) ? $"it is a function, so write {name}(…) with no space before the parenthesis" : null;
     }
 }

@@ -5,40 +5,6 @@ using KalmanGen.Generator.Units;
 
 namespace KalmanGen.Generator.Binding;
 
-/// <summary>A name that formulas can use.</summary>
-/// <param name="Symbol">Its symbol.</param>
-/// <param name="Type">Its type in C#.</param>
-/// <param name="Unit">Its unit.</param>
-/// <param name="HalfTurn">π or 180 for an angle, and otherwise 0.</param>
-/// <param name="IsRotation">Whether it is a coordinate of a rotation vector.</param>
-internal sealed record Variable(Expr Symbol, ScalarType Type, Unit? Unit, double HalfTurn = 0, bool IsRotation = false)
-{
-    public string Name => Symbol.Name;
-
-    /// <summary>For a 64-bit integer, the symbol of what a double leaves of it.</summary>
-    public Expr? Rest { get; init; }
-
-    /// <summary>Whether it is such a rest.</summary>
-    public bool IsRest { get; init; }
-
-    public Quantity At(Place place) => new(Symbol, Unit, place);
-
-    /// <summary>A value of this variable, or a difference of two, wrapped if it is an angle. It adds the condition that one turn is enough.</summary>
-    public Expr Wrap(Expr value, List<Expr> conditions)
-    {
-        if (HalfTurn == 0)
-            return value;
-
-        var half = value.Pool.Real(HalfTurn);
-        var turn = value.Pool.Real(2 * HalfTurn);
-        conditions.Add(Function.Abs.Of(value) < value.Pool.Real(Math.Floor(2.9 * HalfTurn)));
-        return (value > half).Select(
-            value - turn,
-            (value <= value.Pool.Number(Rational.FromDouble(-HalfTurn))).Select(value + turn, value)
-        );
-    }
-}
-
 /// <summary>The members of one struct.</summary>
 internal sealed record StructVariables(Variable[] Vector, Variable[] Known)
 {
@@ -63,15 +29,11 @@ internal sealed class Variables
         Pool = pool;
         _units = units;
         _findings = findings;
-        var symbols = spec.Parameters.ToDictionary(p => p.Name, p => pool.Symbol(p.Name, Variability.Parameter, value: p.Constant));
-        Parameters =
-        [
-            .. spec.Parameters.Select(p => new Variable(symbols[p.Name], p.Type, p.RestOf is null ? units.Declared(p.Unit) : null)
-            {
-                Rest = p.Rest is null ? null : symbols[p.Rest],
-                IsRest = p.RestOf is not null,
-            }),
-        ];
+        var symbols = spec.Parameters.ToDictionary(
+            parameter => parameter.Name,
+            parameter => pool.Symbol(parameter.Name, Variability.Parameter, value: parameter.Constant)
+        );
+        Parameters = [.. spec.Parameters.Select(parameter => Declare(parameter, symbols))];
         Dt = new(pool.Symbol("dt", Variability.Step), ScalarType.Double, units.Exactly(Unit.Second));
         State = Declare(spec.State.Struct);
         Input = spec.Input is null ? new([], []) : Declare(spec.Input.Struct);
@@ -101,11 +63,21 @@ internal sealed class Variables
         return new(vector, [.. known, .. rests]);
     }
 
+    private Variable Declare(ParameterSpec parameter, Dictionary<string, Expr> symbols)
+    {
+        bool isRest = parameter.RestOf is not null;
+        var unit = isRest ? null : _units.Declared(parameter.Unit);
+        return new(symbols[parameter.Name], parameter.Type, unit)
+        {
+            Rest = parameter.Rest is null ? null : symbols[parameter.Rest],
+            IsRest = isRest,
+        };
+    }
+
     private Variable Declare(MemberSpec member)
     {
-        var unit = member is { IsAngle: true, Unit: null } or { Shape: Shape.Rotation, Unit: null }
-            ? _units.Exactly(Unit.Named("rad"))
-            : _units.Declared(member.Unit);
+        bool isInRadiansByDefault = member.Unit is null && (member.IsAngle || member.Shape == Shape.Rotation);
+        var unit = isInRadiansByDefault ? _units.Exactly(Unit.Named("rad")) : _units.Declared(member.Unit);
         bool degrees = unit is not null && UnitCatalogue.AreEqual(unit, Unit.Degree);
         if (member is { IsAngle: true, Unit: { } written } && !degrees)
         {

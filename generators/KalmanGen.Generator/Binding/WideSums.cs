@@ -6,7 +6,7 @@ namespace KalmanGen.Generator.Binding;
 internal static class WideSums
 {
     // The upper and the lower 32 bits are summed apart, and each such sum is exact in a double.
-    private const double HalfWord = 4294967296.0;
+    private const double TwoTo32 = 4294967296.0;
 
     /// <summary>The function that rewrites formulas in which some of these variables are 64-bit integers.</summary>
     public static Func<Expr, Expr> Rewriter(IEnumerable<Variable> variables)
@@ -17,30 +17,31 @@ internal static class WideSums
         if (rests.Count == 0)
             return formula => formula;
 
-        var rewrite = Traversal.Fold<Sum>(
-            (node, operands) =>
-                node.Op switch
-                {
-                    Op.Add => operands[0].Plus(operands[1]),
-                    Op.Subtract => operands[0].Plus(operands[1].Negated()),
-                    Op.Negate => operands[0].Negated(),
-                    Op.Call when node.Function == Function.Min && operands.All(sum => sum.IsWhole) => operands[0]
-                        .Pick(operands[1], lesser: true),
-                    Op.Call when node.Function == Function.Max && operands.All(sum => sum.IsWhole) => operands[0]
-                        .Pick(operands[1], lesser: false),
-                    _ => Term(node.With(Array.ConvertAll(operands, operand => operand.Total)), rests),
-                } with
-                {
-                    Written = node.With(Array.ConvertAll(operands, operand => operand.Total)),
-                }
-        );
+        var rewrite = Traversal.Fold<Sum>((node, operands) => Rewrite(node, operands, rests));
         return formula => rewrite(formula).Total;
+    }
+
+    private static Sum Rewrite(Expr node, Sum[] operands, Dictionary<Expr, Expr> rests)
+    {
+        Expr Written() => node.With(Array.ConvertAll(operands, operand => operand.Total));
+
+        bool areIntegers = operands.All(operand => operand.IsWhole);
+        var sum = node.Op switch
+        {
+            Op.Add => operands[0].Plus(operands[1]),
+            Op.Subtract => operands[0].Plus(operands[1].Negated()),
+            Op.Negate => operands[0].Negated(),
+            Op.Call when node.Function == Function.Min && areIntegers => operands[0].Pick(operands[1], lesser: true),
+            Op.Call when node.Function == Function.Max && areIntegers => operands[0].Pick(operands[1], lesser: false),
+            _ => Term(Written(), rests),
+        };
+        return sum with { Written = Written() };
     }
 
     private static Sum Term(Expr term, Dictionary<Expr, Expr> rests)
     {
         var pool = term.Pool;
-        var unit = pool.Real(HalfWord);
+        var unit = pool.Real(TwoTo32);
         if (rests.TryGetValue(term, out var rest))
         {
             var high = Function.Floor.Of(term / unit);
@@ -56,12 +57,18 @@ internal static class WideSums
         return new(term, pool.Zero, pool.Zero, term, Variables: 0, Numbers: 0);
     }
 
-    /// <summary>A sum as it was written, and as the two halves of its integer terms and its other terms.</summary>
+    /// <summary>A sum, split so that its integer terms can be added exactly.</summary>
+    /// <param name="Written">The sum as it was written.</param>
+    /// <param name="High">The sum of the upper halves of the integer terms.</param>
+    /// <param name="Low">The sum of their lower halves.</param>
+    /// <param name="Others">The sum of the terms that are not integers.</param>
+    /// <param name="Variables">How many terms are 64-bit variables.</param>
+    /// <param name="Numbers">How many terms are whole numbers.</param>
     private sealed record Sum(Expr Written, Expr High, Expr Low, Expr Others, int Variables, int Numbers)
     {
         // The floor changes nothing, but keeps later algebra from multiplying out the halves.
         public Expr Total =>
-            Variables > 0 && Variables + Numbers > 1 ? Function.Floor.Of(High * High.Pool.Real(HalfWord) + Low) + Others : Written;
+            Variables > 0 && Variables + Numbers > 1 ? Function.Floor.Of(High * High.Pool.Real(TwoTo32) + Low) + Others : Written;
 
         public bool IsWhole => Others.IsZero;
 
@@ -69,7 +76,7 @@ internal static class WideSums
         public Sum Pick(Sum other, bool lesser)
         {
             var both = Plus(other.Negated());
-            var isLess = Function.Floor.Of(both.High * High.Pool.Real(HalfWord) + both.Low) < High.Pool.Zero;
+            var isLess = Function.Floor.Of(both.High * High.Pool.Real(TwoTo32) + both.Low) < High.Pool.Zero;
             var takesThis = lesser ? isLess : !isLess;
             return both with { High = takesThis.Select(High, other.High), Low = takesThis.Select(Low, other.Low) };
         }

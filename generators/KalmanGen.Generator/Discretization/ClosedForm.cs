@@ -17,7 +17,7 @@ internal sealed record ClosedForm(
     private const int BaseCalls = 100;
     private const int CallsPerState = 16;
 
-    /// <summary>Gives null when three or more states feed each other, or when the formulas would cost more than the numeric method.</summary>
+    /// <summary>Gives null when three or more states feed each other, or when the numeric method would be cheaper.</summary>
     public static ClosedForm? Find(Matrix<Expr> a, Matrix<Expr> b, Matrix<Expr> density, Expr dt)
     {
         var components = Graph.Components(a.Pattern());

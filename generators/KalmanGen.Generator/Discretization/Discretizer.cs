@@ -14,7 +14,7 @@ internal static class Discretizer
     }
 
     /// <summary>L·noise·Lᵀ when the model's noise is of this kind, and otherwise zero.</summary>
-    public static Matrix<Expr> Spread(BoundModel model, NoiseKind kind) =>
+    public static Matrix<Expr> StateNoise(BoundModel model, NoiseKind kind) =>
         model.Noise is { } noise && noise.Kind == kind
             ? model.Pool.Congruence(noise.L, FromUpperTriangle(noise.Value))
             : model.Pool.Zeros(model.Size, model.Size);
@@ -22,7 +22,7 @@ internal static class Discretizer
     private static FormulaStep OfDiscrete(BoundModel model, Matrix<Expr> inputNoise)
     {
         var mapping = model.Dynamics.Mapping;
-        var q = Spread(model, NoiseKind.Covariance).Plus(model.Pool.Congruence(mapping.InputJacobian, inputNoise));
+        var q = StateNoise(model, NoiseKind.Covariance).Plus(model.Pool.Congruence(mapping.InputJacobian, inputNoise));
         var formulas = new StepFormulas(mapping, q);
         return new FormulaStep(formulas, formulas, Origin: null);
     }
@@ -64,9 +64,9 @@ internal static class Discretizer
         return new ContinuousSystem(
             A: mapping.Jacobian,
             B: mapping.InputJacobian.Beside(Matrix.Column(mapping.Offset)).Beside(held.L),
-            Density: Spread(model, NoiseKind.Density),
+            Density: StateNoise(model, NoiseKind.Density),
             Held: pool.BlockDiagonal(pool.BlockDiagonal(inputNoise, constantDriveNoise), FromUpperTriangle(held.Value)),
-            Added: Spread(model, NoiseKind.Covariance),
+            Added: StateNoise(model, NoiseKind.Covariance),
             Rates: mapping.Nonlinear
         );
     }

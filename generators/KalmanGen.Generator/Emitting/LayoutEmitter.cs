@@ -58,7 +58,7 @@ internal static class LayoutEmitter
             Manifold(sensor.Variables),
             Sparsity(sensor.Mapping.Jacobian.Pattern()),
             "gate: " + CSharp.Literal(sensor.Spec.Gate),
-            "memory: " + Invariant.Text(sensor.Spec.Memory),
+            "memory: " + Invariant.Text(sensor.Spec.AdaptationWindow),
         ];
         return $"new Rt::SensorLayout({string.Join(", ", arguments)})";
     }

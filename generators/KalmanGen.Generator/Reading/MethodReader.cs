@@ -13,30 +13,22 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
 
     public MethodSpec? ReadDynamics(IMethodSymbol method, StructSpec? input, bool takesDt)
     {
-        string[] parts =
-        [
-            $"{state.Name} x",
-            .. input is null ? Array.Empty<string>() : [$"{input.Name} u"],
-            .. takesDt ? ["double dt"] : Array.Empty<string>(),
-        ];
-        string expected = $"{state.Name} {method.Name}({string.Join(", ", parts)}){(takesDt ? ", where dt is optional" : "")}";
+        string inputPart = input is null ? "" : $", {input.Name} u";
+        string ending = takesDt ? ", double dt), where dt is optional" : ")";
+        string expected = $"{state.Name} {method.Name}({state.Name} x{inputPart}{ending}";
         return context.Findings.Try(() =>
-            input?.Vector.Length > 0 && !method.Parameters.Any(parameter => Is(parameter.Type, input))
-                ? throw Signature(method, method, $"does not take the input '{input.Name}', which would then have no effect", expected)
-                : Read(method, state, input, takesDt, expected)
-        );
+        {
+            if (input?.Vector.Length > 0 && !method.Parameters.Any(parameter => Is(parameter.Type, input)))
+                throw Signature(method, method, $"does not take the input '{input.Name}', which would then have no effect", expected);
+            return Read(method, result: state, sample: input, takesDt, expected);
+        });
     }
 
-    public MethodSpec? ReadObservation(IMethodSymbol method, StructSpec sensor) =>
-        context.Findings.Try(() =>
-            Read(
-                method,
-                sensor,
-                sensor,
-                takesDt: false,
-                $"{sensor.Name} {method.Name}({state.Name} x, {sensor.Name} z), where z is optional"
-            )
-        );
+    public MethodSpec? ReadObservation(IMethodSymbol method, StructSpec sensor)
+    {
+        string expected = $"{sensor.Name} {method.Name}({state.Name} x, {sensor.Name} z), where z is optional";
+        return context.Findings.Try(() => Read(method, result: sensor, sample: sensor, takesDt: false, expected));
+    }
 
     private static bool Is(ITypeSymbol type, StructSpec? spec) => type.FullName() == spec?.FullName;
 
@@ -73,6 +65,15 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
                 }
             )
         );
+
+    private Code? RoleOf(IParameterSymbol parameter, StructSpec? sample, bool takesDt)
+    {
+        if (Is(parameter.Type, state))
+            return Code.State;
+        if (Is(parameter.Type, sample))
+            return Code.Sample;
+        return takesDt && parameter.Type.AsScalar() is ScalarType.Double or ScalarType.Single ? Code.Dt : null;
+    }
 
     private FindingException Signature(IMethodSymbol method, ISymbol at, string fault, string expected) =>
         new(Rule.Signature, context.Sites.Note(at), $"'{method.Name}' {fault}. Expected: {expected}.");
@@ -112,15 +113,12 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
         var rotations = new Dictionary<Value, (Vector Value, Vector Error)>();
         Value Argument(IParameterSymbol parameter)
         {
-            Code? code =
-                Is(parameter.Type, state) ? Code.State
-                : Is(parameter.Type, sample) ? Code.Sample
-                : takesDt && parameter.Type.AsScalar() is ScalarType.Double or ScalarType.Single ? Code.Dt
-                : null;
-            return code is not { } role || !taken.Add(role) || parameter.RefKind is RefKind.Ref or RefKind.Out
-                    ? throw Signature(method, parameter, $"has the parameter '{parameter.Name}', which a filter cannot supply", expected)
-                : role == Code.Dt ? tape.Leaf(role, "dt")
-                : Members(tape, role == Code.State ? state : sample!, role, rotations);
+            var role = RoleOf(parameter, sample, takesDt);
+            if (role is null || !taken.Add(role.Value) || parameter.RefKind is RefKind.Ref or RefKind.Out)
+                throw Signature(method, parameter, $"has the parameter '{parameter.Name}', which a filter cannot supply", expected);
+            if (role == Code.Dt)
+                return tape.Leaf(Code.Dt, "dt");
+            return Members(tape, role == Code.State ? state : sample!, role.Value, rotations);
         }
 
         var interpreter = new Interpreter(context, tape, parameters);

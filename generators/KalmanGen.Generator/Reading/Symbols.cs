@@ -81,36 +81,31 @@ internal static class Symbols
     public static bool IsPrimaryConstructor(this IMethodSymbol constructor) =>
         constructor.DeclaringSyntaxReferences.Any(reference => reference.GetSyntax() is TypeDeclarationSyntax);
 
-    /// <summary>The fields and auto-properties that hold a value's data, in order.</summary>
+    /// <summary>The fields and auto-properties that hold a value's data: those in a record's header, then the others.</summary>
     public static List<ISymbol> DataMembers(this INamedTypeSymbol type)
     {
-        var header = type.IsRecord ? type.PrimaryConstructor()?.Parameters.Select(parameter => parameter.Name).ToList() ?? [] : [];
-        return
-        [
-            .. type.GetMembers()
-                .OfType<IFieldSymbol>()
-                .Where(field => !field.IsStatic)
-                .Select(field => field.AssociatedSymbol ?? field)
-                .OrderBy(member => (uint)header.IndexOf(member.Name)),
-        ];
+        var positional = type.IsRecord ? type.PrimaryConstructor()?.Parameters : null;
+        var header = positional?.Select(parameter => parameter.Name).ToList() ?? [];
+        int Position(ISymbol member) => header.Contains(member.Name) ? header.IndexOf(member.Name) : header.Count;
+
+        var fields = type.GetMembers().OfType<IFieldSymbol>().Where(field => !field.IsStatic);
+        return [.. fields.Select(field => field.AssociatedSymbol ?? field).OrderBy(Position)];
     }
 
     /// <summary>The symbols whose attributes describe a member: itself, its backing field and its parameter in the type's header.</summary>
-    public static IEnumerable<ISymbol> Aliases(this ISymbol member) =>
-        [
-            member,
-            .. member.ContainingType.GetMembers().OfType<IFieldSymbol>().Where(field => field.AssociatedSymbol.Is(member)),
-            .. member
-                .ContainingType.PrimaryConstructor()
-                ?.Parameters.Where(parameter => SameIgnoringCase(parameter, member, member.ContainingType.IsRecord))
-                ?? [],
-        ];
+    public static IEnumerable<ISymbol> Aliases(this ISymbol member)
+    {
+        var type = member.ContainingType;
+        var backingFields = type.GetMembers().OfType<IFieldSymbol>().Where(field => field.AssociatedSymbol.Is(member));
+
+        // A record's parameter has the name of its property. That of any other type is usually in another case.
+        var comparison = type.IsRecord ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
+        var parameters = type.PrimaryConstructor()?.Parameters.Where(parameter => parameter.Name.Equals(member.Name, comparison));
+        return [member, .. backingFields, .. parameters ?? []];
+    }
 
     public static string Escape(string identifier) =>
         SyntaxFacts.GetKeywordKind(identifier) != SyntaxKind.None || identifier is "record" or "file" or "required" or "scoped"
             ? "@" + identifier
             : identifier;
-
-    private static bool SameIgnoringCase(ISymbol a, ISymbol b, bool exact) =>
-        string.Equals(a.Name, b.Name, exact ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase);
 }

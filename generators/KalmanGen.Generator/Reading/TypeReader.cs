@@ -26,10 +26,10 @@ internal static class TypeReader
         CheckSibling(context, "Filter");
         if (options.Bank)
             CheckSibling(context, "Bank");
-        var access =
-            model.DeclaredAccessibility == Accessibility.Public && !exposed.All(type => type.IsPublic)
-                ? Accessibility.Internal
-                : model.DeclaredAccessibility;
+
+        // The filter cannot be public if a struct in its signatures is not.
+        bool hidesStruct = model.DeclaredAccessibility == Accessibility.Public && !exposed.All(type => type.IsPublic);
+        var access = hidesStruct ? Accessibility.Internal : model.DeclaredAccessibility;
         return new(
             model.Name,
             Keyword(model),
@@ -55,7 +55,8 @@ internal static class TypeReader
             .Where(member => member is not IPropertySymbol property || IsAccessible(property.GetMethod))
             .Select(member => ReadParameter(context, member))
             .ToList();
-        for (int i = 0, count = parameters.Count; i < count; i++)
+        int count = parameters.Count;
+        for (int i = 0; i < count; i++)
             Parameters.AddRest(parameters, i);
         return parameters;
     }
@@ -81,12 +82,7 @@ internal static class TypeReader
     {
         bool isModel = type.Is(context.Model);
         string role = isModel ? $"The model '{type.Name}'" : $"'{type.Name}', which contains the model '{context.Model.Name}',";
-        string? unsupported =
-            type.Arity > 0 ? "generic"
-            : type.Declarations().Any(declaration => declaration.HasModifier("file")) ? "file-local"
-            : isModel && type.IsStatic ? "static"
-            : null;
-        if (unsupported is not null)
+        if (UnsupportedKind(type, isModel) is { } unsupported)
         {
             context.Report(
                 Rule.UnsupportedType,
@@ -98,6 +94,15 @@ internal static class TypeReader
         {
             context.Report(Rule.NotPartial, type, $"{role} must be declared partial, so that generated members can be added to it.");
         }
+    }
+
+    private static string? UnsupportedKind(INamedTypeSymbol type, bool isModel)
+    {
+        if (type.Arity > 0)
+            return "generic";
+        if (type.Declarations().Any(declaration => declaration.HasModifier("file")))
+            return "file-local";
+        return isModel && type.IsStatic ? "static" : null;
     }
 
     private static void CheckMembers(ReadContext context)
@@ -120,40 +125,28 @@ internal static class TypeReader
     private static void CheckSibling(ReadContext context, string suffix)
     {
         var model = context.Model;
-        var noun = suffix.ToLowerInvariant();
-        var siblings = ((INamespaceOrTypeSymbol)model.ContainingSymbol)
-            .GetMembers(model.Name + suffix)
-            .Where(sibling => sibling.Locations.Any(at => at.IsInSource));
+        string name = model.Name + suffix;
+        string noun = suffix.ToLowerInvariant();
+        string clash = $"'{name}' is the name of the {noun} generated for '{model.Name}'";
+        var container = (INamespaceOrTypeSymbol)model.ContainingSymbol;
+        var siblings = container.GetMembers(name).Where(sibling => sibling.Locations.Any(at => at.IsInSource));
         foreach (var sibling in siblings.Where(sibling => sibling is not INamedTypeSymbol { Arity: > 0 } && !ExtendsFilter(sibling)))
-        {
-            context.Report(
-                Rule.NameTaken,
-                sibling,
-                $"'{sibling.Name}' is the name of the {noun} generated for '{model.Name}'. Rename one of them, or make it a partial class to extend the {noun}."
-            );
-        }
-        if (model.ContainingType?.Name == model.Name + suffix)
-        {
-            context.Report(
-                Rule.NameTaken,
-                model.ContainingType,
-                $"'{model.ContainingType.Name}' is the name of the {noun} generated for '{model.Name}', which it contains. Rename one of them."
-            );
-        }
+            context.Report(Rule.NameTaken, sibling, $"{clash}. Rename one of them, or make it a partial class to extend the {noun}.");
+        if (container is INamedTypeSymbol && container.Name == name)
+            context.Report(Rule.NameTaken, container, $"{clash}, which it contains. Rename one of them.");
     }
 
     // Generated methods return library types and take only dt and the model's own structs.
-    private static bool IsDistinctOverload(ISymbol member, INamedTypeSymbol model) =>
-        member is IMethodSymbol method
-        && (
-            method.Name == "Jacobian"
-                ? method.Parameters is not [var state, var sensor]
-                    || state.Type.Attribute("State") is null
-                    || sensor.Type.Attribute("Measurement") is null
-                : method.Parameters.Any(parameter =>
-                    parameter.Type.SpecialType != SpecialType.System_Double && !parameter.Type.ContainingType.Is(model)
-                )
-        );
+    private static bool IsDistinctOverload(ISymbol member, INamedTypeSymbol model)
+    {
+        if (member is not IMethodSymbol method)
+            return false;
+
+        var types = method.Parameters.Select(parameter => parameter.Type).ToList();
+        if (method.Name == "Jacobian")
+            return types is not [var state, var sensor] || state.Attribute("State") is null || sensor.Attribute("Measurement") is null;
+        return types.Exists(type => type.SpecialType != SpecialType.System_Double && !type.ContainingType.Is(model));
+    }
 
     private static bool ExtendsFilter(ISymbol sibling) =>
         sibling is INamedTypeSymbol { TypeKind: TypeKind.Class, IsRecord: false, IsStatic: false, IsAbstract: false } type

@@ -17,7 +17,7 @@ internal sealed record ModelSpec(
     EquatableArray<SensorSpec> Sensors
 );
 
-/// <summary>The arguments of <c>[KalmanModel]</c>, and whether the target framework has a multiply-add that is fast on all hardware.</summary>
+/// <summary>The arguments of <c>[KalmanModel]</c>, and whether the target has a multiply-add that is fast on all hardware.</summary>
 internal sealed record OptionsSpec(Form Form, bool Unscented, bool Bank, bool HasMultiplyAdd);
 
 /// <summary>The values of the library's CovarianceForm.</summary>
@@ -53,99 +53,14 @@ internal sealed record TextSpec(string Text, int Site)
     public Place Place => new(Site);
 }
 
-internal enum ScalarType
-{
-    Double,
-    Single,
-
-    /// <summary>An integer or an enum of up to 32 bits.</summary>
-    Other,
-    Decimal,
-    Boolean,
-
-    /// <summary>A long, or an enum of them.</summary>
-    Int64,
-    UInt64,
-}
-
-internal static class ScalarTypes
-{
-    /// <summary>Whether a value needs two doubles: the nearest, and the rest that this leaves.</summary>
-    public static bool IsWide(this ScalarType type) => type is ScalarType.Int64 or ScalarType.UInt64;
-}
-
-/// <summary>A number that is read when the model is set, by the C# <paramref name="Code"/> in which the model is <c>model</c>.</summary>
-internal sealed record ParameterSpec(string Name, ScalarType Type, string Code, double? Constant, TextSpec? Unit)
-{
-    /// <summary>Whether it is a member of the model, under that member's name.</summary>
-    public bool IsOwn { get; init; }
-
-    /// <summary>For a 64-bit integer, the name of the parameter that holds what a double leaves of it.</summary>
-    public string? Rest { get; init; }
-
-    /// <summary>For such a rest, the name of the integer.</summary>
-    public string? RestOf { get; init; }
-
-    /// <summary>C# conditions, to be tested in order, under which it cannot be read.</summary>
-    public EquatableArray<string> Obstacles { get; init; } = [];
-
-    /// <summary>Whether an exception from reading it is caught.</summary>
-    public bool MayThrow { get; init; }
-
-    /// <summary>Whether some method reads it on every route, so that no exception from it need be caught.</summary>
-    public bool IsAlwaysRead { get; init; }
-
-    /// <summary>Whether it is NaN when it cannot be read. Each method that uses it then tests for that.</summary>
-    public bool CanFail => MayThrow || Obstacles.Count > 0;
-}
-
-internal enum Shape
-{
-    Scalar,
-    Vector,
-    Rotation,
-}
-
-/// <summary>One number of a struct. A Vector3d or a Rotation gives three, named like <c>Position.X</c>.</summary>
-internal sealed record MemberSpec(string Name, ScalarType Type, Shape Shape, bool IsKnown, bool IsAngle, TextSpec? Unit, Place Place)
-{
-    /// <summary>The name of the C# member.</summary>
-    public string Owner => Name.Split('.')[0];
-
-    /// <summary>For a 64-bit integer, the name of the number that holds what a double leaves of it.</summary>
-    public string? Rest => Type.IsWide() ? Name + ".Rest" : null;
-}
-
-/// <summary>A state, input or measurement struct.</summary>
-/// <param name="Name">Its plain name.</param>
-/// <param name="FullName">Its name as C#, from <c>global::</c> on.</param>
-/// <param name="IsPublic">Whether it is declared public.</param>
-/// <param name="Members">Its data, in order.</param>
-/// <param name="Constructor">The members that its constructor takes, in that order; empty when an initialiser sets them.</param>
-/// <param name="Place">Its attribute in the source.</param>
-internal sealed record StructSpec(
-    string Name,
-    string FullName,
-    bool IsPublic,
-    EquatableArray<MemberSpec> Members,
-    EquatableArray<string> Constructor,
-    Place Place
-)
-{
-    /// <summary>Whether an initialiser can set every member, and runs none of the user's code.</summary>
-    public bool StoresValuesAsGiven { get; init; }
-
-    /// <summary>The members that make up x, u or z.</summary>
-    public MemberSpec[] Vector => [.. Members.Where(member => !member.IsKnown)];
-
-    public MemberSpec[] Known => [.. Members.Where(member => member.IsKnown)];
-}
-
 internal sealed record StateSpec(StructSpec Struct, TextSpec? Initial, TextSpec? StdDev);
 
 internal sealed record InputSpec(StructSpec Struct, TextSpec? StdDev);
 
-/// <summary>A sensor. A <paramref name="Gate"/> of 1 accepts everything, and a <paramref name="Memory"/> of 0 does not adapt.</summary>
+/// <summary>
+/// A sensor. A <paramref name="Gate"/> of 1 accepts everything. Its noise is learnt over <paramref name="AdaptationWindow"/> readings,
+/// or not at all when that is 0.
+/// </summary>
 internal sealed record SensorSpec(
     StructSpec Struct,
     TextSpec? C,
@@ -154,7 +69,7 @@ internal sealed record SensorSpec(
     TextSpec? Covariance,
     TextSpec? CrossCovariance,
     double Gate,
-    int Memory,
+    int AdaptationWindow,
     MethodSpec? Method = null
 );
 

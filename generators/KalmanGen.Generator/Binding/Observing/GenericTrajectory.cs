@@ -85,13 +85,18 @@ internal sealed class GenericTrajectory
         return rows.ConvertAll(row => Array.ConvertAll(row, entry => entry / largest));
     }
 
-    private static Matrix<double> Product(Matrix<double> a, Matrix<double> b) => new(a.Rows, b.Columns, (i, j) =>
+    private static Matrix<double> Product(Matrix<double> a, Matrix<double> b)
+    {
+        double Entry(int i, int j)
         {
             double sum = 0;
             for (int k = 0; k < a.Columns; k++)
                 sum += a[i, k] * b[k, j];
             return sum;
-        });
+        }
+
+        return new(a.Rows, b.Columns, Entry);
+    }
 
     private static Matrix<double> Plus(Matrix<double> a, double factor, Matrix<double> b) =>
         new(a.Rows, a.Columns, (i, j) => a[i, j] + factor * b[i, j]);
@@ -143,7 +148,11 @@ internal sealed class GenericTrajectory
         if (leaf.Value is { } constant && (IsOrdinary(constant) || !_replacesExtremeConstants))
             return constant;
         if (!_values.TryGetValue(leaf, out double value))
-            _values[leaf] = value = Draw();
+        {
+            value = Draw();
+            _values[leaf] = value;
+        }
+
         return value;
     }
 

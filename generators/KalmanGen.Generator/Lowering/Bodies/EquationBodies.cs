@@ -132,7 +132,7 @@ internal sealed class EquationBodies(FilterPlan plan, EquationFills fills)
         else
         {
             new BufferFill(a, _model.Dynamics.Mapping.Jacobian.Entries).WriteFixed(body);
-            new BufferFill(density, Discretizer.Spread(_model, NoiseKind.Density).Entries).WriteFixed(body);
+            new BufferFill(density, Discretizer.StateNoise(_model, NoiseKind.Density).Entries).WriteFixed(body);
         }
 
         return body.Build();

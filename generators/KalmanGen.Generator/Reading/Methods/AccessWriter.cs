@@ -39,7 +39,7 @@ internal sealed class AccessWriter(ReadContext context)
         bool isNeverNull =
             owner.Type.IsValueType
             || ReferenceEquals(owner.Access, Access.Model)
-            || (Externals.FixedLength(owner) is not null && owner.Type.NullableAnnotation != NullableAnnotation.Annotated);
+            || (Initializers.FixedLength(owner) is not null && owner.Type.NullableAnnotation != NullableAnnotation.Annotated);
         return isNeverNull ? owner.Access : owner.Access.Unless($"{owner.Access.Code} is null");
     }
 
@@ -69,10 +69,11 @@ internal sealed class AccessWriter(ReadContext context)
     public Access Element(External array, ITypeSymbol element, Access[] indices)
     {
         var access = Inside(array);
-        foreach (var (index, dimension) in indices.Select((index, dimension) => (index, dimension)))
+        for (int dimension = 0; dimension < indices.Length; dimension++)
         {
+            var index = indices[dimension];
             access = index.Obstacles.Aggregate(access, (barred, obstacle) => barred.Unless(obstacle));
-            if (Externals.FixedLength(array) is null || !index.Code.All(char.IsDigit))
+            if (Initializers.FixedLength(array) is null || !index.Code.All(char.IsDigit))
                 access = access.Unless($"unchecked((uint){index.Code}) >= {Length(array, dimension).Code}");
         }
 
@@ -153,7 +154,10 @@ internal sealed class AccessWriter(ReadContext context)
 
         string found = isNameable ? $"typeof({declaring.FullName()})" : $"Sys::Type.GetType(\"{ReflectionName(declaring)}\")";
         string code = Unbox($"{found}.{finder}(\"{name}\", {AnyMember}).GetValue({owner?.Access.Code ?? "null"})", type);
-        return Start(owner, declaring).Then(code, name.TrimStart('<').Split('>')[0]) with { MayThrow = true };
+
+        // The compiler's own fields are named like <Mass>k__BackingField.
+        string plainName = name.TrimStart('<').Split('>')[0];
+        return Start(owner, declaring).Then(code, plainName) with { MayThrow = true };
     }
 
     private string Unbox(string code, ITypeSymbol type)

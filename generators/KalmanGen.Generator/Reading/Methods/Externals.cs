@@ -1,7 +1,6 @@
 using KalmanGen.Generator.Algebra;
 using KalmanGen.Generator.Specs;
 using Microsoft.CodeAnalysis;
-using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace KalmanGen.Generator.Reading.Methods;
 
@@ -24,29 +23,6 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
     private readonly HashSet<string> _proven = [];
 
     public External Model { get; } = new(Access.Model, context.Model);
-
-    /// <summary>The initialiser of a readonly member that nothing else can have set.</summary>
-    public static EqualsValueClauseSyntax? SoleInitializer(External value)
-    {
-        var member = value.Member;
-        if (member is not (IFieldSymbol { IsReadOnly: true } or IPropertySymbol { SetMethod: null, IsVirtual: false, IsOverride: false }))
-            return null;
-
-        var constructors = member.IsStatic ? member.ContainingType.StaticConstructors : member.ContainingType.InstanceConstructors;
-        var initAccessors = member.ContainingType.GetMembers().OfType<IMethodSymbol>().Where(method => method.IsInitOnly);
-        bool isMentioned = constructors
-            .Concat(initAccessors)
-            .SelectMany(method => method.DeclaringSyntaxReferences)
-            .Select(reference => reference.GetSyntax())
-            .Where(syntax => syntax is ConstructorDeclarationSyntax or AccessorDeclarationSyntax)
-            .SelectMany(syntax => syntax.DescendantTokens())
-            .Any(token => token.ValueText == member.Name);
-        bool canBeDefault = !member.IsStatic && member.ContainingType.IsValueType;
-        return isMentioned || canBeDefault ? null : Initializer(value);
-    }
-
-    /// <summary>The length of a readonly array that only its initialiser can have set.</summary>
-    public static int? FixedLength(External array) => array.Type is IArrayTypeSymbol { Rank: 1 } ? ItemCount(SoleInitializer(array)) : null;
 
     /// <summary>A constant. It keeps its name when this project declares it, or when it has a unit.</summary>
     public Scalar Constant(ISymbol member, Scalar value)
@@ -84,7 +60,8 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
     /// <summary>A member of an external object, or a static one. Null when it has to be read from its source, or cannot be read.</summary>
     public Value? Read(External? owner, ISymbol member)
     {
-        if ((owner is null || owner == Model) && OwnParameter(member) is >= 0 and var own)
+        int own = owner is null || owner == Model ? OwnParameter(member) : -1;
+        if (own >= 0)
             return ReadOwn(own, member);
 
         // A static property of a library could be a clock.
@@ -109,11 +86,11 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
     /// <summary>The length of one dimension, or the number of all entries.</summary>
     public Scalar Length(External array, int? dimension)
     {
-        if (FixedLength(array) is { } known)
+        if (Initializers.FixedLength(array) is { } known)
             return tape.Number(known);
 
         var length = (Scalar)Declare(_writer.Length(array, dimension), Special(SpecialType.System_Int32), null);
-        return new(tape, length.Instruction, []) { Capacity = Math.Max(LeastCapacity, ItemCount(Initializer(array)) ?? 0) };
+        return new(tape, length.Instruction, []) { Capacity = Math.Max(LeastCapacity, Initializers.InitialLength(array) ?? 0) };
     }
 
     public Scalar IsNull(External value) =>
@@ -136,31 +113,12 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
             ? Declare(value.Access with { Code = $"(({type.FullName()})(object){value.Access.Code})", MayThrow = true }, type, null)
             : null;
 
-    private static EqualsValueClauseSyntax? Initializer(External value)
-    {
-        var declaration = value.IsDeclaredHere ? value.Member!.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax() : null;
-        return declaration is ParameterSyntax ? null : declaration?.ChildNodes().OfType<EqualsValueClauseSyntax>().FirstOrDefault();
-    }
-
-    // The oldest compiler supported has no class for collection expressions.
-    private static int? ItemCount(EqualsValueClauseSyntax? initializer) =>
-        initializer?.Value switch
-        {
-            InitializerExpressionSyntax items => items.Expressions.Count,
-            ArrayCreationExpressionSyntax creation => creation.Initializer?.Expressions.Count,
-            ImplicitArrayCreationExpressionSyntax creation => creation.Initializer.Expressions.Count,
-            BaseObjectCreationExpressionSyntax creation => creation.Initializer?.Expressions.Count,
-            { } other
-                when other.GetType().Name == "CollectionExpressionSyntax"
-                    && other.ChildNodes().All(item => item.GetType().Name == "ExpressionElementSyntax") => other.ChildNodes().Count(),
-            _ => null,
-        };
-
     private ITypeSymbol Special(SpecialType type) => context.Compilation.GetSpecialType(type);
 
     private Scalar Test(Access subject, string code, string name) =>
         (Scalar)Declare(subject.Then(code, name) with { Path = subject.Path }, Special(SpecialType.System_Boolean), null);
 
+    /// <summary>The index of the parameter for a member of the model itself, or −1.</summary>
     private int OwnParameter(ISymbol member) =>
         AccessWriter.IsFoundIn(context.Model, member) ? parameters.FindIndex(known => known.IsOwn && known.Name == member.Name) : -1;
 
@@ -227,7 +185,7 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
         return parameter.Rest is null ? value : value.WithRest(tape.Leaf(Code.Parameter, parameter.Rest));
     }
 
-    // An index as C#.
+    /// <summary>An index as C#. Gives null unless it is a constant or plain arithmetic on parameters.</summary>
     private Access? Index(Scalar index)
     {
         if (index.Known is { } known)

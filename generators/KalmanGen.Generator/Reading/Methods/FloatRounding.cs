@@ -18,7 +18,7 @@ internal sealed class FloatRounding
         return isSingle ? x : x.Tape.Record(Code.RoundToSingle, [x], (float?)x.Known);
     }
 
-    /// <summary>The result of a float operation. One that depends on parameters alone is rounded, since that costs a step nothing.</summary>
+    /// <summary>The result of a float operation. One of parameters alone is rounded, since that costs a step nothing.</summary>
     public Scalar Result(Scalar x)
     {
         if (!x.IsData)

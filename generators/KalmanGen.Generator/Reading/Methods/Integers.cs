@@ -22,7 +22,7 @@ internal sealed class Integers(Tape tape, Machine machine)
         // The oldest compiler supported has no name for >>>.
         if (kind.ToString() == "UnsignedRightShift")
         {
-            var unsigned = type.IsUnsigned() ? type : type + 1;
+            var unsigned = type.ToUnsigned();
             return Convert(Apply(IntegerOperator.ShiftRight, unsigned, Convert(a, type, unsigned), b), unsigned, type);
         }
 
@@ -58,8 +58,9 @@ internal sealed class Integers(Tape tape, Machine machine)
             return Fold(operation, operands);
 
         var value = Record(operation, operands);
-        bool divides = kind is IntegerOperator.Divide or IntegerOperator.Remainder && b.Known is null or 0 or -1;
-        if (divides || isChecked || kind == IntegerOperator.Log2)
+        bool isDivision = kind is IntegerOperator.Divide or IntegerOperator.Remainder;
+        bool divisionCanThrow = isDivision && b.Known is null or 0 or -1;
+        if (divisionCanThrow || isChecked || kind == IntegerOperator.Log2)
             machine.ThrowIf(!value.EqualTo(value), Reason(kind));
         return type.IsWide() ? value.WithRest(Record(operation with { IsRest = true }, operands)) : value;
     }
@@ -74,8 +75,8 @@ internal sealed class Integers(Tape tape, Machine machine)
         Scalar Abs(Scalar x) => (Scalar)machine.Branch(x < zero, () => Negate(x, isChecked: true), () => x);
         Scalar IsEven(Scalar x) => Apply(IntegerOperator.And, type, x, tape.Number(1)).EqualTo(zero);
 
-        // The negative of a magnitude never overflows.
-        Scalar Depth(Scalar x) => (x < zero).Select(x, Negate(x, isChecked: false));
+        // Magnitudes are compared as −|x|, which unlike |x| never overflows.
+        Scalar MinusAbs(Scalar x) => (x < zero).Select(x, Negate(x, isChecked: false));
 
         return (name, arguments) switch
         {
@@ -93,9 +94,11 @@ internal sealed class Integers(Tape tape, Machine machine)
             ("IsPositive", [var x]) => x >= zero,
             ("IsEvenInteger", [var x]) => IsEven(x),
             ("IsOddInteger", [var x]) => !IsEven(x),
-            ("CopySign", [var x, var sign]) => machine.Branch(sign < zero, () => Depth(x), () => Abs(x)),
-            ("MinMagnitude", [var a, var b]) => Equal(Depth(a), Depth(b)).Select(Min(a, b), Less(Depth(b), Depth(a)).Select(a, b)),
-            ("MaxMagnitude", [var a, var b]) => Equal(Depth(a), Depth(b)).Select(Max(a, b), Less(Depth(a), Depth(b)).Select(a, b)),
+            ("CopySign", [var x, var sign]) => machine.Branch(sign < zero, () => MinusAbs(x), () => Abs(x)),
+            ("MinMagnitude", [var a, var b]) => Equal(MinusAbs(a), MinusAbs(b))
+                .Select(Min(a, b), Less(MinusAbs(b), MinusAbs(a)).Select(a, b)),
+            ("MaxMagnitude", [var a, var b]) => Equal(MinusAbs(a), MinusAbs(b))
+                .Select(Max(a, b), Less(MinusAbs(a), MinusAbs(b)).Select(a, b)),
             _ => null,
         };
     }
@@ -128,7 +131,9 @@ internal sealed class Integers(Tape tape, Machine machine)
             IntegerOperator.Convert or IntegerOperator.Truncate => operands[0],
             _ => null,
         };
-        bool isSame = real?.Known == value && (value != 0 || 1 / real.Known > 0);
-        return (isSame ? real! : tape.Number(value)).WithRest(tape.Number((operation with { IsRest = true }).Evaluate(values)));
+        bool isNegativeZero = value == 0 && 1 / real?.Known < 0;
+        var result = real?.Known == value && !isNegativeZero ? real! : tape.Number(value);
+        double rest = (operation with { IsRest = true }).Evaluate(values);
+        return result.WithRest(tape.Number(rest));
     }
 }

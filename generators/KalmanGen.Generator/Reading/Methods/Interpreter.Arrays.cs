@@ -12,50 +12,40 @@ internal sealed partial class Interpreter
 {
     private static bool IsArrayLike(ITypeSymbol? type) => ElementType(type) is not null;
 
-    private static ITypeSymbol? ElementType(ITypeSymbol? type) =>
-        type switch
-        {
-            IArrayTypeSymbol array => array.ElementType,
-            INamedTypeSymbol { Name: "Span" or "ReadOnlySpan" or "List" or "IList" or "IReadOnlyList" or "ImmutableArray" } named
-                when named.TypeArguments is [var element]
-                    && named.ContainingNamespace.ToDisplayString()
-                        is "System"
-                            or "System.Collections.Generic"
-                            or "System.Collections.Immutable" => element,
-            _ => null,
-        };
+    private static ITypeSymbol? ElementType(ITypeSymbol? type)
+    {
+        if (type is IArrayTypeSymbol array)
+            return array.ElementType;
+        if (type is not INamedTypeSymbol { TypeArguments: [var element] })
+            return null;
+
+        bool hasListName = type.Name is "Span" or "ReadOnlySpan" or "List" or "IList" or "IReadOnlyList" or "ImmutableArray";
+        string? home = hasListName ? type.ContainingNamespace.ToDisplayString() : null;
+        return home is "System" or "System.Collections.Generic" or "System.Collections.Immutable" ? element : null;
+    }
 
     private static IEnumerable<IOperation> Flattened(IOperation item) =>
         item is IArrayInitializerOperation row ? row.ElementValues.SelectMany(Flattened) : [item];
 
-    // The oldest compiler supported has no interface for stackalloc or collection expressions, so they are known by syntax or by name.
-    private LocalArray? CreateArray(IOperation operation) =>
-        operation switch
-        {
-            IArrayCreationOperation array => CreateArray(
-                array,
-                [.. array.DimensionSizes],
-                array.Initializer is { } all ? Flattened(all) : null
-            ),
-            IArrayInitializerOperation initializer => CreateArray(operation, [], initializer.ElementValues),
-            IInvalidOperation => null,
-            { Syntax: StackAllocArrayCreationExpressionSyntax { Initializer: null } } => CreateArray(
-                operation,
-                [.. operation.ChildOperations],
-                null
-            ),
-            { Syntax: StackAllocArrayCreationExpressionSyntax or ImplicitStackAllocArrayCreationExpressionSyntax } => CreateArray(
-                operation,
-                [],
-                operation.ChildOperations.Skip(1)
-            ),
-            _ when operation.Kind.ToString() == "CollectionExpression" && IsArrayLike(operation.Type) => CreateArray(
-                operation,
-                [],
-                operation.ChildOperations
-            ),
-            _ => null,
-        };
+    /// <summary>Gives null for an operation that makes no array.</summary>
+    private LocalArray? CreateArray(IOperation operation)
+    {
+        if (operation is IArrayCreationOperation array)
+            return CreateArray(array, [.. array.DimensionSizes], array.Initializer is null ? null : Flattened(array.Initializer));
+        if (operation is IArrayInitializerOperation initializer)
+            return CreateArray(operation, sizes: [], initializer.ElementValues);
+        if (operation is IInvalidOperation)
+            return null;
+
+        // The oldest compiler supported has no interface for stackalloc or collection expressions, so syntax and names tell them.
+        if (operation.Syntax is StackAllocArrayCreationExpressionSyntax { Initializer: null })
+            return CreateArray(operation, sizes: [.. operation.ChildOperations], items: null);
+        if (operation.Syntax is StackAllocArrayCreationExpressionSyntax or ImplicitStackAllocArrayCreationExpressionSyntax)
+            return CreateArray(operation, sizes: [], items: operation.ChildOperations.Skip(1));
+        if (operation.Kind.ToString() == "CollectionExpression" && IsArrayLike(operation.Type))
+            return CreateArray(operation, sizes: [], items: operation.ChildOperations);
+        return null;
+    }
 
     private LocalArray CreateArray(IOperation at, IOperation[] sizes, IEnumerable<IOperation>? items)
     {
@@ -70,43 +60,41 @@ internal sealed partial class Interpreter
     }
 
     // Out of range, the method throws. That is an error unless a guard may keep it from getting here.
-    private int ConstantIndex(Scalar index, int length, IOperation at) =>
-        index.Known switch
-        {
-            null => throw UnknownIndex(at),
-            >= 0 and var known when known < length => (int)known,
-            var known when _machine.IsCertain => throw Unsupported(
-                at,
-                $"This is {Invariant.Text(known.Value)}",
-                $"It must be from 0 to {Invariant.Text(length - 1)}"
-            ),
-            var known => throw _machine.Throw($"the index {at.Syntax} is {Invariant.Text(known.Value)}, which is out of range"),
-        };
+    private int ConstantIndex(Scalar index, int length, IOperation at)
+    {
+        double known = index.Known ?? throw UnknownIndex(at);
+        if (known >= 0 && known < length)
+            return (int)known;
+        if (_machine.IsCertain)
+            throw Unsupported(at, $"This is {Invariant.Text(known)}", $"It must be from 0 to {Invariant.Text(length - 1)}");
+        throw _machine.Throw($"the index {at.Syntax} is {Invariant.Text(known)}, which is out of range");
+    }
 
     private FindingException UnknownIndex(IOperation at) =>
         Unsupported(at, "This index or length depends on data or on a parameter", "Loop over all entries, and pick one with an if");
 
     /// <summary>The length of one dimension, or the number of all entries.</summary>
-    private Scalar Length(Value array, int? dimension, IOperation at) => (Scalar)ForEachAlternative(array, one => one switch
-            {
-                LocalArray { Lengths: var lengths } => _tape.Number(
-                    dimension is { } axis ? lengths[axis] : lengths.Aggregate((a, b) => a * b)
-                ),
-                External external when IsArrayLike(external.Type) && !IsSpanOf(external, at) => _externals.Length(external, dimension),
-                External external when IsArrayLike(external.Type) => UnlessNull(
-                    external,
-                    at,
-                    _ => _externals.Length(external, dimension),
-                    () => _tape.Number(0)
-                ),
-                Null when Resolve(at.Type) is { IsRefLikeType: true } => _tape.Number(0),
-                Null => throw _machine.Throw($"{at.Syntax} is null"),
-                _ => throw Unsupported(at, "The length of this is not known", "Use an array, a span or a list"),
-            });
+    private Scalar Length(Value array, int? dimension, IOperation at) =>
+        (Scalar)ForEachAlternative(array, one => LengthOfOne(one, dimension, at));
 
-    // A span of an array that is null is empty.
-    private bool IsSpanOf(External array, IOperation at) =>
-        Resolve(at.Type) is { IsRefLikeType: true } && Externals.FixedLength(array) is null;
+    private Value LengthOfOne(Value array, int? dimension, IOperation at)
+    {
+        // A span of an array that is null is empty.
+        bool isSpan = Resolve(at.Type) is { IsRefLikeType: true };
+        switch (array)
+        {
+            case LocalArray local:
+                return _tape.Number(dimension is { } axis ? local.Lengths[axis] : local.Lengths.Aggregate((a, b) => a * b));
+            case External external when IsArrayLike(external.Type):
+                if (isSpan && Initializers.FixedLength(external) is null)
+                    return UnlessNull(external, at, _ => _externals.Length(external, dimension), () => _tape.Number(0));
+                return _externals.Length(external, dimension);
+            case Null:
+                return isSpan ? _tape.Number(0) : throw _machine.Throw($"{at.Syntax} is null");
+            default:
+                throw Unsupported(at, "The length of this is not known", "Use an array, a span or a list");
+        }
+    }
 
     private Scalar DimensionLength(IInvocationOperation call)
     {
@@ -155,18 +143,19 @@ internal sealed partial class Interpreter
                 return local.Contents.Part(Invariant.Text(flat));
             case External external when ElementType(external.Type) is { } element:
                 foreach (int i in Enumerable.Range(0, positions.Length).Where(i => positions[i].Known is not null))
-                    ConstantIndex(positions[i], Externals.FixedLength(external) ?? int.MaxValue, indices[i]);
+                    ConstantIndex(positions[i], Initializers.FixedLength(external) ?? int.MaxValue, indices[i]);
                 return new OuterVariable(_externals.Element(external, element, positions) ?? throw UnknownIndex(indices[0]));
             default:
                 throw Unsupported(at);
         }
     }
 
-    private Value PickEntry(LocalArray array, int length, Scalar position, IOperation at) =>
-        _machine.FirstOf(
-            Enumerable
-                .Range(0, length)
-                .Select(i => new Arm(() => position.EqualTo(_tape.Number(i)), () => Load(array.Contents.Part(Invariant.Text(i)), at))),
-            () => throw _machine.Throw($"the index of {at.Syntax} is out of range")
-        );
+    // An index that depends on parameters becomes a chain of branches, one for each entry.
+    private Value PickEntry(LocalArray array, int length, Scalar position, IOperation at)
+    {
+        Arm Entry(int i) => new(() => position.EqualTo(_tape.Number(i)), () => Load(array.Contents.Part(Invariant.Text(i)), at));
+
+        var arms = Enumerable.Range(0, length).Select(Entry);
+        return _machine.FirstOf(arms, otherwise: () => throw _machine.Throw($"the index of {at.Syntax} is out of range"));
+    }
 }

@@ -86,7 +86,8 @@ internal sealed partial class Interpreter
     /// <summary>Finds the variables of a deconstruction, and gives the function that assigns them a value of some type.</summary>
     private Func<Value, ITypeSymbol?, Value> Deconstructor(IOperation target)
     {
-        if (((target as IDeclarationExpressionOperation)?.Expression ?? target) is not ITupleOperation tuple)
+        var declared = (target as IDeclarationExpressionOperation)?.Expression ?? target;
+        if (declared is not ITupleOperation tuple)
         {
             var destination = Target(target);
             return (value, type) => destination.Assign(Convert(value, type, target.Type, target));
@@ -94,7 +95,10 @@ internal sealed partial class Interpreter
 
         var targets = tuple.Elements.Select(Deconstructor).ToList();
         return (value, type) =>
-            Composite.Tuple([.. Deconstruct(value, type, targets.Count, target).Select((part, i) => targets[i](part.Value, part.Type))]);
+        {
+            var parts = Deconstruct(value, type, targets.Count, target);
+            return Composite.Tuple([.. parts.Select((part, i) => targets[i](part.Value, part.Type))]);
+        };
     }
 
     private List<(Value Value, ITypeSymbol Type)> Deconstruct(Value value, ITypeSymbol? declared, int count, IOperation at)
@@ -108,6 +112,8 @@ internal sealed partial class Interpreter
             .OfType<IMethodSymbol>()
             .FirstOrDefault(member => member.Name == "Deconstruct" && member.Parameters.Length == count)
             ?? throw Unsupported(at);
+
+        // The Deconstruct of a record or a vector has no source, and gives the members that its parameters are named after.
         if ((method.IsImplicitlyDeclared && _context.Owns(method)) || type.ShapeOf() == Shape.Vector)
         {
             var visible = method.ContainingType.SelfAndBases().SelectMany(owner => owner.GetMembers()).ToList();

@@ -11,7 +11,7 @@ namespace KalmanGen.Generator.Reading.Methods;
 internal sealed partial class Interpreter
 {
     private readonly Dictionary<SyntaxTree, SemanticModel> _semanticModels = [];
-    private Frame _frame = new(null, null, null, null);
+    private Frame _frame = new(method: null, self: null, caller: null, enclosing: null);
 
     private Value Invoke(IInvocationOperation call)
     {
@@ -51,14 +51,11 @@ internal sealed partial class Interpreter
     }
 
     // Arguments are evaluated as written, and then put in the order of the parameters.
-    private Value[] Arguments(ImmutableArray<IArgumentOperation> arguments) =>
-        [
-            .. arguments
-                .Select(argument => (argument.Parameter?.Ordinal, Value: Argument(argument)))
-                .ToList()
-                .OrderBy(argument => argument.Ordinal)
-                .Select(argument => argument.Value),
-        ];
+    private Value[] Arguments(ImmutableArray<IArgumentOperation> arguments)
+    {
+        var asWritten = arguments.Select(argument => (argument.Parameter?.Ordinal, Value: Argument(argument))).ToList();
+        return [.. asWritten.OrderBy(argument => argument.Ordinal).Select(argument => argument.Value)];
+    }
 
     // An in parameter also sees later changes to the variable that it was given. One with a unit is copied, to take that unit.
     private Value Argument(IArgumentOperation argument) =>
@@ -121,11 +118,13 @@ internal sealed partial class Interpreter
     private Value Inline(IOperation at, IMethodSymbol method, IOperation body, Value? self, Value[] arguments, Frame? enclosing)
     {
         var frame = Enter(at, method, self, enclosing);
-        _machine.RunCall(frame.Returns, () => Within(frame, () =>
-            {
-                Bind(method, arguments);
-                return Run(Statements(method, body));
-            }));
+        Value RunBody()
+        {
+            Bind(method, arguments);
+            return Run(Statements(method, body));
+        }
+
+        _machine.RunCall(frame.Returns, () => Within(frame, RunBody));
 
         Mark(at);
         var result = _machine.Read(frame.Result!) ?? Nothing.Instance;
@@ -133,10 +132,12 @@ internal sealed partial class Interpreter
         return result;
     }
 
-    private Frame Enter(IOperation at, IMethodSymbol method, Value? self, Frame? enclosing) =>
-        _frame.IsRunning(method) && method.MethodKind != MethodKind.AnonymousFunction
-            ? throw Unsupported(at, $"'{method.Display()}' is recursive", "Write it as a loop with a constant bound")
-            : new(method, self, _frame, enclosing) { Result = _machine.NewVariable() };
+    private Frame Enter(IOperation at, IMethodSymbol method, Value? self, Frame? enclosing)
+    {
+        if (_frame.IsRunning(method) && method.MethodKind != MethodKind.AnonymousFunction)
+            throw Unsupported(at, $"'{method.Display()}' is recursive", "Write it as a loop with a constant bound");
+        return new Frame(method, self, caller: _frame, enclosing) { Result = _machine.NewVariable() };
+    }
 
     private Value Within(Frame frame, Func<Value> code)
     {
@@ -182,6 +183,7 @@ internal sealed partial class Interpreter
             ? accessor is { IsStatic: false, AssociatedSymbol: not null }
             : _context.IsAutomatic(accessor);
 
+    /// <summary>Gives null for a method that has no source in this project.</summary>
     private IOperation? Body(IMethodSymbol method)
     {
         if (method.IsAbstract || method.IsExtern || method.IsImplicitlyDeclared || !_context.Owns(method))
@@ -196,7 +198,11 @@ internal sealed partial class Interpreter
     {
         var tree = syntax.SyntaxTree;
         if (!_semanticModels.TryGetValue(tree, out var model) && _context.Compilation.ContainsSyntaxTree(tree))
-            model = _semanticModels[tree] = _context.Compilation.GetSemanticModel(tree);
+        {
+            model = _context.Compilation.GetSemanticModel(tree);
+            _semanticModels[tree] = model;
+        }
+
         return model?.GetOperation(syntax, _context.Cancellation);
     }
 

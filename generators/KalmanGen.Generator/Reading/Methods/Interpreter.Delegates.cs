@@ -26,30 +26,35 @@ internal sealed partial class Interpreter
         return new(group.IsVirtual ? Implementation(method, receiver.Type, group) : method, null, receiver, _frame);
     }
 
-    private Value InvokeDelegate(IOperation at, Value target, Value[] arguments) => ForEachAlternative(target, one => one switch
-            {
-                Null => throw _machine.Throw("a delegate is null"),
-                Closure { Turn.IsOver: true } => throw Unsupported(
-                    at,
-                    "This delegate was made in a turn of a loop that has ended",
-                    "Invoke it within that turn"
-                ),
-                Closure { Body: { } body } lambda => Inline(at, lambda.Method, body, lambda.Origin.This, arguments, lambda.Origin),
-                Closure group => Call(at, group.Method, group.Receiver, arguments, group.Origin),
-                External stored when StoredDelegate(stored) is { } closure => InvokeDelegate(at, closure, arguments),
-                _ => throw Unsupported(
-                    at,
-                    "Which code this delegate runs is not known at compile time",
-                    "Make it a readonly field with a lambda as its initialiser, or a method"
-                ),
-            });
+    private Value InvokeDelegate(IOperation at, Value target, Value[] arguments) =>
+        ForEachAlternative(target, one => InvokeOneDelegate(at, one, arguments));
+
+    private Value InvokeOneDelegate(IOperation at, Value target, Value[] arguments)
+    {
+        switch (target)
+        {
+            case Null:
+                throw _machine.Throw("a delegate is null");
+            case Closure { Turn.IsOver: true }:
+                throw Unsupported(at, "This delegate was made in a turn of a loop that has ended", "Invoke it within that turn");
+            case Closure { Body: { } body } lambda:
+                return Inline(at, lambda.Method, body, lambda.Origin.This, arguments, lambda.Origin);
+            case Closure group:
+                return Call(at, group.Method, group.Receiver, arguments, group.Origin);
+            case External stored when StoredDelegate(stored) is { } closure:
+                return InvokeDelegate(at, closure, arguments);
+            default:
+                const string WayOut = "Make it a readonly field with a lambda as its initialiser, or a method";
+                throw Unsupported(at, "Which code this delegate runs is not known at compile time", WayOut);
+        }
+    }
 
     private Value? StoredDelegate(External stored)
     {
-        if (Externals.SoleInitializer(stored) is not { } syntax || stored.Member!.ContainingType.IsGenericType)
+        if (Initializers.SoleInitializer(stored) is not { } syntax || stored.Member!.ContainingType.IsGenericType)
             return null;
         if (Operation(syntax) is not ISymbolInitializerOperation { Value: IDelegateCreationOperation creation })
             return null;
-        return Within(new(null, null, _frame, null), () => CreateDelegate(creation));
+        return Within(new Frame(method: null, self: null, caller: _frame, enclosing: null), () => CreateDelegate(creation));
     }
 }

@@ -17,13 +17,18 @@ internal sealed partial class Interpreter
     private static IMethodSymbol WithTypeArgumentsOf(IMethodSymbol method, IMethodSymbol other) =>
         other.IsGenericMethod ? method.ConstructedFrom.Construct([.. other.TypeArguments]) : method;
 
+    /// <summary>A type with each type parameter replaced by what it stands for in the running call.</summary>
     [return: NotNullIfNotNull(nameof(type))]
     private ITypeSymbol? Resolve(ITypeSymbol? type)
     {
         if (type is ITypeParameterSymbol parameter)
             return _frame.Argument(parameter);
-        if (type is IArrayTypeSymbol array && Resolve(array.ElementType) is var element && !element.Is(array.ElementType))
-            return _context.Compilation.CreateArrayTypeSymbol(element, array.Rank);
+        if (type is IArrayTypeSymbol array)
+        {
+            var element = Resolve(array.ElementType);
+            return element.Is(array.ElementType) ? type : _context.Compilation.CreateArrayTypeSymbol(element, array.Rank);
+        }
+
         if (type is not INamedTypeSymbol { IsGenericType: true, TypeKind: not TypeKind.Error } named)
             return type;
 

@@ -45,23 +45,22 @@ internal sealed partial class Interpreter
     }
 
     /// <summary>Whether an expression could change a variable of the method.</summary>
-    private bool HasEffects(IOperation expression) =>
-        expression
-            .DescendantsAndSelf()
-            .Any(inner =>
-                inner switch
-                {
-                    IAssignmentOperation or IIncrementOrDecrementOperation => true,
-                    IArgumentOperation { Parameter.RefKind: RefKind.Ref or RefKind.Out, IsImplicit: false, Value.IsImplicit: false } =>
-                        true,
-                    IInvocationOperation { TargetMethod.MethodKind: MethodKind.LocalFunction or MethodKind.DelegateInvoke } => true,
-                    IInvocationOperation
-                    {
-                        TargetMethod: { IsStatic: false, IsReadOnly: false, ContainingType.IsValueType: true } method
-                    } => Body(method) is not null,
-                    _ => false,
-                }
-            );
+    private bool HasEffects(IOperation expression) => expression.DescendantsAndSelf().Any(MayAssign);
+
+    private bool MayAssign(IOperation operation) =>
+        operation switch
+        {
+            IAssignmentOperation or IIncrementOrDecrementOperation => true,
+            IArgumentOperation { IsImplicit: false, Value.IsImplicit: false } argument => argument.Parameter?.RefKind
+                is RefKind.Ref
+                    or RefKind.Out,
+            IInvocationOperation { TargetMethod.MethodKind: MethodKind.LocalFunction or MethodKind.DelegateInvoke } => true,
+            IInvocationOperation call => MayChangeItsStruct(call.TargetMethod),
+            _ => false,
+        };
+
+    private bool MayChangeItsStruct(IMethodSymbol method) =>
+        method is { IsStatic: false, IsReadOnly: false, ContainingType.IsValueType: true } && Body(method) is not null;
 
     // The exception is not built: the route ends here, whatever its arguments are.
     private RouteEndedException Throw(IThrowOperation exit)

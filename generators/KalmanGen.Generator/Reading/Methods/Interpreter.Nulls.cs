@@ -10,13 +10,19 @@ internal sealed partial class Interpreter
     // What stands before the ?. that is being read.
     private Value? _accessed;
 
-    private Scalar IsNull(Value value, IOperation at) => (Scalar)ForEachAlternative(value, one => one switch
+    private Scalar IsNull(Value value, IOperation at)
+    {
+        Scalar Test(Value one) =>
+            one switch
             {
                 Null => _tape.Truth(true),
                 External external => _externals.IsNull(external),
                 Nothing => throw Unsupported(at),
                 _ => _tape.Truth(false),
-            });
+            };
+
+        return (Scalar)ForEachAlternative(value, Test);
+    }
 
     /// <summary>Continues with a value on the routes where it is not null, and with a substitute on the others.</summary>
     private Value UnlessNull(Value value, IOperation at, Func<Value, Value> use, Func<Value> substitute) =>
@@ -47,9 +53,9 @@ internal sealed partial class Interpreter
         }
 
         // On a type parameter that is a struct, ?. works on the variable and not on a copy.
-        return Resolve(access.Operation.Type) is { IsValueType: true } type && type.NullableUnderlying() is null
-            ? throw Unsupported(access)
-            : UnlessNull(Evaluate(access.Operation), access, Continue, () => Null.Instance);
+        if (Resolve(access.Operation.Type) is { IsValueType: true } type && type.NullableUnderlying() is null)
+            throw Unsupported(access);
+        return UnlessNull(Evaluate(access.Operation), access, Continue, () => Null.Instance);
     }
 
     private Value OperateOnNull(BinaryOperation operation, Value other) =>
@@ -81,13 +87,19 @@ internal sealed partial class Interpreter
     private Scalar HasType(Value value, ITypeSymbol? declared, ITypeSymbol wanted, IOperation at)
     {
         var type = Resolve(wanted).WithoutNullable()!;
-        return (Scalar)ForEachAlternative(value, one => (one, (one as External)?.Type ?? Resolve(declared).WithoutNullable()) switch
-            {
-                (Null, _) => _tape.Truth(false),
-                (_, { } own) when IsAlways(own, type) => !IsNull(one, at),
-                (_, { IsValueType: true }) => _tape.Truth(false),
-                (External external, _) when _externals.HasType(external, type) is { } test => test,
-                _ => throw Unsupported(at),
-            });
+        Scalar Test(Value one)
+        {
+            if (one is Null)
+                return _tape.Truth(false);
+
+            var own = (one as External)?.Type ?? Resolve(declared).WithoutNullable();
+            if (own is not null && IsAlways(own, type))
+                return !IsNull(one, at);
+            if (own is { IsValueType: true })
+                return _tape.Truth(false);
+            return one is External external && _externals.HasType(external, type) is { } test ? test : throw Unsupported(at);
+        }
+
+        return (Scalar)ForEachAlternative(value, Test);
     }
 }

@@ -40,19 +40,22 @@ internal sealed partial class Interpreter
     private Scalar Guarded(IPatternOperation pattern, IOperation? guard, Value subject) =>
         guard is null ? Match(pattern, subject) : Both(Match(pattern, subject), () => Number(guard));
 
-    private Scalar Match(IPatternOperation pattern, Value subject) => Nested(pattern, () => pattern switch
-            {
-                IDiscardPatternOperation => _tape.Truth(true),
-                IConstantPatternOperation constant => MatchConstant(pattern, subject, constant.Value),
-                IRelationalPatternOperation relation => Compare(pattern, relation.OperatorKind, subject, relation.Value),
-                INegatedPatternOperation negated => !Match(negated.Pattern, subject),
-                IBinaryPatternOperation binary => MatchBinary(binary, subject),
-                IDeclarationPatternOperation { MatchesNull: true } declaration => Capture(declaration.DeclaredSymbol, subject),
-                IDeclarationPatternOperation declaration => Narrowed(pattern, subject, value => Capture(declaration.DeclaredSymbol, value)),
-                ITypePatternOperation => Narrowed(pattern, subject, _ => _tape.Truth(true)),
-                IRecursivePatternOperation parts => Narrowed(pattern, subject, value => MatchParts(parts, value)),
-                _ => throw Unsupported(pattern),
-            });
+    private Scalar Match(IPatternOperation pattern, Value subject) => Nested(pattern, () => MatchByKind(pattern, subject));
+
+    private Scalar MatchByKind(IPatternOperation pattern, Value subject) =>
+        pattern switch
+        {
+            IDiscardPatternOperation => _tape.Truth(true),
+            IConstantPatternOperation constant => MatchConstant(pattern, subject, constant.Value),
+            IRelationalPatternOperation relation => Compare(pattern, relation.OperatorKind, subject, relation.Value),
+            INegatedPatternOperation negated => !Match(negated.Pattern, subject),
+            IBinaryPatternOperation binary => MatchBinary(binary, subject),
+            IDeclarationPatternOperation { MatchesNull: true } declaration => Capture(declaration.DeclaredSymbol, subject),
+            IDeclarationPatternOperation declaration => Narrowed(pattern, subject, value => Capture(declaration.DeclaredSymbol, value)),
+            ITypePatternOperation => Narrowed(pattern, subject, _ => _tape.Truth(true)),
+            IRecursivePatternOperation parts => Narrowed(pattern, subject, value => MatchParts(parts, value)),
+            _ => throw Unsupported(pattern),
+        };
 
     // Numbers can be tested whatever the left side gave. Reading a member of an object can throw.
     private Scalar MatchBinary(IBinaryPatternOperation pattern, Value subject)
@@ -93,17 +96,13 @@ internal sealed partial class Interpreter
         return matches;
     }
 
-    private Value PatternMember(Value subject, IPropertySubpatternOperation property, ITypeSymbol type) =>
-        property.Member switch
-        {
-            IMemberReferenceOperation { Member.Name: "Length" or "Count" } when IsArrayLike(type) => Length(
-                subject,
-                dimension: null,
-                property
-            ),
-            IMemberReferenceOperation { Member: var member } => Member(subject, ResolveMember(member), property, Resolve(type)),
-            _ => throw Unsupported(property),
-        };
+    private Value PatternMember(Value subject, IPropertySubpatternOperation property, ITypeSymbol type)
+    {
+        var member = (property.Member as IMemberReferenceOperation)?.Member ?? throw Unsupported(property);
+        if (member.Name is "Length" or "Count" && IsArrayLike(type))
+            return Length(subject, dimension: null, property);
+        return Member(subject, ResolveMember(member), property, Resolve(type));
+    }
 
     private Scalar Capture(ISymbol? variable, Value subject)
     {
@@ -117,15 +116,18 @@ internal sealed partial class Interpreter
         while (constant is IConversionOperation { ConstantValue.HasValue: false } lifted)
             constant = lifted.Operand;
 
+        Scalar IsNaN(Value one) =>
+            one switch
+            {
+                Scalar x => !x.EqualTo(x),
+                Null => _tape.Truth(false),
+                _ => throw Unsupported(at),
+            };
+
         return constant.ConstantValue.Value switch
         {
             null => IsNull(subject, at),
-            double.NaN or float.NaN => (Scalar)ForEachAlternative(subject, one => one switch
-                {
-                    Scalar x => !x.EqualTo(x),
-                    Null => _tape.Truth(false),
-                    _ => throw Unsupported(at),
-                }),
+            double.NaN or float.NaN => (Scalar)ForEachAlternative(subject, IsNaN),
             _ => Compare(at, BinaryOperatorKind.Equals, subject, constant),
         };
     }

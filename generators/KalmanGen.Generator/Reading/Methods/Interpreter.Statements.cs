@@ -69,7 +69,9 @@ internal sealed partial class Interpreter
     private Nothing Labelled(ILabelSymbol label, IOperation at, Func<Value> body)
     {
         Mark(at);
-        _machine.RunUpTo(_frame.Labels[label] = [], body);
+        var jumps = new List<Route>();
+        _frame.Labels[label] = jumps;
+        _machine.RunUpTo(jumps, body);
         return Nothing.Instance;
     }
 
@@ -80,23 +82,26 @@ internal sealed partial class Interpreter
             case IForEachLoopOperation each:
                 return ForEach(each);
             case IForLoopOperation counted:
-                Run(counted.Before);
-                return Repeat(
-                    loop,
-                    counted.Condition,
-                    _ => counted.Condition is { } test ? Number(test) : _tape.Truth(true),
-                    _ =>
-                    {
-                        RunTurn(loop);
-                        Run(counted.AtLoopBottom);
-                    }
-                );
+                return For(counted);
             case IWhileLoopOperation { Condition: { } condition } repeated:
                 Scalar Continues(int turn) => repeated.ConditionIsTop || turn > 0 ? Number(condition) : _tape.Truth(true);
                 return Repeat(loop, condition, Continues, _ => RunTurn(loop));
             default:
                 throw Unsupported(loop);
         }
+    }
+
+    private Nothing For(IForLoopOperation loop)
+    {
+        Scalar Continues(int turn) => loop.Condition is null ? _tape.Truth(true) : Number(loop.Condition);
+        void Body(int turn)
+        {
+            RunTurn(loop);
+            Run(loop.AtLoopBottom);
+        }
+
+        Run(loop.Before);
+        return Repeat(loop, loop.Condition, Continues, Body);
     }
 
     // Data may end a loop early, as long as a constant bound or the length of an array ends it for certain.
@@ -135,7 +140,8 @@ internal sealed partial class Interpreter
     private void RunTurn(ILoopOperation loop)
     {
         var outer = _frame.Turn;
-        var turn = _frame.Turn = new();
+        var turn = new LoopTurn();
+        _frame.Turn = turn;
         Labelled(loop.ContinueLabel, loop, () => Run([loop.Body]));
         turn.IsOver = true;
         _frame.Turn = outer;
@@ -148,20 +154,17 @@ internal sealed partial class Interpreter
         var itemType = ElementType(Resolve(source.Type))
             ?? throw Unsupported(source, "This cannot be looped over", "Use an array, a span or a list");
         var length = Length(array, dimension: null, source);
-        return Repeat(
-            loop,
-            source,
-            turn => _tape.Number(turn) < length,
-            turn =>
-            {
-                var item = Load(Item(array, turn, source), source);
-                if (loop.LoopControlVariable is IVariableDeclaratorOperation { Symbol: { IsRef: false } local })
-                    _machine.Write(Own(local), Convert(item, itemType, local.Type, source));
-                else
-                    Deconstructor(loop.LoopControlVariable)(item, itemType);
-                RunTurn(loop);
-            }
-        );
+        void Body(int turn)
+        {
+            var item = Load(Item(array, turn, source), source);
+            if (loop.LoopControlVariable is IVariableDeclaratorOperation { Symbol: { IsRef: false } local })
+                _machine.Write(Own(local), Convert(item, itemType, local.Type, source));
+            else
+                Deconstructor(loop.LoopControlVariable)(item, itemType);
+            RunTurn(loop);
+        }
+
+        return Repeat(loop, source, continues: turn => _tape.Number(turn) < length, Body);
     }
 
     private Value Item(Value array, int number, IOperation source) =>

@@ -5,7 +5,7 @@ using Microsoft.CodeAnalysis.Operations;
 
 namespace KalmanGen.Generator.Reading.Methods;
 
-/// <summary>Finding variables and members, and reading them.</summary>
+/// <summary>Finding the variable that an expression stands for.</summary>
 internal sealed partial class Interpreter
 {
     private static string PartName(ISymbol member) =>
@@ -32,19 +32,8 @@ internal sealed partial class Interpreter
         {
             IDeclarationExpressionOperation declaration => Locate(declaration.Expression, mayChange),
             IDiscardOperation => _machine.NewVariable(),
-            IParameterReferenceOperation { Parameter: var parameter } when IsCaptured(parameter) => LocateCaptured(
-                parameter,
-                mayChange,
-                operation
-            ),
-            IParameterReferenceOperation { Parameter: var parameter } => LocateVariable(
-                parameter,
-                isReadOnly: parameter.RefKind is not (RefKind.None or RefKind.Ref or RefKind.Out)
-            ),
-            ILocalReferenceOperation { Local: { IsConst: false } local } => LocateVariable(
-                local,
-                isReadOnly: local.RefKind == RefKind.RefReadOnly
-            ),
+            IParameterReferenceOperation parameter => LocateParameter(parameter, mayChange),
+            ILocalReferenceOperation { Local: { IsConst: false } local } => LocateVariable(local, local.RefKind == RefKind.RefReadOnly),
             IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ImplicitReceiver } => _initializing
                 ?? throw Unsupported(operation),
             IInstanceReferenceOperation => This(operation),
@@ -73,8 +62,11 @@ internal sealed partial class Interpreter
         };
 
     /// <summary>The variable that is assigned, or passed by reference.</summary>
-    private Value Variable(IOperation operation) =>
-        Locate(operation, mayChange: true) is var located and (Reference or OuterVariable) ? located : throw SideEffect(operation);
+    private Value Variable(IOperation operation)
+    {
+        var located = Locate(operation, mayChange: true);
+        return located is Reference or OuterVariable ? located : throw SideEffect(operation);
+    }
 
     private FindingException SideEffect(IOperation at) =>
         Unsupported(
@@ -88,7 +80,11 @@ internal sealed partial class Interpreter
     {
         var variables = _frame.Declaring(symbol).Variables;
         if (!variables.TryGetValue(symbol.OriginalDefinition, out var place))
-            variables[symbol.OriginalDefinition] = place = _machine.NewVariable();
+        {
+            place = _machine.NewVariable();
+            variables[symbol.OriginalDefinition] = place;
+        }
+
         return place;
     }
 
@@ -96,7 +92,8 @@ internal sealed partial class Interpreter
     {
         var own = Own(symbol);
         bool isRef = symbol is IParameterSymbol { RefKind: not RefKind.None } or ILocalSymbol { IsRef: true };
-        var located = isRef && _machine.Read(own) is var target and (Reference or OuterVariable) ? target : own;
+        var target = isRef ? _machine.Read(own) : null;
+        var located = target is Reference or OuterVariable ? target : own;
         return isReadOnly ? AsReadOnly(located) : located;
     }
 
@@ -110,10 +107,14 @@ internal sealed partial class Interpreter
     private bool IsConstructing(IOperation? instance) =>
         instance is null or IInstanceReferenceOperation && _frame.Method is { MethodKind: MethodKind.Constructor } or { IsInitOnly: true };
 
-    private Value LocateCaptured(IParameterSymbol parameter, bool mayChange, IOperation at)
+    private Value LocateParameter(IParameterReferenceOperation reference, bool mayChange)
     {
+        var parameter = reference.Parameter;
+        if (!IsCaptured(parameter))
+            return LocateVariable(parameter, isReadOnly: parameter.RefKind is not (RefKind.None or RefKind.Ref or RefKind.Out));
+
         var field = ResolveMember(parameter.ContainingType.GetMembers(CapturedName(parameter)).OfType<IFieldSymbol>().First());
-        return LocatePart(This(at), field, field.IsReadOnly && !IsConstructing(null), mayChange, at);
+        return LocatePart(This(reference), field, field.IsReadOnly && !IsConstructing(null), mayChange, reference);
     }
 
     private Value LocateField(IFieldReferenceOperation reference, bool mayChange)
@@ -136,11 +137,14 @@ internal sealed partial class Interpreter
         if (owner is Reference place)
         {
             var whole = _machine.Read(place);
-            bool opens = mayChange && !isReadOnly && !place.IsReadOnly;
-            if (opens && whole is External or Choice && TakeApart(whole, member.ContainingType, at) is { } parts)
-                _machine.Write(place, whole = parts);
+            bool isWritable = mayChange && !isReadOnly && !place.IsReadOnly;
+            if (isWritable && whole is External or Choice && TakeApart(whole, member.ContainingType, at) is { } parts)
+            {
+                whole = parts;
+                _machine.Write(place, parts);
+            }
 
-            if (whole is null || (whole is Composite composite && (opens || composite.Parts.ContainsKey(PartName(member)))))
+            if (whole is null || (whole is Composite composite && (isWritable || composite.Parts.ContainsKey(PartName(member)))))
             {
                 var part = place.Part(PartName(member));
                 return isReadOnly ? part.AsReadOnly() : part;
@@ -150,87 +154,5 @@ internal sealed partial class Interpreter
         var value = Member(owner is null ? null : Load(owner, at), member, at);
         bool isVariable = !member.ContainingType.IsValueType || owner is null or OuterVariable or Reference { IsReadOnly: false };
         return isVariable && !isReadOnly ? new OuterVariable(value) : value;
-    }
-
-    private Value ReadProperty(IPropertyReferenceOperation reference)
-    {
-        var property = ResolveMember(reference.Property);
-        if (reference.Instance is not { } instance)
-            return Member(null, property, reference);
-        if (IsArrayLike(instance.Type) && property.Name is "Length" or "Count")
-            return Length(Evaluate(instance), dimension: null, instance);
-
-        var owner = Receiver(instance, ChangesStruct(property.GetMethod) ? property.GetMethod : null);
-        Mark(reference);
-        if (IsBase(instance) && owner is External self && (property.IsVirtual || property.IsOverride) && !property.IsIndexer)
-            return ReadBaseProperty(self, property, reference);
-
-        var declared = IsBase(instance) ? null : Resolve(instance.Type);
-        return property is { IsIndexer: true, GetMethod: { } getter }
-            ? CallOn(reference, getter, owner, declared, Arguments(reference.Arguments))
-            : Member(owner, property, reference, declared);
-    }
-
-    private bool ChangesStruct(IMethodSymbol? getter) =>
-        getter is { IsReadOnly: false, ContainingType.IsValueType: true } && Body(getter) is { } body && HasEffects(body);
-
-    // Generated code has no way to ask for base.P without reaching an override of P.
-    private Value ReadBaseProperty(External self, IPropertySymbol property, IOperation at)
-    {
-        var getter = property.GetMethod ?? throw Unsupported(at);
-        if (Body(getter) is not null && !IsAutomatic(getter))
-            return Call(at, getter, self, []);
-        if (IsAutomatic(getter))
-            return _externals.ReadHidden(self, property, $"<{property.Name}>k__BackingField", property.Type) ?? throw Unsupported(at);
-
-        var own = (self.Type as INamedTypeSymbol)?.SelfAndBases().SelectMany(type => type.GetMembers(property.Name)).FirstOrDefault();
-        if (!own.Is(property))
-            throw NoSource(at, getter);
-
-        // The object's own type does not override the property, but a subclass could.
-        if (!self.Type.IsSealed && !property.IsSealed)
-        {
-            var isSubclass = _externals.IsOfSubclass(self) ?? throw NoSource(at, getter);
-            string reason =
-                $"base.{property.Name} is declared in another project, so it cannot be read from a subclass of {self.Type.Name}";
-            _machine.ThrowIf(isSubclass, $"{reason}. Write {property.Name} without base");
-        }
-
-        return Member(self, property, at);
-    }
-
-    /// <summary>Reads a field or a property. The owner is null for a static one, and may be the variable that holds a struct.</summary>
-    private Value Member(Value? owner, ISymbol member, IOperation at, ITypeSymbol? declared = null)
-    {
-        if (member is IFieldSymbol { HasConstantValue: true, ConstantValue: not (null or string) and var constant })
-            return _decimals.NoteConstant(_externals.Constant(member, _tape.Constant(constant)), constant);
-        if (owner is not null && member.ContainingType.NullableUnderlying() is not null)
-            return NullableMember(Load(owner, at), member, [], at);
-
-        var value = owner is null ? null : Load(owner, at);
-        var getter = (member as IPropertySymbol)?.GetMethod;
-        if (value is Null)
-            throw _machine.Throw($"{member.Name} is read from null");
-        if (value is Choice && (owner is Choice || getter is null || getter.IsReadOnly || IsAutomatic(getter) || Body(getter) is null))
-            return ForEachAlternative(value, one => Member(one, member, at, declared));
-
-        // A getter that changes a copy of a struct has to be followed. Any other is left to C#, when the model is set.
-        bool changesCopy = owner is Reference { IsReadOnly: false } && ChangesStruct(getter);
-        if (value is null or External && !changesCopy && _externals.Read(value as External, member) is { } external)
-            return external;
-
-        if (getter is not null && value is Composite && member.ContainingType.TypeKind == TypeKind.Interface)
-        {
-            getter = Implementation(getter, declared, at);
-            member = getter.AssociatedSymbol ?? member;
-        }
-
-        if (getter is not null && !IsAutomatic(getter))
-            return owner is null ? CallStatic(at, getter, []) : CallOn(at, getter, owner, declared ?? member.ContainingType, []);
-        if (value is Composite composite && composite.Parts.TryGetValue(PartName(member), out var part))
-            return (part as Scalar)?.ReadAgain() ?? part;
-
-        const string WayOut = "Make it accessible to the model, or copy its value to a property of the model";
-        throw Unsupported(at, $"The filter cannot read '{member.Display()}'", WayOut);
     }
 }

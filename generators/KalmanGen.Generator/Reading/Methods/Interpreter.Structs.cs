@@ -14,20 +14,24 @@ internal sealed partial class Interpreter
     /// <summary>The field in which the compiler keeps a parameter of a primary constructor.</summary>
     private static string CapturedName(IParameterSymbol parameter) => $"<{parameter.Name}>P";
 
-    private Value Default(ITypeSymbol? declared, IOperation at) => Nested<Value>(at, () => Resolve(declared) switch
-            {
-                var type when type.AsScalar() is { } scalar => scalar == ScalarType.Boolean ? _tape.Truth(false) : _tape.Number(0),
-                var type when type.ShapeOf() == Shape.Vector => Vector.Of(_ => _tape.Number(0)),
-                var type when type.ShapeOf() == Shape.Rotation => Quaternion.Identity(_tape),
-                var type when type is { IsReferenceType: true } || type.NullableUnderlying() is not null => Null.Instance,
-                INamedTypeSymbol { IsTupleType: true } tuple => Composite.Tuple([
-                    .. tuple.TupleElements.Select(item => Default(item.Type, at)),
-                ]),
-                INamedTypeSymbol { TypeKind: TypeKind.Struct } type when !HasOverlappingFields(type) => Composite.Of([
-                    .. VisibleData(type).Select(member => (member.Name, Default(member.ValueType(), at))),
-                ]),
-                _ => Nothing.Instance,
-            });
+    private Value Default(ITypeSymbol? declared, IOperation at) => Nested(at, () => DefaultOf(Resolve(declared), at));
+
+    private Value DefaultOf(ITypeSymbol? type, IOperation at)
+    {
+        if (type.AsScalar() is { } scalar)
+            return scalar == ScalarType.Boolean ? _tape.Truth(false) : _tape.Number(0);
+        if (type.ShapeOf() == Shape.Vector)
+            return Vector.Of(_ => _tape.Number(0));
+        if (type.ShapeOf() == Shape.Rotation)
+            return Quaternion.Identity(_tape);
+        if (type is { IsReferenceType: true } || type.NullableUnderlying() is not null)
+            return Null.Instance;
+        if (type is INamedTypeSymbol { IsTupleType: true } tuple)
+            return Composite.Tuple([.. tuple.TupleElements.Select(item => Default(item.Type, at))]);
+        if (type is INamedTypeSymbol { TypeKind: TypeKind.Struct } named && !HasOverlappingFields(named))
+            return Composite.Of([.. VisibleData(named).Select(member => (member.Name, Default(member.ValueType(), at)))]);
+        return Nothing.Instance;
+    }
 
     // Of a struct from another project, only the public fields can be used.
     private IEnumerable<ISymbol> VisibleData(INamedTypeSymbol type) =>

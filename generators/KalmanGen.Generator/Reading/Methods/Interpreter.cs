@@ -13,6 +13,9 @@ namespace KalmanGen.Generator.Reading.Methods;
 /// </summary>
 internal sealed partial class Interpreter
 {
+    // Reading a piece of syntax takes about as long as this many algebraic operations, and is charged to the same budget.
+    private const int OperationsPerNode = 10;
+
     private readonly ReadContext _context;
     private readonly Tape _tape;
     private readonly Machine _machine;
@@ -59,31 +62,27 @@ internal sealed partial class Interpreter
     private FindingException Unsupported(IOperation at, string what, string wayOut) =>
         new(Rule.UnsupportedCode, _context.Sites.Note(at.Syntax), $"{what}. {wayOut}.");
 
-    private FindingException Unsupported(IOperation at) =>
-        at switch
-        {
-            IInvalidOperation
-            or IConversionOperation when at.Descendants().LastOrDefault(inner => inner is IInvalidOperation) is { } cause => Unsupported(
-                cause
-            ),
-            IInvalidOperation or { Type.TypeKind: TypeKind.Error } => Unsupported(
-                at,
-                "This does not compile, or uses a generated type",
-                "A model method can use only types that you declare"
-            ),
-            _ => Unsupported(
-                at,
-                "This is not among the C# that a model method can use",
-                "Write it with numbers, structs, tuples, arrays, branches and loops of constant length"
-            ),
-        };
+    private FindingException Unsupported(IOperation at)
+    {
+        // Where code does not compile, its innermost fault is the cause.
+        var cause = at is IInvalidOperation or IConversionOperation ? at.Descendants().OfType<IInvalidOperation>().LastOrDefault() : null;
+        if (cause is not null)
+            return Unsupported(cause);
+        if (at is IInvalidOperation or { Type.TypeKind: TypeKind.Error })
+            return Unsupported(at, "This does not compile, or uses a generated type", "A model method can use only types that you declare");
 
+        const string WayOut = "Write it with numbers, structs, tuples, arrays, branches and loops of constant length";
+        return Unsupported(at, "This is not among the C# that a model method can use", WayOut);
+    }
+
+    /// <summary>Attributes the next operations on the tape, and any error in them, to a piece of code.</summary>
     private void Mark(IOperation operation) => _tape.Place = _context.Sites.Note(operation.Syntax);
 
+    /// <summary>Reads code one level deeper, within the limits on depth and on work.</summary>
     private T Nested<T>(IOperation operation, Func<T> work)
     {
         RuntimeHelpers.EnsureSufficientExecutionStack();
-        _budget.Spend(10);
+        _budget.Spend(OperationsPerNode);
         if (++_depth > Limits.CodeNesting)
         {
             string message = $"Code and calls are nested more than {Invariant.Text(Limits.CodeNesting)} deep, which is the limit.";
@@ -102,43 +101,43 @@ internal sealed partial class Interpreter
 
     private Scalar Number(IOperation operation) => Evaluate(operation) as Scalar ?? throw Unsupported(operation);
 
-    private Value Evaluate(IOperation operation) => Nested(operation, () =>
+    private Value Evaluate(IOperation operation) => Nested(operation, () => Dispatch(operation));
+
+    private Value Dispatch(IOperation operation)
+    {
+        Mark(operation);
+        return operation switch
         {
-            Mark(operation);
-            return operation switch
-            {
-                { ConstantValue: { HasValue: true, Value: null } } => Null.Instance,
-                { ConstantValue.Value: string } => Nothing.Instance,
-                IFieldReferenceOperation or IPropertyReferenceOperation => Load(Locate(operation), operation),
-                IBinaryOperation binary => Binary(binary),
-                IUnaryOperation unary => Unary(unary),
-                IConversionOperation conversion => Conversion(conversion),
-                IParenthesizedOperation parenthesized => Evaluate(parenthesized.Operand),
-                { ConstantValue.Value: { } constant } => _decimals.NoteConstant(_tape.Constant(constant), constant),
-                ILocalReferenceOperation or IParameterReferenceOperation or IInstanceReferenceOperation => Load(
-                    Locate(operation),
-                    operation
-                ),
-                IArrayElementReferenceOperation or IImplicitIndexerReferenceOperation => Load(Locate(operation), operation),
-                IConditionalOperation { IsRef: false, WhenFalse: not null } choice => Conditional(choice, side => Evaluate(side!)),
-                ISwitchExpressionOperation choice => Switch(choice, Evaluate(choice.Value)),
-                IIsPatternOperation test => Match(test.Pattern, Evaluate(test.Value)),
-                IIsTypeOperation test => HasType(Evaluate(test.ValueOperand), test.ValueOperand.Type, test.TypeOperand, test),
-                ICoalesceOperation coalesce => Coalesce(coalesce),
-                IConditionalAccessOperation access => ConditionalAccess(access),
-                IConditionalAccessInstanceOperation when _accessed is not null => _accessed,
-                IThrowOperation exit => throw Throw(exit),
-                IInterpolatedStringOperation text when !HasEffects(text) => Nothing.Instance,
-                ITupleOperation tuple => Composite.Tuple([.. tuple.Elements.Select(Evaluate)]),
-                IDefaultValueOperation => Default(operation.Type, operation),
-                IInvocationOperation call => Invoke(call),
-                IDelegateCreationOperation creation => CreateDelegate(creation),
-                IObjectCreationOperation creation => Initialize(Construct(creation), creation.Initializer),
-                IWithOperation copy when Resolve(copy.Type)!.IsValueType => Initialize(Evaluate(copy.Operand), copy.Initializer),
-                IAssignmentOperation or IIncrementOrDecrementOperation => Assignment(operation),
-                _ => CreateArray(operation) ?? throw Unsupported(operation),
-            };
-        });
+            { ConstantValue: { HasValue: true, Value: null } } => Null.Instance,
+            { ConstantValue.Value: string } => Nothing.Instance,
+            IFieldReferenceOperation or IPropertyReferenceOperation => Load(Locate(operation), operation),
+            IBinaryOperation binary => Binary(binary),
+            IUnaryOperation unary => Unary(unary),
+            IConversionOperation conversion => Conversion(conversion),
+            IParenthesizedOperation parenthesized => Evaluate(parenthesized.Operand),
+            { ConstantValue.Value: { } constant } => _decimals.NoteConstant(_tape.Constant(constant), constant),
+            ILocalReferenceOperation or IParameterReferenceOperation => Load(Locate(operation), operation),
+            IInstanceReferenceOperation => Load(Locate(operation), operation),
+            IArrayElementReferenceOperation or IImplicitIndexerReferenceOperation => Load(Locate(operation), operation),
+            IConditionalOperation { IsRef: false, WhenFalse: not null } choice => Conditional(choice, side => Evaluate(side!)),
+            ISwitchExpressionOperation choice => Switch(choice, Evaluate(choice.Value)),
+            IIsPatternOperation test => Match(test.Pattern, Evaluate(test.Value)),
+            IIsTypeOperation test => HasType(Evaluate(test.ValueOperand), test.ValueOperand.Type, test.TypeOperand, test),
+            ICoalesceOperation coalesce => Coalesce(coalesce),
+            IConditionalAccessOperation access => ConditionalAccess(access),
+            IConditionalAccessInstanceOperation when _accessed is not null => _accessed,
+            IThrowOperation exit => throw Throw(exit),
+            IInterpolatedStringOperation text when !HasEffects(text) => Nothing.Instance,
+            ITupleOperation tuple => Composite.Tuple([.. tuple.Elements.Select(Evaluate)]),
+            IDefaultValueOperation => Default(operation.Type, operation),
+            IInvocationOperation call => Invoke(call),
+            IDelegateCreationOperation creation => CreateDelegate(creation),
+            IObjectCreationOperation creation => Initialize(Construct(creation), creation.Initializer),
+            IWithOperation copy when Resolve(copy.Type)!.IsValueType => Initialize(Evaluate(copy.Operand), copy.Initializer),
+            IAssignmentOperation or IIncrementOrDecrementOperation => Assignment(operation),
+            _ => CreateArray(operation) ?? throw Unsupported(operation),
+        };
+    }
 
     // A chain of else-ifs or of ?: is read in a loop, so that its length does not count as depth.
     private Value Conditional(IConditionalOperation first, Func<IOperation?, Value> read)

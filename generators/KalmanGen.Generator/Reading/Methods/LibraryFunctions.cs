@@ -29,24 +29,26 @@ internal static class LibraryFunctions
     public static Value? Apply(Tape tape, IMethodSymbol method, Scalar[] x)
     {
         string name = method.Name;
-        return name == "Round" ? Round(method, x)
-            : (Aliases.TryGetValue(name, out var alias) ? alias : Function.Find(name.ToLowerInvariant())) is { } function
-            && function.Arity == x.Length
-                ? tape.Call(function, x)
-            : Composed(name, x);
+        if (name == "Round")
+            return Round(method, x);
+
+        var function = Aliases.TryGetValue(name, out var alias) ? alias : Function.Find(name.ToLowerInvariant());
+        return function?.Arity == x.Length ? tape.Call(function, x) : Composed(name, x);
     }
 
+    // The functions that have no node of their own are written with those that have.
     private static Value? Composed(string name, Scalar[] arguments)
     {
         var tape = arguments[0].Tape;
-        Scalar pi = tape.Number(Math.PI),
-            zero = tape.Number(0),
-            one = tape.Number(1),
-            infinity = tape.Number(double.PositiveInfinity);
+        var pi = tape.Number(Math.PI);
+        var zero = tape.Number(0);
+        var one = tape.Number(1);
+        var infinity = tape.Number(double.PositiveInfinity);
         Scalar Abs(Scalar x) => x.Apply(Function.Abs);
         Scalar Log(double x) => tape.Number(x).Apply(Function.Log);
         Scalar ExpM1(Scalar x) => x * x.Apply(Function.Exprel);
-        Scalar Skipping(Scalar a, Scalar b, Scalar result) => a.EqualTo(a).Select(b.EqualTo(b).Select(result, a), b);
+        Function Without(string suffix) => Function.Find(name.Replace(suffix, "").ToLowerInvariant())!;
+        Scalar IgnoringNaN(Scalar a, Scalar b, Scalar result) => a.EqualTo(a).Select(b.EqualTo(b).Select(result, a), b);
 
         return (name, arguments) switch
         {
@@ -62,25 +64,19 @@ internal static class LibraryFunctions
             ("RootN", [var x, { Known: not null } order]) => x.Apply(Function.SignBit) * tape.Call(Function.Pow, Abs(x), one / order),
             ("ScaleB", [var x, var n]) => x * tape.Call(Function.Pow, tape.Number(2), n),
             ("SinCos", [var x]) => Composite.Tuple([x.Apply(Function.Sin), x.Apply(Function.Cos)]),
-            ("SinPi" or "CosPi" or "TanPi", [var x]) => (pi * x).Apply(Function.Find(name.Substring(0, 3).ToLowerInvariant())!),
+            ("SinPi" or "CosPi" or "TanPi", [var x]) => (pi * x).Apply(Without("Pi")),
             ("SinCosPi", [var x]) => Composed("SinCos", [pi * x]),
-            ("AsinPi" or "AcosPi" or "AtanPi" or "Atan2Pi", _) => tape.Call(
-                Function.Find(name.Substring(0, name.Length - 2).ToLowerInvariant())!,
-                arguments
-            ) / pi,
+            ("AsinPi" or "AcosPi" or "AtanPi" or "Atan2Pi", _) => tape.Call(Without("Pi"), arguments) / pi,
             ("DegreesToRadians", [var x]) => tape.Record(Code.ToRadians, [x], x.Known * Math.PI / 180),
             ("RadiansToDegrees", [var x]) => tape.Record(Code.ToDegrees, [x], x.Known * 180 / Math.PI),
             ("WrapAngle", [var x]) => tape.Call(Function.Wrap, x, pi),
             ("Clamp" or "ClampNative", [var x, var low, var high]) => tape.Call(Function.Min, tape.Call(Function.Max, x, low), high),
-            ("MinNumber", [var a, var b]) => Skipping(a, b, tape.Call(Function.Min, a, b)),
-            ("MaxNumber", [var a, var b]) => Skipping(a, b, tape.Call(Function.Max, a, b)),
+            ("MinNumber", [var a, var b]) => IgnoringNaN(a, b, tape.Call(Function.Min, a, b)),
+            ("MaxNumber", [var a, var b]) => IgnoringNaN(a, b, tape.Call(Function.Max, a, b)),
             ("MinMagnitude", [var a, var b]) => (Abs(a) < Abs(b)).Select(a, (Abs(b) < Abs(a)).Select(b, tape.Call(Function.Min, a, b))),
             ("MaxMagnitude", [var a, var b]) => (Abs(a) > Abs(b)).Select(a, (Abs(b) > Abs(a)).Select(b, tape.Call(Function.Max, a, b))),
-            ("MinMagnitudeNumber" or "MaxMagnitudeNumber", [var a, var b]) => Skipping(
-                a,
-                b,
-                (Scalar)Composed(name.Substring(0, 12), arguments)!
-            ),
+            ("MinMagnitudeNumber", [var a, var b]) => IgnoringNaN(a, b, (Scalar)Composed("MinMagnitude", arguments)!),
+            ("MaxMagnitudeNumber", [var a, var b]) => IgnoringNaN(a, b, (Scalar)Composed("MaxMagnitude", arguments)!),
             ("CopySign", [var x, var sign]) => Abs(x) * sign.Apply(Function.SignBit),
             ("FusedMultiplyAdd" or "MultiplyAddEstimate", [var a, var b, var c]) => a * b + c,
             ("Lerp", [var a, var b, var t]) => a * (one - t) + b * t,
@@ -103,10 +99,13 @@ internal static class LibraryFunctions
         // The modes, in the order of MidpointRounding.
         Function[] modes = [Function.RoundEven, Function.RoundAway, Function.Truncate, Function.Floor, Function.Ceiling];
         bool hasMode = method.Parameters[x.Length - 1].Type.TypeKind == TypeKind.Enum;
-        if ((hasMode ? x[x.Length - 1].Known : 0) is not (>= 0 and <= 4 and var mode))
+        double? mode = hasMode ? x[x.Length - 1].Known : (int)MidpointRounding.ToEven;
+        if (mode is null || mode < 0 || mode >= modes.Length)
             return null;
 
-        var scale = x.Length > (hasMode ? 2 : 1) ? x[0].Tape.Call(Function.Pow, x[0].Tape.Number(10), x[1]) : x[0].Tape.Number(1);
+        var tape = x[0].Tape;
+        int numbers = hasMode ? x.Length - 1 : x.Length;
+        var scale = numbers > 1 ? tape.Call(Function.Pow, tape.Number(10), x[1]) : tape.Number(1);
         return (x[0] * scale).Apply(modes[(int)mode]) / scale;
     }
 }

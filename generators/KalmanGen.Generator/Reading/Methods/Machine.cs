@@ -22,12 +22,14 @@ internal sealed class RouteEndedException : Exception;
 
 /// <summary>
 /// The variables of a method being read. Both sides of a branch on data are followed, and where routes meet again each
-/// variable becomes a choice between its values.
+/// variable becomes a choice between its values. This is symbolic execution with state merging.
 /// </summary>
 internal sealed class Machine(Tape tape, Budget budget)
 {
     private readonly Merger _merger = new(tape, budget);
     private int _variables;
+
+    // The number of routes that have jumped, and have not yet been joined at their label.
     private int _jumpsUnderWay;
 
     // The condition under which the running call was made. That of a route counts from the start of its call.
@@ -55,10 +57,13 @@ internal sealed class Machine(Tape tape, Budget budget)
         Current = Current! with { Variables = Current.Variables.RemoveRange(variables.Select(variable => variable.Variable)) };
 
     /// <summary>Null when nothing was assigned there.</summary>
-    public Value? Read(Reference place) =>
-        place.Path.Aggregate(Current!.Variables.TryGetValue(place.Variable, out var whole) ? whole : null, (value, name) =>
-            value is Composite composite && composite.Parts.TryGetValue(name, out var part) ? part : null
-        );
+    public Value? Read(Reference place)
+    {
+        Current!.Variables.TryGetValue(place.Variable, out var value);
+        foreach (string name in place.Path)
+            value = value is Composite composite && composite.Parts.TryGetValue(name, out var part) ? part : null;
+        return value;
+    }
 
     public void Write(Reference place, Value value)
     {
@@ -72,7 +77,8 @@ internal sealed class Machine(Tape tape, Budget budget)
             return composite.With(name, Replace(composite.Parts.TryGetValue(name, out var part) ? part : null, depth + 1));
         }
 
-        Current = Current! with { Variables = Current.Variables.SetItem(place.Variable, Replace(Read(new(place.Variable, [])), 0)) };
+        var whole = Replace(Read(new Reference(place.Variable, [])), depth: 0);
+        Current = Current! with { Variables = Current.Variables.SetItem(place.Variable, whole) };
     }
 
     /// <summary>Notes that the compiled method throws here if a condition holds.</summary>

@@ -9,6 +9,9 @@ internal sealed class Merger(Tape tape, Budget budget)
     // A choice among more values than this is left as it is. It is then mostly a stale local, which nothing will read.
     private const int MaxAlternatives = 8;
 
+    // Most variables are the same on both sides, so this many are charged as one algebraic operation.
+    private const int VariablesPerOperation = 8;
+
     public Value Merge(Scalar condition, Value a, Value b) =>
         (a, b) switch
         {
@@ -31,13 +34,20 @@ internal sealed class Merger(Tape tape, Budget budget)
     )
         where TKey : notnull
     {
-        budget.Spend(1 + a.Count / 8);
-        return a == b
-            ? a
-            : b.SetItems(
-                a.Where(pair => !b.TryGetValue(pair.Key, out var other) || other != pair.Value)
-                    .Select(pair => b.TryGetValue(pair.Key, out var other) ? new(pair.Key, Merge(condition, pair.Value, other)) : pair)
-            );
+        budget.Spend(1 + a.Count / VariablesPerOperation);
+        if (a == b)
+            return a;
+
+        var merged = b.ToBuilder();
+        foreach (var pair in a)
+        {
+            if (!b.TryGetValue(pair.Key, out var other))
+                merged[pair.Key] = pair.Value;
+            else if (other != pair.Value)
+                merged[pair.Key] = Merge(condition, pair.Value, other);
+        }
+
+        return merged.ToImmutable();
     }
 
     private static bool IsSame(Value a, Value b) => a == b || (a is External x && b is External y && x.Access.Code == y.Access.Code);

@@ -24,6 +24,9 @@ internal static class NumberTypes
 
     public static bool IsUnsigned(this TypeCode type) => type is TypeCode.Byte or TypeCode.UInt16 or TypeCode.UInt32 or TypeCode.UInt64;
 
+    /// <summary>The unsigned type of the same size, which TypeCode lists after the signed one.</summary>
+    public static TypeCode ToUnsigned(this TypeCode type) => type.IsUnsigned() ? type : type + 1;
+
     /// <summary>Whether every value of another type is also one of this type. TypeCode lists them by size, the signed one first.</summary>
     public static bool Holds(this TypeCode type, TypeCode other)
     {
