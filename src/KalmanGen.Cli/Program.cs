@@ -7,7 +7,11 @@ using var output = new StreamWriter(Console.OpenStandardOutput(), Console.Output
 {
     AutoFlush = !Console.IsOutputRedirected,
 };
-return Tool.Run(
-    args,
-    new Terminal(Console.OpenStandardInput(), output, Console.Error, !Console.IsOutputRedirected, !Console.IsErrorRedirected)
+var terminal = new Terminal(
+    Console.OpenStandardInput(),
+    output,
+    Console.Error,
+    OutIsScreen: !Console.IsOutputRedirected,
+    ErrorIsScreen: !Console.IsErrorRedirected
 );
+return Tool.Run(args, terminal);

@@ -5,6 +5,8 @@ namespace KalmanGen.Cli;
 /// <summary>The standard streams, and whether a person is watching each.</summary>
 internal sealed record Terminal(Stream In, TextWriter Out, TextWriter Error, bool OutIsScreen = false, bool ErrorIsScreen = false)
 {
+    private const int WidthWithoutWrapping = 10_000;
+
     /// <summary>A console over one of the two writers. Off screen it has no colour and never wraps.</summary>
     public IAnsiConsole Console(TextWriter writer)
     {
@@ -19,7 +21,7 @@ internal sealed record Terminal(Stream In, TextWriter Out, TextWriter Error, boo
                 Enrichment = new() { UseDefaultEnrichers = false },
             }
         );
-        console.Profile.Width = screen && System.Console.WindowWidth > 0 ? System.Console.WindowWidth : 10_000;
+        console.Profile.Width = screen && System.Console.WindowWidth > 0 ? System.Console.WindowWidth : WidthWithoutWrapping;
         console.Profile.Capabilities.Unicode = true;
         return console;
     }

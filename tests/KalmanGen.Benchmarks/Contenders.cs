@@ -7,7 +7,9 @@ namespace KalmanGen.Benchmarks;
 /// <summary>One prepared run: the steps to time, and then the state that they left.</summary>
 internal sealed record Pass(Action Steps, Func<double[]> State);
 
-/// <summary>The generated filters and banks on each problem, through their public members. Each loop is written out, so that no delegate is timed.</summary>
+/// <summary>
+/// The generated filters and banks on each problem, through their public members. Each loop is written out, so that no delegate is timed.
+/// </summary>
 internal static class Contenders
 {
     public static Pass VelocityFilter()

@@ -15,19 +15,8 @@ internal static class Eigen
     {
         if (File.GetLastWriteTimeUtc(Program) < File.GetLastWriteTimeUtc(Source))
         {
-            Run(
-                "g++",
-                [],
-                "-std=c++17",
-                "-O3",
-                "-march=native",
-                "-DNDEBUG",
-                "-I",
-                Environment.GetEnvironmentVariable("EIGEN_INCLUDE") ?? "/usr/include/eigen3",
-                Source,
-                "-o",
-                Program
-            );
+            string headers = Environment.GetEnvironmentVariable("EIGEN_INCLUDE") ?? "/usr/include/eigen3";
+            Run("g++", input: [], "-std=c++17", "-O3", "-march=native", "-DNDEBUG", "-I", headers, Source, "-o", Program);
         }
 
         byte[] data = MemoryMarshal.AsBytes<double>([.. problem.Start, .. problem.Constants, .. problem.Dt, .. problem.Readings]).ToArray();
@@ -35,6 +24,8 @@ internal static class Eigen
             .Split('\n', StringSplitOptions.RemoveEmptyEntries)
             .Select(line => line.Split(' ').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())
             .ToList();
+
+        // Each line has the time of one variant, and then its last state.
         variants.ForEach(variant => Clock.Check(variant[1..], expected));
         return variants.Min(variant => variant[0]);
     }

@@ -8,6 +8,10 @@ namespace KalmanGen.Benchmarks;
 /// <summary>What the generator adds to a build, once warm.</summary>
 internal static class GenerationTime
 {
+    // The first half of the runs only warms the JIT.
+    private const int LeastRuns = 6;
+    private const double LeastSeconds = 5;
+
     public static void Print()
     {
         var random = new Random(1);
@@ -20,12 +24,11 @@ internal static class GenerationTime
         Console.WriteLine("| Models | Milliseconds |\n|---|--:|");
         Console.WriteLine($"| One of 15 states, in closed form | {Time([Inertial(0)]):F0} |");
         Console.WriteLine($"| Fifty of those | {Time([.. Enumerable.Range(0, 50).Select(Inertial)]):F0} |");
-        Console.WriteLine(
-            $"| One of 64 dense states, continuous | {Time([Model(0, 64, $"""[Continuous(A = "{dense}")] [ProcessNoise(Density = "eye(64)")]""")]):F0} |"
-        );
-        Console.WriteLine(
-            $"| One of 64 dense states, with dt in every entry of F | {Time([Model(0, 64, $"""[Discrete(F = "eye(64) + [{dense}]*dt")] [ProcessNoise(Covariance = "eye(64)")]""")]):F0} |"
-        );
+
+        string continuous = Model(0, 64, $"""[Continuous(A = "{dense}")] [ProcessNoise(Density = "eye(64)")]""");
+        string discrete = Model(0, 64, $"""[Discrete(F = "eye(64) + [{dense}]*dt")] [ProcessNoise(Covariance = "eye(64)")]""");
+        Console.WriteLine($"| One of 64 dense states, continuous | {Time([continuous]):F0} |");
+        Console.WriteLine($"| One of 64 dense states, with dt in every entry of F | {Time([discrete]):F0} |");
     }
 
     private static string Model(int index, int states, string attributes) =>
@@ -48,7 +51,8 @@ internal static class GenerationTime
             [.. Basic.Reference.Assemblies.Net100.References.All, MetadataReference.CreateFromFile(typeof(UpdateResult).Assembly.Location)]
         );
         var times = new List<double>();
-        for (var total = Stopwatch.StartNew(); times.Count < 6 || total.Elapsed.TotalSeconds < 5; )
+        var total = Stopwatch.StartNew();
+        while (times.Count < LeastRuns || total.Elapsed.TotalSeconds < LeastSeconds)
         {
             long start = Stopwatch.GetTimestamp();
             var result = CSharpGeneratorDriver.Create(new KalmanGenerator()).RunGenerators(compilation).GetRunResult();

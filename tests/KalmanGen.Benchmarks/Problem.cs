@@ -8,7 +8,9 @@ namespace KalmanGen.Benchmarks;
 /// <summary>A function's value and Jacobian.</summary>
 internal readonly record struct Linearized(Vec Value, Mat Jacobian);
 
-/// <summary>A filtering problem written by hand on Math.NET, with the seeded data on which every contender runs. The prior covariance is I.</summary>
+/// <summary>
+/// A filtering problem written by hand on Math.NET, with the seeded data on which every contender runs. The prior covariance is I.
+/// </summary>
 internal sealed class Problem
 {
     public const int Steps = 2000;
@@ -132,7 +134,8 @@ internal sealed class Problem
         var m = _r.RowCount;
         for (int k = 0; k < steps; k++)
         {
-            (x, var f) = _move(x, Dt[k]);
+            var (predicted, f) = _move(x, Dt[k]);
+            x = predicted;
             p = (f * p).TransposeAndMultiply(f) + _q(Dt[k]);
             var (expected, h) = _observe(x);
             var ph = p.TransposeAndMultiply(h);
@@ -181,9 +184,11 @@ internal sealed class Problem
     // The chord of the arc points along the mean heading, and its length is v·dt·sin(a)/a for half the turn a.
     private static Linearized MoveOnArc(Vec x, double dt)
     {
-        double half = x[4] * dt / 2,
-            ratio = 1 - half * half / 6 + Math.Pow(half, 4) / 120,
-            slope = (Math.Pow(half, 3) / 30 - half / 3) * dt / 2;
+        double half = x[4] * dt / 2;
+
+        // These are the Taylor series of sin(a)/a, and of its derivative by the turn rate.
+        double ratio = 1 - half * half / 6 + Math.Pow(half, 4) / 120;
+        double slope = (Math.Pow(half, 3) / 30 - half / 3) * dt / 2;
         var (sin, cos) = Math.SinCos(x[3] + half);
         double chord = x[2] * dt * ratio;
         return new(
@@ -204,11 +209,11 @@ internal sealed class Problem
     private static Linearized Radar(Vec x)
     {
         var (sin, cos) = Math.SinCos(x[3]);
-        double range = double.Hypot(x[0], x[1]),
-            ux = x[0] / range,
-            uy = x[1] / range,
-            along = ux * cos + uy * sin,
-            across = uy * cos - ux * sin;
+        double range = double.Hypot(x[0], x[1]);
+        double ux = x[0] / range;
+        double uy = x[1] / range;
+        double along = ux * cos + uy * sin;
+        double across = uy * cos - ux * sin;
         return new(
             Vec.Build.Dense([range, Math.Atan2(x[1], x[0]), x[2] * along]),
             Build.DenseOfArray(

@@ -1,12 +1,17 @@
 using System.CommandLine;
 using KalmanGen.Cli.Inspecting;
 using KalmanGen.Cli.Output;
+using KalmanGen.Generator.Explaining;
 
 namespace KalmanGen.Cli.Commands;
 
 /// <summary><c>kalmangen inspect</c>.</summary>
 internal static class InspectCommand
 {
+    // People read six digits, and seventeen give a program the exact double.
+    private const int ShownDigits = 6;
+    private const int ExactDigits = 17;
+
     public static Command Create(Terminal terminal)
     {
         var command = new Command("inspect", "Shows the worked derivation of a model, its matrices in numbers, and its steady state.");
@@ -28,40 +33,33 @@ internal static class InspectCommand
         {
             double step = Tool.Step(parsed.GetValue(dt)!);
             var model = source.Load(parsed, terminal);
-            var explanation = Workings.Explain(model, step, digits: parsed.GetValue(format) == "json" ? 17 : 6);
+            string chosenFormat = parsed.GetValue(format)!;
+            var explanation = Workings.Explain(model, step, digits: chosenFormat == "json" ? ExactDigits : ShownDigits);
             string? generated = parsed.GetValue(code) ? model.Built.Source : null;
 
             using var files = new OutputFiles(model.Built.Files, terminal);
             var writer = files.Open(parsed.GetValue(output) ?? "-");
-            switch (parsed.GetValue(format))
+            if (chosenFormat == "text")
             {
-                case "text":
-                    TerminalPage.Write(
-                        terminal with
-                        {
-                            Out = writer,
-                            OutIsScreen = terminal.OutIsScreen && writer == terminal.Out,
-                        },
-                        writer,
-                        explanation,
-                        generated
-                    );
-                    break;
-                case var other:
-                    writer.Write(
-                        other switch
-                        {
-                            "markdown" => MarkdownPage.Render(explanation, generated),
-                            "latex" => LatexPage.Render(explanation, generated),
-                            "html" => HtmlPage.Render(explanation, generated),
-                            _ => JsonPage.Render(explanation, generated),
-                        }
-                    );
-                    break;
+                var target = terminal with { Out = writer, OutIsScreen = terminal.OutIsScreen && writer == terminal.Out };
+                TerminalPage.Write(target, writer, explanation, generated);
+            }
+            else
+            {
+                writer.Write(Render(chosenFormat, explanation, generated));
             }
 
             files.Commit();
         });
         return command;
     }
+
+    private static string Render(string format, Explanation explanation, string? code) =>
+        format switch
+        {
+            "markdown" => MarkdownPage.Render(explanation, code),
+            "latex" => LatexPage.Render(explanation, code),
+            "html" => HtmlPage.Render(explanation, code),
+            _ => JsonPage.Render(explanation, code),
+        };
 }

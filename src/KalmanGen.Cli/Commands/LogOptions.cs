@@ -23,22 +23,14 @@ internal sealed class LogOptions
         Description = "Runs one filter for each value of this column.",
         HelpName = "column",
     };
-    private readonly Option<string> _timeUnit = new Option<string>("--time-unit")
-    {
-        Description = "The unit of times that are numbers, where the heading does not say.",
-    }.AcceptOnlyFromAmong("s", "ms", "us", "ns", "min", "h", "d");
-    private readonly Option<string> _dateOrder = new Option<string>("--date-order")
-    {
-        Description = "How to read a date such as 01/02/2024.",
-    }.AcceptOnlyFromAmong("dmy", "mdy", "ymd");
-    private readonly Option<string> _decimal = new Option<string>("--decimal") { Description = "The decimal mark." }.AcceptOnlyFromAmong(
-        "point",
-        "comma"
+    private readonly Option<string> _timeUnit = Choice(
+        "--time-unit",
+        "The unit of times that are numbers, where the heading does not say.",
+        ["s", "ms", "us", "ns", "min", "h", "d"]
     );
-    private readonly Option<string> _delimiter = new Option<string>("--delimiter")
-    {
-        Description = "What separates cells.",
-    }.AcceptOnlyFromAmong([.. Header.Delimiters.Keys]);
+    private readonly Option<string> _dateOrder = Choice("--date-order", "How to read a date such as 01/02/2024.", ["dmy", "mdy", "ymd"]);
+    private readonly Option<string> _decimal = Choice("--decimal", "The decimal mark.", ["point", "comma"]);
+    private readonly Option<string> _delimiter = Choice("--delimiter", "What separates cells.", [.. Header.Delimiters.Keys]);
     private readonly Option<string> _encoding = new("--encoding")
     {
         Description = "A code page such as windows-1252, for files that are not Unicode.",
@@ -61,10 +53,13 @@ internal sealed class LogOptions
         );
     }
 
-    public string[] Paths(ParseResult parsed) =>
-        parsed.GetValue(_logs)!.FirstOrDefault(path => path.StartsWith("--", StringComparison.Ordinal)) is { } unknown
-            ? throw ToolException.Usage($"There is no option {unknown}. See --help.")
-            : parsed.GetValue(_logs)!;
+    public string[] Paths(ParseResult parsed)
+    {
+        // The parser takes a misspelt option for one more log.
+        string[] paths = parsed.GetValue(_logs)!;
+        string? unknown = Array.Find(paths, path => path.StartsWith("--", StringComparison.Ordinal));
+        return unknown is null ? paths : throw ToolException.Usage($"There is no option {unknown}. See --help.");
+    }
 
     public LogSettings Settings(ParseResult parsed) =>
         new()
@@ -74,13 +69,21 @@ internal sealed class LogOptions
             By = parsed.GetValue(_by),
             TimeUnit = parsed.GetValue(_timeUnit),
             DateOrder = parsed.GetValue(_dateOrder),
-            DecimalMark = parsed.GetValue(_decimal) is { } mark ? (mark == "comma" ? ',' : '.') : null,
+            DecimalMark = parsed.GetValue(_decimal) switch
+            {
+                "comma" => ',',
+                "point" => '.',
+                _ => null,
+            },
             Delimiter = parsed.GetValue(_delimiter) is { } delimiter ? Header.Delimiters[delimiter] : null,
             Encoding = parsed.GetValue(_encoding) is { } name ? FindEncoding(name) : null,
             Columns = parsed.GetValue(_columns)?.Split(','),
             Sort = parsed.GetValue(_sort),
             PadRows = parsed.GetValue(_padRows),
         };
+
+    private static Option<string> Choice(string name, string description, string[] values) =>
+        new Option<string>(name) { Description = description }.AcceptOnlyFromAmong(values);
 
     private static Encoding FindEncoding(string name)
     {

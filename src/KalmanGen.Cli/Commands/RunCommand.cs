@@ -12,6 +12,9 @@ namespace KalmanGen.Cli.Commands;
 /// <summary><c>kalmangen run</c>.</summary>
 internal static class RunCommand
 {
+    // A shorter log is done before a progress bar could be read.
+    private const long FewestBytesForProgress = 1 << 20;
+
     public static Command Create(Terminal terminal)
     {
         var command = new Command("run", "Filters logs with a model, and says how well the two agree.");
@@ -40,7 +43,7 @@ internal static class RunCommand
             using (var rows = estimates is null ? null : new EstimateWriter(estimates, model.States, settings.By, merged.HasDates))
             {
                 run = new(model, parsed.GetValue(smooth), rows, plots: page is not null);
-                WithProgress(terminal, merged, estimates == terminal.Out, () => run.Feed(merged));
+                WithProgress(terminal, merged, writesToOut: estimates == terminal.Out, () => run.Feed(merged));
             }
 
             merged.ReportGaps();
@@ -48,6 +51,7 @@ internal static class RunCommand
             page?.Write(ReportPage.Render(run, summary, merged.HasDates));
             files.Commit();
 
+            // The summary must not be mixed into results that go to standard output.
             var writer = estimates == terminal.Out || page == terminal.Out ? terminal.Error : terminal.Out;
             if (parsed.GetValue(explain))
                 TerminalPage.Write(terminal, writer, Explainer.Explain(model.Plan), code: null);
@@ -58,9 +62,9 @@ internal static class RunCommand
         return command;
     }
 
-    private static void WithProgress(Terminal terminal, MergedLog log, bool usesScreen, Action work)
+    private static void WithProgress(Terminal terminal, MergedLog log, bool writesToOut, Action work)
     {
-        if (!terminal.ErrorIsScreen || (usesScreen && terminal.OutIsScreen) || log.Length < 1 << 20)
+        if (!terminal.ErrorIsScreen || (writesToOut && terminal.OutIsScreen) || log.Length < FewestBytesForProgress)
         {
             work();
             return;

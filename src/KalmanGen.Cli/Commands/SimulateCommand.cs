@@ -9,6 +9,10 @@ namespace KalmanGen.Cli.Commands;
 /// <summary><c>kalmangen simulate</c>.</summary>
 internal static class SimulateCommand
 {
+    // Times are written as decimals, whose 28 digits hold a step of these sizes times any number of rows.
+    private const double ShortestStep = 1e-15;
+    private const double LongestStep = 1e15;
+
     public static Command Create(Terminal terminal)
     {
         var command = new Command("simulate", "Writes a log of a simulated run, with the true state, that the other commands can read.");
@@ -27,16 +31,15 @@ internal static class SimulateCommand
         {
             var step = Tool.Step(parsed.GetValue(dt)!);
             var rows = parsed.GetValue(steps);
-            if (rows < 1 || step is < 1e-15 or > 1e15)
+            if (rows < 1 || step is < ShortestStep or > LongestStep)
                 throw ToolException.Usage("--steps must be at least 1, and --dt from 1e-15 to 1e15.");
 
             var model = source.Load(parsed, terminal);
             using var files = new OutputFiles(model.Built.Files, terminal);
             if (model.StatesWithoutPrior.Count > 0)
             {
-                terminal.Note(
-                    $"No prior is given for {string.Join(", ", model.StatesWithoutPrior)}, so the truth starts there without spread. See --initial and --stddev."
-                );
+                string states = string.Join(", ", model.StatesWithoutPrior);
+                terminal.Note($"No prior is given for {states}, so the truth starts there without spread. See --initial and --stddev.");
             }
 
             var filter = model.CreateFilter(wide: false);
@@ -50,38 +53,34 @@ internal static class SimulateCommand
 
     private static void SetKnown(KalmanFilter filter, Channel[] channels, List<(string Name, string Value)> given, Terminal terminal)
     {
-        var open = channels
-            .SelectMany(channel =>
-                channel
-                    .Fields.Index()
-                    .Where(field => !field.Item.IsMeasured)
-                    .Select(field => (channel.Number, field.Index, Field: field.Item))
-            )
-            .ToList();
-        foreach (var (name, _) in given.Where(pair => !open.Exists(entry => entry.Field.IsNamed(pair.Name))))
+        var settable = channels.SelectMany(channel => channel.Fields).Where(field => !field.IsMeasured).ToList();
+        string? unknown = given.Select(pair => pair.Name).FirstOrDefault(name => !settable.Exists(field => field.IsNamed(name)));
+        if (unknown is not null)
         {
-            throw ToolException.Usage(
-                $"--with names '{name}', but the inputs and known members are: {string.Join(", ", open.Select(entry => entry.Field.Name).DefaultIfEmpty("none"))}."
-            );
-        }
-
-        foreach (var (number, index, field) in open)
-        {
-            string? value = given.FindLast(pair => field.IsNamed(pair.Name)).Value;
-            filter.Sample(number)[index] = value is null ? 0 : Tool.Number(value, field.Name);
-            if (value is null)
-                terminal.Note($"{field.FullName} is 0 throughout. Set it with --with {field.Name}=value.");
+            string names = string.Join(", ", settable.Select(field => field.Name).DefaultIfEmpty("none"));
+            throw ToolException.Usage($"--with names '{unknown}', but the inputs and known members are: {names}.");
         }
 
         foreach (var channel in channels)
         {
-            double[] sample = filter.Sample(channel.Number);
-            foreach (var (i, index) in channel.WideFields.Index().Where(wide => Channel.MayBeRounded(sample[wide.Item])))
+            foreach (var (index, field) in channel.Fields.Index().Where(entry => !entry.Item.IsMeasured))
             {
-                string text = given.FindLast(pair => channel.Fields[index].IsNamed(pair.Name)).Value;
-                decimal exact = new NumberReader('.', pointsAreDecimal: true).ReadExactly(text);
-                sample[channel.Fields.Length + i] = Channel.RestOf(exact, sample[index]);
+                string? text = given.FindLast(pair => field.IsNamed(pair.Name)).Value;
+                SetField(filter.Sample(channel.Number), channel, index, text ?? "0");
+                if (text is null)
+                    terminal.Note($"{field.FullName} is 0 throughout. Set it with --with {field.Name}=value.");
             }
+        }
+    }
+
+    private static void SetField(double[] sample, Channel channel, int index, string text)
+    {
+        sample[index] = Tool.Number(text, channel.Fields[index].Name);
+        int wide = Array.IndexOf(channel.WideFields, index);
+        if (wide >= 0 && Channel.MayBeRounded(sample[index]))
+        {
+            decimal exact = new NumberReader('.', pointsAreDecimal: true).ReadExactly(text);
+            sample[channel.Fields.Length + wide] = Channel.RestOf(exact, sample[index]);
         }
     }
 
@@ -113,7 +112,7 @@ internal static class SimulateCommand
             {
                 if (row > 0)
                     truth.Step((double)dt);
-                return channels.Where(channel => channel.Number >= 0).Select(channel => truth.Measure(channel.Number)).ToList();
+                return channels.Where(channel => !channel.IsInput).Select(channel => truth.Measure(channel.Number)).ToList();
             });
 
             csv.Time(row * dt, isDate: false);

@@ -14,11 +14,17 @@ internal sealed class HostedModel
     private const BindingFlags Unwrapped =
         BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Instance | BindingFlags.DoNotWrapExceptions;
 
+    // A state without a prior gets this standard deviation, which is wide enough for local coordinates in metres.
+    private const double WideFiniteDeviation = 1e5;
+
+    // A rotation without a prior gets this many radians. Much more would not fit within half a turn.
+    private const double WideRotationDeviation = 1;
+
     private readonly List<(Setting Setting, object Value)> _settings;
-    private readonly double?[] _initial,
-        _stdDev;
-    private readonly Type _filter;
-    private readonly Func<object, double[], KalmanFilter> _atZero;
+    private readonly double?[] _initial;
+    private readonly double?[] _stdDev;
+    private readonly Type _filterType;
+    private readonly Func<object, double[], KalmanFilter> _createAtOrigin;
 
     public HostedModel(
         BuiltModel built,
@@ -36,13 +42,10 @@ internal sealed class HostedModel
         if (_stdDev.Any(deviation => deviation < 0))
             throw ToolException.Usage("--stddev cannot be negative.");
 
-        _filter = built.Type.Assembly.GetType(built.Type.FullName + "Filter", throwOnError: true)!;
-        _atZero =
-            (Func<object, double[], KalmanFilter>)
-                typeof(HostedModel)
-                    .GetMethod(nameof(Factory), Unwrapped)!
-                    .MakeGenericMethod(built.Type, _filter.BaseType!.GenericTypeArguments[0])
-                    .Invoke(this, null)!;
+        _filterType = built.Type.Assembly.GetType(built.Type.FullName + "Filter", throwOnError: true)!;
+        var stateType = _filterType.BaseType!.GenericTypeArguments[0];
+        var factory = typeof(HostedModel).GetMethod(nameof(Factory), Unwrapped)!.MakeGenericMethod(built.Type, stateType);
+        _createAtOrigin = (Func<object, double[], KalmanFilter>)factory.Invoke(this, null)!;
         Check = new MethodCheck(built, Blame("The model cannot be used", () => CreateFilter()));
         Check.AroundPrior();
     }
@@ -61,8 +64,9 @@ internal sealed class HostedModel
 
     public List<string> StatesWithoutPrior => Plan.Model.Prior is null ? [.. States.Where((_, i) => _stdDev[i] is null)] : [];
 
-    /// <summary>The deviation of a state without a prior. It is wide enough for local coordinates.</summary>
-    public double WideDeviation => Plan.Model.Spec.Options.Form == Generator.Specs.Form.Information ? double.PositiveInfinity : 1e5;
+    /// <summary>The deviation of a state without a prior.</summary>
+    public double WideDeviation =>
+        Plan.Model.Spec.Options.Form == Generator.Specs.Form.Information ? double.PositiveInfinity : WideFiniteDeviation;
 
     /// <summary>Runs the user's code or the library, and reports what either throws as a fault of the model, or of the data.</summary>
     public static T Blame<T>(string what, Func<T> work, Exit code = Exit.Model)
@@ -78,17 +82,21 @@ internal sealed class HostedModel
     }
 
     /// <summary>An exception's message, without the name of an argument that the user never saw.</summary>
-    public static string Reason(Exception exception) =>
-        exception.GetBaseException() is ArgumentException { ParamName: { } name } argument
-            ? argument.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal)
-            : (exception is InvalidOperationException ? exception : exception.GetBaseException()).Message;
+    public static string Reason(Exception exception)
+    {
+        var cause = exception.GetBaseException();
+        if (cause is ArgumentException { ParamName: { } name })
+            return cause.Message.Replace($" (Parameter '{name}')", "", StringComparison.Ordinal);
+        return exception is InvalidOperationException ? exception.Message : cause.Message;
+    }
 
     public void AnnouncePrior(Terminal terminal)
     {
         if (StatesWithoutPrior.Count > 0)
         {
             terminal.Note(
-                $"No prior is given for {string.Join(", ", StatesWithoutPrior)}, so a wide one is used: a standard deviation of {WideDeviation}, or any angle. See --initial and --stddev."
+                $"No prior is given for {string.Join(", ", StatesWithoutPrior)}, so a wide one is used: "
+                    + $"a standard deviation of {WideDeviation}, or any angle. See --initial and --stddev."
             );
         }
     }
@@ -101,18 +109,14 @@ internal sealed class HostedModel
         object model = Instantiate(fitted);
         var declared = Plan.Model.Prior is null
             ? null
-            : ((KalmanFilter)Activator.CreateInstance(_filter, Unwrapped, null, [model], null)!).Belief;
-        var variables = Plan.Model.Variables.State.Vector;
-        double Fallback(int i) =>
-            !wide ? 0
-            : variables[i].IsRotation ? 1
-            : variables[i].HalfTurn > 0 ? variables[i].HalfTurn / Math.Sqrt(3)
-            : WideDeviation;
+            : ((KalmanFilter)Activator.CreateInstance(_filterType, Unwrapped, null, [model], null)!).Belief;
+        double Variance(double? given, int i)
+        {
+            double deviation = given ?? (wide ? WideDeviationOf(i) : 0);
+            return given is null && declared is not null ? declared.CovarianceAt(i, i) : deviation * deviation;
+        }
 
-        var filter = _atZero(
-            model,
-            Belief.Diagonal([.. _stdDev.Select((given, i) => given * given ?? declared?.CovarianceAt(i, i) ?? Fallback(i) * Fallback(i))])
-        );
+        var filter = _createAtOrigin(model, Belief.Diagonal([.. _stdDev.Select(Variance)]));
         double[] mean = [.. _initial.Select((given, i) => given ?? declared?.Mean[i] ?? 0)];
         filter.Belief.SetMean(mean);
         Priors.CheckMean(filter.Layout, filter.Belief.Mean);
@@ -123,22 +127,32 @@ internal sealed class HostedModel
     public int[] StatesWithWidePrior() =>
         [.. Enumerable.Range(0, States.Length).Where(i => StatesWithoutPrior.Contains(States[i]) && _initial[i] is null)];
 
+    private double WideDeviationOf(int state)
+    {
+        var variable = Plan.Model.Variables.State.Vector[state];
+        if (variable.IsRotation)
+            return WideRotationDeviation;
+
+        // An angle gets the standard deviation of a uniform distribution over the circle.
+        return variable.HalfTurn > 0 ? variable.HalfTurn / Math.Sqrt(3) : WideDeviation;
+    }
+
     private Func<object, double[], KalmanFilter> Factory<TModel, TState>()
         where TState : struct
     {
-        var create = _filter.GetMethod("FromCovariance")!.CreateDelegate<FromCovariance<TModel, TState>>();
+        var create = _filterType.GetMethod("FromCovariance")!.CreateDelegate<FromCovariance<TModel, TState>>();
         return (model, covariance) => create((TModel)model, default, covariance);
     }
 
     private object Instantiate(IReadOnlyDictionary<string, double>? fitted)
     {
-        object model =
-            Built.Type.GetConstructor(Unwrapped, Type.EmptyTypes) is { } constructor && !Built.Type.IsAbstract
-                ? constructor.Invoke(null)
-                : throw new ToolException(
-                    Exit.Model,
-                    $"error: The tool cannot create a {Built.Type.Name}. Give it a constructor without parameters."
-                );
+        if (Built.Type.IsAbstract || Built.Type.GetConstructor(Unwrapped, Type.EmptyTypes) is not { } constructor)
+        {
+            string message = $"error: The tool cannot create a {Built.Type.Name}. Give it a constructor without parameters.";
+            throw new ToolException(Exit.Model, message);
+        }
+
+        object model = constructor.Invoke(null);
         _settings.ForEach(pair => pair.Setting.Set(model, pair.Value));
         foreach (var (setting, value) in fitted?.Select(pair => (Parameters.Find(pair.Key), pair.Value)) ?? [])
             setting.Set(model, Convert.ChangeType(value, setting.Type, CultureInfo.InvariantCulture));
@@ -146,19 +160,21 @@ internal sealed class HostedModel
     }
 
     // The name of a vector or a rotation stands for its three entries.
+    private int[] StatesNamed(string name)
+    {
+        if (States.Contains(name))
+            return [Array.IndexOf(States, name)];
+
+        bool IsNamed(string state) => Names.Same(state, name) || Names.Same(state.Split('.')[0], name);
+        return [.. Enumerable.Range(0, States.Length).Where(i => IsNamed(States[i]))];
+    }
+
     private double?[] PerState(List<(string Name, string Value)> given, string option)
     {
         var values = new double?[States.Length];
         foreach (var (name, value) in given)
         {
-            int[] named = States.Contains(name)
-                ? [Array.IndexOf(States, name)]
-                :
-                [
-                    .. Enumerable
-                        .Range(0, States.Length)
-                        .Where(i => Names.Same(States[i], name) || Names.Same(States[i].Split('.')[0], name)),
-                ];
+            int[] named = StatesNamed(name);
             if (named.Length == 0)
                 throw ToolException.Usage($"{option} names '{name}', but the states are: {string.Join(", ", States)}.");
             Array.ForEach(named, i => values[i] = Tool.Number(value, $"{option} {name}"));

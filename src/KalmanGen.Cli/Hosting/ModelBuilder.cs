@@ -18,9 +18,13 @@ namespace KalmanGen.Cli.Hosting;
 /// <param name="Precision">The relative rounding error of the coarsest arithmetic in them.</param>
 internal sealed record BuiltModel(Type Type, FilterPlan Plan, string Source, string[] Files, double Precision);
 
-/// <summary>Runs the generator and the compiler on one model, with only the files that it needs. The rest of a project may use packages that are not here.</summary>
+/// <summary>Runs the generator and the compiler on one model.</summary>
 internal static class ModelBuilder
 {
+    // Further errors mostly follow from the first ones.
+    private const int MaxErrorsShown = 30;
+    private const int MaxErrorsWithoutModel = 5;
+
     public static BuiltModel Build(string path, string? name, Terminal terminal)
     {
         var files = SourceFiles.Find(path);
@@ -39,7 +43,7 @@ internal static class ModelBuilder
         );
         var model = Choose(whole, trees, path, name);
 
-        Compilation needed = trees.Count == 1 ? whole : Narrow(whole, model, options);
+        Compilation needed = trees.Count == 1 ? whole : NeededSources.Select(whole, model, options);
         if (needed.SyntaxTrees.Any(tree => tree.GetRoot().ChildNodes().OfType<GlobalStatementSyntax>().Any()))
             needed = needed.WithOptions(needed.Options.WithOutputKind(OutputKind.ConsoleApplication));
 
@@ -51,26 +55,20 @@ internal static class ModelBuilder
             .Where(diagnostic => !diagnostic.IsSuppressed && !BelongsToOtherModel(diagnostic, model, needed))
             .ToList();
         using var image = new MemoryStream();
-        findings.AddRange(
-            findings.Exists(IsError) ? needed.GetParseDiagnostics().Where(IsError) : generated.Emit(image).Diagnostics.Where(IsError)
-        );
+
+        // After an error of the generator, the compiler would only complain of the filter that is missing.
+        var ofCompiler = findings.Exists(IsError) ? needed.GetParseDiagnostics() : generated.Emit(image).Diagnostics;
+        findings.AddRange(ofCompiler.Where(IsError));
         if (findings.Exists(IsError))
-            throw new ToolException(Exit.Model, string.Join("\n", findings.Take(30)));
+            throw new ToolException(Exit.Model, string.Join("\n", findings.Take(MaxErrorsShown)));
 
         findings.ForEach(warning => terminal.Error.WriteLine(warning));
         var spec = ModelReader.Read(needed.GetTypeByMetadataName(metadataName)!, needed, CancellationToken.None).Spec!;
         image.Position = 0;
-        return new(
-            new AssemblyLoadContext(null).LoadFromStream(image).GetType(metadataName, throwOnError: true)!,
-            ModelCompiler.Plan(spec, new Findings(), CancellationToken.None)!,
-            driver
-                .GetRunResult()
-                .Results[0]
-                .GeneratedSources.Single(source => source.HintName == ModelCompiler.HintName(spec.Type))
-                .SourceText.ToString(),
-            [path, .. files.Paths],
-            SourcePrecision.Of(needed, spec)
-        );
+        var type = new AssemblyLoadContext(null).LoadFromStream(image).GetType(metadataName, throwOnError: true)!;
+        var plan = ModelCompiler.Plan(spec, new Findings(), CancellationToken.None)!;
+        var source = driver.GetRunResult().Results[0].GeneratedSources.Single(file => file.HintName == ModelCompiler.HintName(spec.Type));
+        return new BuiltModel(type, plan, source.SourceText.ToString(), [path, .. files.Paths], SourcePrecision.Of(needed, spec));
     }
 
     private static bool IsError(Diagnostic diagnostic) => diagnostic.Severity == DiagnosticSeverity.Error;
@@ -84,23 +82,28 @@ internal static class ModelBuilder
     private static SyntaxTree Usings(IEnumerable<string> usings, CSharpParseOptions options) =>
         CSharpSyntaxTree.ParseText(string.Concat(usings.Select(name => $"global using {name};\n")), options, "GlobalUsings.cs");
 
-    private static IEnumerable<MetadataReference> References() =>
-        Directory
-            .EnumerateFiles(Path.GetDirectoryName(typeof(object).Assembly.Location)!, "*.dll")
-            .Where(file =>
-                Path.GetFileName(file) is var name
-                && (name.StartsWith("System.", StringComparison.Ordinal) || name == "netstandard.dll")
-                && !name.Contains("Native", StringComparison.Ordinal)
-            )
-            .Concat([typeof(KalmanFilter).Assembly.Location, typeof(MathNet.Numerics.Precision).Assembly.Location])
-            .Select(file => MetadataReference.CreateFromFile(file));
+    private static IEnumerable<MetadataReference> References()
+    {
+        string runtime = Path.GetDirectoryName(typeof(object).Assembly.Location)!;
+        var framework = Directory.EnumerateFiles(runtime, "*.dll").Where(file => IsManagedFrameworkFile(Path.GetFileName(file)));
+        string[] libraries = [typeof(KalmanFilter).Assembly.Location, typeof(MathNet.Numerics.Precision).Assembly.Location];
+        return framework.Concat(libraries).Select(file => MetadataReference.CreateFromFile(file));
+    }
 
-    private static string MetadataName(INamedTypeSymbol type) =>
-        (
-            type.ContainingType is { } outer ? MetadataName(outer) + "+"
-            : type.ContainingNamespace.IsGlobalNamespace ? ""
-            : type.ContainingNamespace.ToDisplayString().Replace("@", "", StringComparison.Ordinal) + "."
-        ) + type.MetadataName;
+    private static bool IsManagedFrameworkFile(string name) =>
+        (name.StartsWith("System.", StringComparison.Ordinal) || name == "netstandard.dll")
+        && !name.Contains("Native", StringComparison.Ordinal);
+
+    private static string MetadataName(INamedTypeSymbol type)
+    {
+        if (type.ContainingType is { } outer)
+            return $"{MetadataName(outer)}+{type.MetadataName}";
+        if (type.ContainingNamespace.IsGlobalNamespace)
+            return type.MetadataName;
+
+        string space = type.ContainingNamespace.ToDisplayString().Replace("@", "", StringComparison.Ordinal);
+        return $"{space}.{type.MetadataName}";
+    }
 
     private static IEnumerable<INamedTypeSymbol> ModelsAmong(IEnumerable<SyntaxNode> nodes, Compilation compilation) =>
         nodes
@@ -111,85 +114,31 @@ internal static class ModelBuilder
 
     private static INamedTypeSymbol Choose(Compilation compilation, List<SyntaxTree> trees, string path, string? name)
     {
-        var models = ModelsAmong(
-                trees.SelectMany(tree =>
-                    tree.GetRoot()
-                        .DescendantNodes(node => node is CompilationUnitSyntax or BaseNamespaceDeclarationSyntax or TypeDeclarationSyntax)
-                ),
-                compilation
-            )
-            .ToList();
-        var exact = models.FindAll(model => model.ToDisplayString() == name);
-        var chosen =
-            exact.Count > 0 ? exact : models.FindAll(model => name is null || model.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
-        string Listing(List<INamedTypeSymbol> among) =>
-            string.Join(
-                ", ",
-                among.Select(model => models.Count(other => other.Name == model.Name) > 1 ? model.ToDisplayString() : model.Name)
-            );
+        static bool CanHoldTypes(SyntaxNode node) =>
+            node is CompilationUnitSyntax or BaseNamespaceDeclarationSyntax or TypeDeclarationSyntax;
 
-        return chosen is [var only] ? only
-            : models.Count == 0
-                ? throw new ToolException(
-                    Exit.Model,
-                    string.Join(
-                        "\n",
-                        [
-                            .. compilation.GetDeclarationDiagnostics().Concat(compilation.GetParseDiagnostics()).Where(IsError).Take(5),
-                            $"error: '{path}' has no class marked [KalmanModel].",
-                        ]
-                    )
-                )
-            : chosen.Count == 0 ? throw ToolException.Usage($"There is no model '{name}'. Choose from: {Listing(models)}.")
-            : throw ToolException.Usage($"There are several models. Choose one with --model: {Listing(chosen)}.");
-    }
-
-    // The model's files, the files of whatever they name, and those global usings that can be resolved.
-    private static CSharpCompilation Narrow(CSharpCompilation whole, INamedTypeSymbol model, CSharpParseOptions options)
-    {
-        var needed = model.DeclaringSyntaxReferences.Select(reference => reference.SyntaxTree).Distinct().ToList();
-        for (int i = 0; i < needed.Count; i++)
+        var models = ModelsAmong(trees.SelectMany(tree => tree.GetRoot().DescendantNodes(CanHoldTypes)), compilation).ToList();
+        if (models.Count == 0)
         {
-            var semantics = whole.GetSemanticModel(needed[i]);
-            needed.AddRange([
-                .. needed[i]
-                    .GetRoot()
-                    .DescendantNodes()
-                    .OfType<SimpleNameSyntax>()
-                    .Select(name => semantics.GetSymbolInfo(name).Symbol)
-                    .Select(symbol => symbol as INamedTypeSymbol ?? symbol?.ContainingType)
-                    .SelectMany(type => type?.DeclaringSyntaxReferences ?? [])
-                    .Select(reference => reference.SyntaxTree)
-                    .Except(needed),
-            ]);
+            var errors = compilation.GetDeclarationDiagnostics().Concat(compilation.GetParseDiagnostics()).Where(IsError);
+            var lines = errors.Take(MaxErrorsWithoutModel).Select(error => error.ToString());
+            throw new ToolException(Exit.Model, string.Join("\n", lines.Append($"error: '{path}' has no class marked [KalmanModel].")));
         }
 
-        var usings = whole
-            .SyntaxTrees.Except(needed)
-            .SelectMany(tree => tree.GetCompilationUnitRoot().Usings)
-            .Where(directive => directive.GlobalKeyword.RawKind != 0)
-            .Select(directive => directive.ToString());
-        var narrow = whole.RemoveAllSyntaxTrees().AddSyntaxTrees(needed);
-        var shells = CSharpSyntaxTree.ParseText(
-            string.Concat(
-                whole
-                    .SyntaxTrees.SelectMany(tree =>
-                        tree.GetRoot().DescendantNodes(node => node is CompilationUnitSyntax).OfType<BaseNamespaceDeclarationSyntax>()
-                    )
-                    .Select(space => $"namespace {space.Name} {{ }}\n")
-                    .Distinct()
-            ),
-            options
-        );
-        narrow = narrow.AddSyntaxTrees(shells);
-        return narrow.AddSyntaxTrees(
-            usings
-                .Distinct()
-                .Select(text => CSharpSyntaxTree.ParseText(text, options))
-                .Where(tree => !narrow.AddSyntaxTrees(tree).GetSemanticModel(tree).GetDeclarationDiagnostics().Any(IsError))
-        );
+        var chosen = models.FindAll(model => model.ToDisplayString() == name);
+        if (chosen.Count == 0)
+            chosen = models.FindAll(model => name is null || model.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+        if (chosen is [var only])
+            return only;
+
+        string Shown(INamedTypeSymbol model) => models.Count(other => other.Name == model.Name) > 1 ? model.ToDisplayString() : model.Name;
+
+        if (chosen.Count == 0)
+            throw ToolException.Usage($"There is no model '{name}'. Choose from: {string.Join(", ", models.Select(Shown))}.");
+        throw ToolException.Usage($"There are several models. Choose one with --model: {string.Join(", ", chosen.Select(Shown))}.");
     }
 
+    // A fault in a method (KG3…) may lie in a helper that another model declares, so it always counts.
     private static bool BelongsToOtherModel(Diagnostic diagnostic, INamedTypeSymbol model, Compilation compilation) =>
         diagnostic.Location.SourceTree?.GetRoot().FindNode(diagnostic.Location.SourceSpan) is { } node
         && ModelsAmong(node.AncestorsAndSelf(), compilation).FirstOrDefault() is { } owner

@@ -10,25 +10,30 @@ internal sealed record SourceFiles(string[] Paths, string[] Usings, string[] Sym
 
     private static readonly string[] DefaultUsings = ["System", "System.Collections.Generic", "System.IO", "System.Linq"];
 
-    public static SourceFiles Find(string path) =>
-        Directory.Exists(path) ? new([.. Walk(path).Order(StringComparer.Ordinal)], DefaultUsings, [])
-        : !File.Exists(path) ? throw new ToolException(Exit.File, $"error: There is no file or folder '{path}'.")
-        : path.EndsWith(".csproj", StringComparison.OrdinalIgnoreCase) ? AskMSBuild(path)
-        : path.EndsWith(".cs", StringComparison.OrdinalIgnoreCase) ? new([path], DefaultUsings, [])
-        : throw ToolException.Usage($"The model comes first, as a .cs file, a folder or a .csproj, but '{path}' is none of these.");
+    public static SourceFiles Find(string path)
+    {
+        if (Directory.Exists(path))
+            return new([.. Walk(path).Order(StringComparer.Ordinal)], DefaultUsings, Symbols: []);
+        if (!File.Exists(path))
+            throw new ToolException(Exit.File, $"error: There is no file or folder '{path}'.");
+        if (path.EndsWith(".csproj", StringComparison.OrdinalIgnoreCase))
+            return AskMSBuild(path);
+        if (path.EndsWith(".cs", StringComparison.OrdinalIgnoreCase))
+            return new([path], DefaultUsings, Symbols: []);
+        throw ToolException.Usage($"The model comes first, as a .cs file, a folder or a .csproj, but '{path}' is none of these.");
+    }
 
-    private static IEnumerable<string> Walk(string folder) =>
-        Directory
-            .EnumerateFiles(folder, "*.cs")
-            .Where(file =>
-                !file.EndsWith(".verified.cs", StringComparison.Ordinal) && !file.EndsWith(".received.cs", StringComparison.Ordinal)
-            )
-            .Concat(
-                new DirectoryInfo(folder)
-                    .EnumerateDirectories()
-                    .Where(inner => inner.Name is not ("bin" or "obj" or "artifacts" or ['.', ..]) && inner.LinkTarget is null)
-                    .SelectMany(inner => Walk(Path.Combine(folder, inner.Name)))
-            );
+    private static IEnumerable<string> Walk(string folder)
+    {
+        static bool IsSnapshot(string file) =>
+            file.EndsWith(".verified.cs", StringComparison.Ordinal) || file.EndsWith(".received.cs", StringComparison.Ordinal);
+        static bool HoldsSources(DirectoryInfo inner) =>
+            inner.Name is not ("bin" or "obj" or "artifacts" or ['.', ..]) && inner.LinkTarget is null;
+
+        var files = Directory.EnumerateFiles(folder, "*.cs").Where(file => !IsSnapshot(file));
+        var folders = new DirectoryInfo(folder).EnumerateDirectories().Where(HoldsSources);
+        return files.Concat(folders.SelectMany(inner => Walk(Path.Combine(folder, inner.Name))));
+    }
 
     private static string Get(JsonElement item, string name) => item.TryGetProperty(name, out var value) ? value.GetString() ?? "" : "";
 
@@ -70,21 +75,19 @@ internal sealed record SourceFiles(string[] Paths, string[] Usings, string[] Sym
                 ? Evaluate(project, $"-p:TargetFramework={framework}", "-t:AddImplicitDefineConstants")
                 : plain;
         var items = json.RootElement.GetProperty("Items");
-        return new(
-            [.. items.GetProperty("Compile").EnumerateArray().Select(item => Path.GetRelativePath(".", Get(item, "FullPath")))],
-            [
-                .. items
-                    .GetProperty("Using")
-                    .EnumerateArray()
-                    .Select(item =>
-                        (
-                            Get(item, "Alias") is [_, ..] alias ? alias + " = "
-                            : Get(item, "Static").Equals("true", StringComparison.OrdinalIgnoreCase) ? "static "
-                            : ""
-                        ) + Get(item, "Identity")
-                    ),
-            ],
-            Get(json.RootElement.GetProperty("Properties"), "DefineConstants").Split(';', Tidy)
-        );
+        var paths = items.GetProperty("Compile").EnumerateArray().Select(item => Path.GetRelativePath(".", Get(item, "FullPath")));
+        var usings = items.GetProperty("Using").EnumerateArray().Select(UsingText);
+        string symbols = Get(json.RootElement.GetProperty("Properties"), "DefineConstants");
+        return new SourceFiles([.. paths], [.. usings], symbols.Split(';', Tidy));
+    }
+
+    // What follows "global using" for one Using item of a project.
+    private static string UsingText(JsonElement item)
+    {
+        string name = Get(item, "Identity");
+        string alias = Get(item, "Alias");
+        if (alias.Length > 0)
+            return $"{alias} = {name}";
+        return Get(item, "Static").Equals("true", StringComparison.OrdinalIgnoreCase) ? $"static {name}" : name;
     }
 }

@@ -23,6 +23,8 @@ internal sealed record Channel(string Name, int Number, Field[] Fields)
     /// <summary>The fields that are 64-bit integers. After the fields, the buffer has the rest that a double leaves of each.</summary>
     public int[] WideFields { get; } = [.. Enumerable.Range(0, Fields.Length).Where(i => Fields[i].Member.Rest is not null)];
 
+    public bool IsInput => Number < 0;
+
     public int BufferSize => Fields.Length + WideFields.Length;
 
     /// <summary>Whether a double may have lost digits of the 64-bit integer that it stands for.</summary>
@@ -33,18 +35,13 @@ internal sealed record Channel(string Name, int Number, Field[] Fields)
 
     public static Channel[] Of(BoundModel model)
     {
-        Channel Of(StructSpec type, StructVariables variables, int number) =>
-            new(
-                type.Name,
-                number,
-                [
-                    .. type
-                        .Vector.Concat(type.Known)
-                        .Zip(variables.All, (member, variable) =>
-                            new Field(type.Name, member, number >= 0 && !member.IsKnown, model.Variables.UnitOf(variable)?.ToString())
-                        ),
-                ]
-            );
+        Channel Of(StructSpec type, StructVariables variables, int number)
+        {
+            Field FieldOf(MemberSpec member, Variable variable) =>
+                new(type.Name, member, IsMeasured: number >= 0 && !member.IsKnown, model.Variables.UnitOf(variable)?.ToString());
+
+            return new Channel(type.Name, number, [.. type.Vector.Concat(type.Known).Zip(variables.All, FieldOf)]);
+        }
 
         var sensors = model.Sensors.Select((sensor, i) => Of(sensor.Spec.Struct, sensor.Variables, i));
         return model.Spec.Input is { } input ? [Of(input.Struct, model.Variables.Input, -1), .. sensors] : [.. sensors];

@@ -10,9 +10,14 @@ namespace KalmanGen.Cli.Logs;
 /// <param name="Quaternions">For each rotation that is given as a quaternion, its first field and the column of W.</param>
 internal sealed record Binding(Channel Channel, int[] Columns, (int Field, int Column)[] Quaternions);
 
-/// <summary>Decides which columns of one file feed which channel. It never guesses: a column that could be meant in two ways is an error.</summary>
+/// <summary>
+/// Decides which columns of one file feed which channel. It never guesses: a column that could be meant in two ways is an error.
+/// </summary>
 internal sealed class ColumnMap(string file, Header header, Channel[] channels, LogSettings settings)
 {
+    private const int LeftOut = -1;
+
+    // Each line is a symbol, and the words that headings use for it.
     private static readonly Dictionary<string, string> UnitWords = new[]
     {
         "m meter meters metre metres",
@@ -28,131 +33,161 @@ internal sealed class ColumnMap(string file, Header header, Channel[] channels, 
 
     public List<Binding> Bind()
     {
-        var found = channels.Select(channel => (Channel: channel, Matches: Array.ConvertAll(channel.Fields, Match))).ToList();
-        bool Feeds(Channel channel, int i) => channel.Number < 0 || channel.Fields[i].IsMeasured;
-        IEnumerable<int> Claims((Channel Channel, (int? Column, bool IsExplicit)[] Matches) entry) =>
-            entry.Matches.Where((match, i) => match.Column >= 0 && Feeds(entry.Channel, i)).Select(match => match.Column!.Value);
+        var candidates = channels.Select(channel => new Candidate(channel, Array.ConvertAll(channel.Fields, Find))).ToList();
+        var chosen = candidates.FindAll(candidate => candidate.IsComplete && candidate.Claims.Any());
+        PreferNamedSensors(chosen);
+        RefuseSharedColumns(chosen);
 
-        // A sensor that is named, in a heading, in --map or by the file, keeps its columns from those that merely fit them.
-        var complete = found.FindAll(entry => entry.Matches.All(match => match.Column is not null) && Claims(entry).Any());
-        var named = complete.FindAll(entry =>
-            entry.Channel.Number >= 0
-            && (
-                entry.Matches.Any(match => match is { IsExplicit: true, Column: >= 0 })
-                || Names.Same(Path.GetFileNameWithoutExtension(file), entry.Channel.Name)
-            )
-        );
-        complete.RemoveAll(entry =>
-            entry.Channel.Number >= 0 && !named.Contains(entry) && Claims(entry).Intersect(named.SelectMany(Claims)).Any()
-        );
-        foreach (
-            var rivals in complete
-                .Where(entry => entry.Channel.Number >= 0)
-                .SelectMany(entry => Claims(entry).Select(column => (column, entry.Channel.Name)))
-                .GroupBy(claim => claim.column, claim => claim.Name)
-                .Where(group => group.Count() > 1)
-        )
-        {
-            throw new CellException(
-                $"The column '{header.Headings[rivals.Key]}' fits {string.Join(" and ", rivals)}, and would be counted more than once. "
-                    + $"Say which with --map {rivals.First()}.{Array.Find(channels, channel => channel.Name == rivals.First())!.Fields[0].Name}=column, or name the columns Sensor.Member."
-            );
-        }
-
-        var used = complete.SelectMany(entry => entry.Matches.Select(match => match.Column ?? -1)).ToHashSet();
-        foreach (var (channel, matches) in found.Where(entry => Claims(entry).Any(column => !used.Contains(column))))
+        var used = chosen.SelectMany(candidate => candidate.Columns).ToHashSet();
+        foreach (var partial in candidates.Where(candidate => !candidate.Claims.All(used.Contains)))
         {
             // Each member of an input holds on its own, so the others may be in other files.
-            if (channel.Number < 0)
-            {
-                complete.Insert(0, (channel, Array.ConvertAll(matches, match => match with { Column = match.Column ?? -1 })));
-                continue;
-            }
-
-            var absent = channel.Fields.Where((_, i) => matches[i].Column is null).ToList();
-            throw new CellException(
-                $"There are columns for part of {channel.Name}, but none for {string.Join(", ", absent.Select(field => field.Name))}. "
-                    + $"Name one with --map {absent[0].FullName}=column, or leave it out with --map {absent[0].FullName}=."
-            );
+            if (!partial.Channel.IsInput)
+                throw Incomplete(partial);
+            chosen.Insert(0, partial);
         }
 
-        return complete.ConvertAll(entry => Bind(entry.Channel, Array.ConvertAll(entry.Matches, match => match.Column!.Value)));
+        return chosen.ConvertAll(candidate => Bind(candidate.Channel, candidate.Columns));
     }
 
     /// <summary>The one column of a name, or null when there is none.</summary>
-    public int? Column(string name) =>
-        header.Columns(name) switch
-        {
-            [] => null,
-            [var only] => only,
-            var several => throw new CellException(
-                $"The columns {string.Join(" and ", several.Select(i => $"'{header.Headings[i]}'"))} could all be '{name}'. Pick one with --map, or rename the others."
-            ),
-        };
+    public int? Column(string name)
+    {
+        int[] columns = header.Columns(name);
+        if (columns.Length <= 1)
+            return columns is [var only] ? only : null;
+
+        string headings = string.Join(" and ", columns.Select(column => $"'{header.Headings[column]}'"));
+        throw new CellException($"The columns {headings} could all be '{name}'. Pick one with --map, or rename the others.");
+    }
+
+    private static CellException Incomplete(Candidate sensor)
+    {
+        var absent = sensor.Channel.Fields.Where((_, i) => sensor.Matches[i].Column is null).ToList();
+        return new CellException(
+            $"There are columns for part of {sensor.Channel.Name}, but none for {string.Join(", ", absent.Select(field => field.Name))}. "
+                + $"Name one with --map {absent[0].FullName}=column, or leave it out with --map {absent[0].FullName}=."
+        );
+    }
+
+    // A sensor that is named, in a heading, in --map or by the file, keeps its columns from those that merely fit them.
+    private void PreferNamedSensors(List<Candidate> candidates)
+    {
+        bool IsNamed(Candidate sensor) =>
+            sensor.Matches.Any(match => match is { NamesChannel: true, Column: >= 0 })
+            || Names.Same(Path.GetFileNameWithoutExtension(file), sensor.Channel.Name);
+
+        var sensors = candidates.FindAll(candidate => !candidate.Channel.IsInput);
+        var reserved = sensors.Where(IsNamed).SelectMany(sensor => sensor.Claims).ToHashSet();
+        foreach (var loser in sensors.Where(sensor => !IsNamed(sensor) && reserved.Overlaps(sensor.Claims)))
+            candidates.Remove(loser);
+    }
+
+    private void RefuseSharedColumns(List<Candidate> candidates)
+    {
+        var sensors = candidates.Where(candidate => !candidate.Channel.IsInput);
+        var claims = sensors.SelectMany(sensor => sensor.Claims, (sensor, column) => (Column: column, sensor.Channel));
+        var rivals = claims.GroupBy(claim => claim.Column, claim => claim.Channel).FirstOrDefault(group => group.Count() > 1);
+        if (rivals is null)
+            return;
+
+        string names = string.Join(" and ", rivals.Select(channel => channel.Name));
+        throw new CellException(
+            $"The column '{header.Headings[rivals.Key]}' fits {names}, and would be counted more than once. "
+                + $"Say which with --map {rivals.First().Fields[0].FullName}=column, or name the columns Sensor.Member."
+        );
+    }
 
     private Binding Bind(Channel channel, int[] columns)
     {
-        foreach (var (field, column) in channel.Fields.Zip(columns).Where(pair => pair.Second >= 0))
-            CheckUnit(field, column);
+        var quaternions = new List<(int Field, int Column)>();
+        var present = channel.Fields.Index().Where(entry => columns[entry.Index] != LeftOut).ToList();
+        foreach (var (i, field) in present)
+            CheckUnit(field, columns[i]);
 
-        var quaternions = channel
-            .Fields.Index()
-            .Where(field => field.Item.Member.Shape == Shape.Rotation && field.Item.Name.EndsWith('X') && columns[field.Index] >= 0)
-            .Select(field => (field.Index, Column: ScalarPart(Names.SplitUnit(header.Headings[columns[field.Index]]).Name.Trim())));
-        return new(channel, columns, [.. quaternions.Where(quaternion => quaternion.Column >= 0)]);
+        foreach (var (i, field) in present)
+        {
+            bool startsRotation = field.Member.Shape == Shape.Rotation && field.Name.EndsWith('X');
+            if (startsRotation && ColumnOfW(columnOfX: columns[i]) is { } w)
+                quaternions.Add((i, w));
+        }
+
+        return new Binding(channel, columns, [.. quaternions]);
     }
 
-    // The fourth column of a quaternion whose X is in the named one: qw beside qx, q0 before q1, or q3 or q4 after the others. −1 when there is none.
-    private int ScalarPart(string x) =>
-        x switch
+    // The fourth column of a quaternion, if there is one: qw beside qx, q0 before q1, or q3 or q4 after the others.
+    private int? ColumnOfW(int columnOfX) =>
+        Names.SplitUnit(header.Headings[columnOfX]).Name.Trim() switch
         {
             [.. var stem, '0'] => Column(stem + "3"),
             [.. var stem, '1'] => Column(stem + "0") ?? Column(stem + "4"),
             [.. var stem, '2'] => Column(stem + "1"),
             [.. var stem, _] => Column(stem + "w"),
             _ => null,
-        } ?? -1;
+        };
 
     // A mapped column may be in another of the files, and then this one is searched by name.
-    private (int? Column, bool IsExplicit) Match(Field field)
+    private Match Find(Field field)
     {
-        foreach (var (member, column) in settings.Map.Where(pair => field.IsNamed(pair.Member)).Reverse())
+        // The last --map counts. Its column may be in another of the files, and then the one before it is tried.
+        var mappings = settings.Map.FindAll(pair => field.IsNamed(pair.Member));
+        foreach (var (member, heading) in Enumerable.Reverse(mappings))
         {
-            if ((column.Length == 0 ? -1 : Column(column)) is { } mapped)
-                return (mapped, Names.Same(member, field.FullName));
+            int? mapped = heading.Length == 0 ? LeftOut : Column(heading);
+            if (mapped is not null)
+                return new Match(mapped, NamesChannel: Names.Same(member, field.FullName));
         }
 
         if (Column(field.FullName) is { } qualified)
-            return (qualified, true);
+            return new Match(qualified, NamesChannel: true);
+
+        int? own = mappings.Count > 0 ? null : Column(field.Name);
+        bool isFree = own is not null && !IsTakenFrom(field, own.Value);
+        return new Match(isFree ? own : null, NamesChannel: false);
+    }
+
+    private bool IsTakenFrom(Field field, int column)
+    {
+        // The clock is no reading, though a known member may be the time.
+        if (!field.Member.IsKnown && settings.Time is { } time && column == Column(time))
+            return true;
 
         // A column that --map gives to a member of another name is not also read under its own.
-        int? own = settings.Map.Exists(pair => field.IsNamed(pair.Member)) ? null : Column(field.Name);
-
-        // Nor is the clock a reading, though a known member may be the time.
-        own = !field.Member.IsKnown && settings.Time is { } time && own == Column(time) ? null : own;
-        return (
-            settings.Map.Exists(pair =>
-                pair.Column.Length > 0 && Column(pair.Column) == own && !Names.Same(pair.Member.Split('.')[^1], field.Name)
-            )
-                ? null
-                : own,
-            false
-        );
+        var mappings = settings.Map.Where(pair => pair.Column.Length > 0 && Column(pair.Column) == column);
+        return mappings.Any(pair => !Names.Same(pair.Member.Split('.')[^1], field.Name));
     }
 
     private void CheckUnit(Field field, int column)
     {
-        if (field.Unit is not { } expected || header.Units[column] is not ({ Length: > 0 } and not "-" and var written))
+        string? written = header.Units[column];
+        if (field.Unit is not { } expected || written is null or "" or "-")
             return;
 
-        var found = new Findings()
-            .Try(() => UnitParser.Parse(new(written, 0)))
-            ?.Expand(name => UnitWords.TryGetValue(name, out string? symbol) ? Unit.Named(symbol) : null);
-        if (found is null || !UnitCatalogue.AreEqual(found, UnitParser.Parse(new(expected, 0))))
+        var parsed = new Findings().Try(() => UnitParser.Parse(new TextSpec(written, Site: 0)));
+        var found = parsed?.Expand(name => UnitWords.TryGetValue(name, out string? symbol) ? Unit.Named(symbol) : null);
+        if (found is null || !UnitCatalogue.AreEqual(found, UnitParser.Parse(new TextSpec(expected, Site: 0))))
         {
             throw new CellException(
-                $"The column '{header.Headings[column]}' is in '{written}', but {field.FullName} is in '{expected}'. Convert the column, or change the model's unit."
+                $"The column '{header.Headings[column]}' is in '{written}', but {field.FullName} is in '{expected}'. "
+                    + "Convert the column, or change the model's unit."
             );
         }
+    }
+
+    /// <summary>The column that fits one field.</summary>
+    /// <param name="Column">Its index, <see cref="LeftOut"/> if the user has said so, or null if there is none.</param>
+    /// <param name="NamesChannel">Whether it was matched as Sensor.Member, and not by the member's name alone.</param>
+    private sealed record Match(int? Column, bool NamesChannel);
+
+    /// <summary>A channel that the file may feed, with a match for each of its fields.</summary>
+    private sealed record Candidate(Channel Channel, Match[] Matches)
+    {
+        public bool IsComplete => Matches.All(match => match.Column is not null);
+
+        public int[] Columns => Array.ConvertAll(Matches, match => match.Column ?? LeftOut);
+
+        /// <summary>The columns that it would use up. The known members of a sensor can be shared.</summary>
+        public IEnumerable<int> Claims =>
+            Columns.Where((column, i) => column != LeftOut && (Channel.IsInput || Channel.Fields[i].IsMeasured));
     }
 }

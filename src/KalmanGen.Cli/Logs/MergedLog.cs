@@ -5,6 +5,8 @@ namespace KalmanGen.Cli.Logs;
 /// <summary>The rows of several files in order of time. Within a track, time that runs backwards is an error.</summary>
 internal sealed class MergedLog : IDisposable
 {
+    private const int RowsPerProgressReport = 8192;
+
     private readonly List<Stream> _streams = [];
     private readonly List<LogFile> _files = [];
     private readonly Dictionary<string, (decimal First, decimal Last)> _spans = [];
@@ -23,26 +25,16 @@ internal sealed class MergedLog : IDisposable
         settings = settings with { Map = settings.Map.ConvertAll(Oriented) };
         try
         {
+            bool needsTime = usesDt || paths.Length > 1;
             foreach (string path in paths)
             {
-                _streams.Add(
-                    path == "-" ? terminal.In
-                    : Directory.Exists(path) ? throw new IOException($"'{path}' is a folder, not a log.")
-                    : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite)
-                );
-                _files.Add(
-                    new(
-                        path == "-" ? "stdin" : path,
-                        _streams[^1],
-                        _channels,
-                        model.Variables.State.Names,
-                        usesDt || paths.Length > 1,
-                        settings,
-                        terminal
-                    )
-                );
+                var stream = Open(path);
+                _streams.Add(stream);
+                string name = path == "-" ? "stdin" : path;
+                _files.Add(new LogFile(name, stream, _channels, model.Variables.State.Names, needsTime, settings, terminal));
             }
 
+            CheckNamedColumns(settings);
             CheckCoverage(settings);
         }
         catch
@@ -63,12 +55,14 @@ internal sealed class MergedLog : IDisposable
     public IEnumerable<Row> Rows()
     {
         var latest = new Dictionary<string, (decimal Time, string File, int Line)>();
-        foreach (var row in _sort ? Merge().Select(row => row.Copy()).OrderBy(row => row.Time) : Merge())
+        var rows = _sort ? Merge().Select(row => row.Copy()).OrderBy(row => row.Time) : Merge();
+        foreach (var row in rows)
         {
             if (latest.TryGetValue(row.Track, out var before) && row.Time < before.Time)
             {
                 throw row.Fault(
-                    $"Time runs backwards, from {before.Time} at {before.File}({before.Line}) to {row.Time}. Add --sort if the rows are merely out of order, or --by if they are of several tracks."
+                    $"Time runs backwards, from {before.Time} at {before.File}({before.Line}) to {row.Time}. "
+                        + "Add --sort if the rows are merely out of order, or --by if they are of several tracks."
                 );
             }
 
@@ -81,17 +75,15 @@ internal sealed class MergedLog : IDisposable
     public void ReportGaps()
     {
         var ordered = _spans.OrderBy(span => span.Value.First).ToList();
-        foreach (
-            var (earlier, later) in ordered
-                .Zip(ordered.Skip(1))
-                .Where(pair =>
-                    pair.Second.Value.First > ordered.TakeWhile(span => span.Key != pair.Second.Key).Max(span => span.Value.Last)
-                )
-        )
+        for (int i = 1; i < ordered.Count; i++)
         {
-            _terminal.Note(
-                $"{later.Key} starts {later.Value.First - earlier.Value.Last} s after {earlier.Key} ends. Check that the two use one clock."
-            );
+            var (file, span) = ordered[i];
+            var (previousFile, previousSpan) = ordered[i - 1];
+            if (span.First > ordered.Take(i).Max(earlier => earlier.Value.Last))
+            {
+                decimal gap = span.First - previousSpan.Last;
+                _terminal.Note($"{file} starts {gap} s after {previousFile} ends. Check that the two use one clock.");
+            }
         }
     }
 
@@ -101,29 +93,38 @@ internal sealed class MergedLog : IDisposable
         _streams.ForEach(stream => stream.Dispose());
     }
 
-    // column=Member is understood too.
+    private Stream Open(string path)
+    {
+        if (path == "-")
+            return _terminal.In;
+        if (Directory.Exists(path))
+            throw new IOException($"'{path}' is a folder, not a log.");
+        return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+    }
+
+    // --map takes Member=column, but column=Member is understood too.
     private (string Member, string Column) Oriented((string Left, string Right) pair)
     {
         var fields = _channels.SelectMany(channel => channel.Fields).ToList();
-        return fields.Exists(field => field.IsNamed(pair.Left)) ? pair
-            : fields.Exists(field => field.IsNamed(pair.Right)) ? (pair.Right, pair.Left)
-            : throw ToolException.Usage(
-                $"--map names '{pair.Left}', but the members are: {string.Join(", ", fields.Select(field => field.FullName))}."
-            );
+        if (fields.Exists(field => field.IsNamed(pair.Left)))
+            return pair;
+        if (fields.Exists(field => field.IsNamed(pair.Right)))
+            return (pair.Right, pair.Left);
+
+        string members = string.Join(", ", fields.Select(field => field.FullName));
+        throw ToolException.Usage($"--map names '{pair.Left}', but the members are: {members}.");
+    }
+
+    private void CheckNamedColumns(LogSettings settings)
+    {
+        var named = settings.Map.Select(pair => pair.Column).Append(settings.Time ?? "").Where(column => column.Length > 0);
+        string? absent = named.FirstOrDefault(column => !_files.Exists(file => file.HasColumn(column)));
+        if (absent is not null)
+            throw ToolException.Usage($"No log has the column '{absent}'.");
     }
 
     private void CheckCoverage(LogSettings settings)
     {
-        foreach (
-            string column in settings
-                .Map.Select(pair => pair.Column)
-                .Append(settings.Time ?? "")
-                .Where(column => column.Length > 0 && !_files.Exists(file => file.HasColumn(column)))
-        )
-        {
-            throw ToolException.Usage($"No log has the column '{column}'.");
-        }
-
         foreach (var channel in _channels)
         {
             var bindings = _files.SelectMany(file => file.Bindings).Where(binding => binding.Channel == channel).ToList();
@@ -131,18 +132,17 @@ internal sealed class MergedLog : IDisposable
                 !bindings.Exists(binding => binding.Columns[i] >= 0)
                 && !settings.Map.Exists(pair => pair.Column.Length == 0 && field.IsNamed(pair.Member));
 
-            if (channel.Number < 0 && channel.Fields.Where(IsAbsent).FirstOrDefault() is { } absent)
+            if (channel.IsInput && channel.Fields.Where(IsAbsent).FirstOrDefault() is { } absent)
             {
                 throw new ToolException(
                     Exit.Data,
-                    $"error: No log has the input {absent.FullName}. Name its column with --map {absent.Name}=column, or make it 0 with --map {absent.Name}=."
+                    $"error: No log has the input {absent.FullName}. "
+                        + $"Name its column with --map {absent.Name}=column, or make it 0 with --map {absent.Name}=."
                 );
             }
             if (bindings.Count == 0)
             {
-                _terminal.Note(
-                    channel.Number < 0 ? $"The input {channel.Name} is 0 throughout." : $"No log has readings of {channel.Name}."
-                );
+                _terminal.Note(channel.IsInput ? $"The input {channel.Name} is 0 throughout." : $"No log has readings of {channel.Name}.");
             }
         }
     }
@@ -155,13 +155,20 @@ internal sealed class MergedLog : IDisposable
         {
             var next = open[0];
             foreach (var file in open)
-                next = file.Row.Time < next.Row.Time ? file : next;
+            {
+                if (file.Row.Time < next.Row.Time)
+                    next = file;
+            }
+
             yield return next.Row;
 
-            if (count % 8192 == 0)
+            if (count % RowsPerProgressReport == 0)
                 Progress?.Invoke(_streams.Where(stream => stream.CanSeek).Sum(stream => stream.Position));
-            if (!next.MoveNext() && open.Remove(next))
+            if (!next.MoveNext())
+            {
+                open.Remove(next);
                 _spans[next.Row.File] = (firsts[next], next.Row.Time);
+            }
         }
     }
 }

@@ -6,6 +6,10 @@ namespace KalmanGen.Cli.Output;
 /// <summary>Writes rows of numbers that read back exactly, and text that a spreadsheet takes as text.</summary>
 internal sealed class CsvWriter(TextWriter writer)
 {
+    // These Unix times are just inside the years 1 to 9999, which a DateTimeOffset can hold.
+    private const decimal EarliestDate = -62e9m;
+    private const decimal LatestDate = 25e10m;
+
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create("\",;\t\r\n");
 
     private readonly char[] _digits = new char[64];
@@ -15,10 +19,11 @@ internal sealed class CsvWriter(TextWriter writer)
     public static string Format(decimal time, bool isDate)
     {
         decimal whole = Math.Floor(time);
-        return isDate && whole is > -62e9m and < 25e10m
-                ? $"{DateTimeOffset.FromUnixTimeSeconds((long)whole):yyyy-MM-dd'T'HH:mm:ss}{time - whole:.############}Z"
-            : time.ToString(CultureInfo.InvariantCulture) is var text && time.Scale > 0 ? text.TrimEnd('0').TrimEnd('.')
-            : text;
+        if (isDate && whole is > EarliestDate and < LatestDate)
+            return $"{DateTimeOffset.FromUnixTimeSeconds((long)whole):yyyy-MM-dd'T'HH:mm:ss}{time - whole:.############}Z";
+
+        string text = time.ToString(CultureInfo.InvariantCulture);
+        return time.Scale > 0 ? text.TrimEnd('0').TrimEnd('.') : text;
     }
 
     public void Header(IEnumerable<string> names)
@@ -39,13 +44,9 @@ internal sealed class CsvWriter(TextWriter writer)
     // A spreadsheet would run a cell that starts like a formula, unless an apostrophe comes first.
     public void Text(string text)
     {
-        if (
-            text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..]
-            && !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _)
-        )
-        {
+        bool startsAsFormula = text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..];
+        if (startsAsFormula && !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _))
             text = "'" + text;
-        }
         Cell(text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text);
     }
 

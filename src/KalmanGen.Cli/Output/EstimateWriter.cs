@@ -11,10 +11,11 @@ internal sealed class EstimateWriter : IDisposable
     private const int BatchRows = 4096;
 
     private readonly CsvWriter _csv;
-    private readonly bool _hasTracks,
-        _hasDates;
-    private Batch _filling = new(),
-        _spare = new();
+    private readonly int _numbersPerRow;
+    private readonly bool _hasTracks;
+    private readonly bool _hasDates;
+    private Batch _filling = new();
+    private Batch _spare = new();
     private Task _writing = Task.CompletedTask;
 
     public EstimateWriter(TextWriter writer, string[] states, string? by, bool hasDates)
@@ -22,7 +23,9 @@ internal sealed class EstimateWriter : IDisposable
         _csv = new(writer);
         _hasTracks = by is not null;
         _hasDates = hasDates;
-        _csv.Header(["time", .. by is null ? Array.Empty<string>() : [by], .. states.SelectMany(state => new[] { state, state + "_std" })]);
+        string[] keys = by is null ? ["time"] : ["time", by];
+        _csv.Header([.. keys, .. states.SelectMany(state => new[] { state, state + "_std" })]);
+        _numbersPerRow = 2 * states.Length;
     }
 
     public void Write(decimal time, string track, Gaussian estimate)
@@ -53,8 +56,8 @@ internal sealed class EstimateWriter : IDisposable
             _csv.Time(time, _hasDates);
             if (_hasTracks)
                 _csv.Text(track);
-            for (int end = next + batch.Numbers.Count / batch.Keys.Count; next < end; next++)
-                _csv.Number(batch.Numbers[next]);
+            for (int i = 0; i < _numbersPerRow; i++)
+                _csv.Number(batch.Numbers[next++]);
             _csv.EndRow();
         }
 

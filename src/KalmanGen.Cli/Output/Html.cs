@@ -7,9 +7,13 @@ internal static class Html
 {
     public static string Text(string text) => WebUtility.HtmlEncode(Terminal.Printable(text));
 
-    public static string Table(IEnumerable<string> headings, IEnumerable<IEnumerable<string>> rows) =>
-        $"<table>\n<tr>{string.Concat(headings.Select(heading => $"<th>{Text(heading)}</th>"))}</tr>\n"
-        + $"{string.Concat(rows.Select(row => $"<tr>{string.Concat(row.Select(cell => $"<td>{Text(cell)}</td>"))}</tr>\n"))}</table>";
+    public static string Table(IEnumerable<string> headings, IEnumerable<IEnumerable<string>> rows)
+    {
+        static string Row(string tag, IEnumerable<string> cells) =>
+            $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{Text(cell)}</{tag}>"))}</tr>\n";
+
+        return $"<table>\n{Row("th", headings)}{string.Concat(rows.Select(row => Row("td", row)))}</table>";
+    }
 
     public static string Page(string title, IEnumerable<string> body) =>
         $$"""
@@ -21,7 +25,8 @@ internal static class Html
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
             <title>{{Text(title)}}</title>
             <style>
-            body { font: 16px/1.5 system-ui, sans-serif; color: #1f2933; background: #fff; max-width: 70rem; margin: 2rem auto; padding: 0 1rem; }
+            body { font: 16px/1.5 system-ui, sans-serif; color: #1f2933; background: #fff; }
+            body { max-width: 70rem; margin: 2rem auto; padding: 0 1rem; }
             h2 { border-bottom: 1px solid #d9e2ec; margin-top: 2rem; }
             table { border-collapse: collapse; margin: 1rem 0; font-variant-numeric: tabular-nums; }
             th, td { padding: .2rem .8rem; text-align: right; border-bottom: 1px solid #d9e2ec; }
@@ -32,7 +37,9 @@ internal static class Html
             .formula td, .formula th { border: 0; text-align: center; }
             .formula th { font-size: .75rem; font-weight: normal; color: #627d98; }
             .formula td { position: relative; }
-            .formula td:first-child::before, .formula td:last-of-type::after { content: ""; position: absolute; top: 0; bottom: 0; width: .3rem; border: 0 solid; }
+            .formula td:first-child::before, .formula td:last-of-type::after {
+              content: ""; position: absolute; top: 0; bottom: 0; width: .3rem; border: 0 solid;
+            }
             .formula td:first-child::before { left: 0; border-left-width: 2px; }
             .formula td:last-of-type::after { right: 0; border-right-width: 2px; }
             .formula tr:nth-child(2) td::before, .formula tr:nth-child(2) td::after { border-top-width: 2px !important; }

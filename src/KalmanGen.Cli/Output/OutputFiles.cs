@@ -3,9 +3,16 @@ using System.Text;
 
 namespace KalmanGen.Cli.Output;
 
-/// <summary>The files that a command writes. Each appears whole when the command has succeeded, or not at all, and never in place of an input.</summary>
+/// <summary>
+/// The files that a command writes. Each appears whole when the command has succeeded, or not at all, and never in place of an input.
+/// </summary>
 internal sealed class OutputFiles : IDisposable
 {
+    private const int BufferSize = 1 << 16;
+
+    // Following links stops here, so that a cycle of them ends.
+    private const int MaxPathDepth = 100;
+
     private readonly List<(StreamWriter Writer, string? Temporary, string Target)> _open = [];
     private readonly HashSet<string> _taken;
     private readonly PosixSignalRegistration[] _signals;
@@ -14,26 +21,21 @@ internal sealed class OutputFiles : IDisposable
     public OutputFiles(IEnumerable<string> inputs, Terminal terminal)
     {
         // A file given as standard input is an input too, on systems that tell which it is.
-        _taken = new(
-            inputs.Select(path => Resolve(path == "-" ? "/dev/stdin" : path)),
-            OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase
-        );
-        _signals =
-        [
-            .. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM }.Select(signal =>
-                PosixSignalRegistration.Create(signal, _ => RemoveTemporaries())
-            ),
-        ];
+        var comparer = OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
+        _taken = new(inputs.Select(path => Resolve(path == "-" ? "/dev/stdin" : path)), comparer);
+
+        PosixSignalRegistration CleanUpOn(PosixSignal signal) => PosixSignalRegistration.Create(signal, _ => RemoveTemporaries());
+        _signals = [CleanUpOn(PosixSignal.SIGINT), CleanUpOn(PosixSignal.SIGTERM)];
         _terminal = terminal;
     }
 
     /// <summary>A writer for a path, where - is standard output.</summary>
     public TextWriter Open(string path)
     {
-        string target =
-            path == "-" ? path
-            : path.Length == 0 ? throw ToolException.Usage("The name of an output is empty.")
-            : Resolve(path);
+        if (path.Length == 0)
+            throw ToolException.Usage("The name of an output is empty.");
+
+        string target = path == "-" ? path : Resolve(path);
         if (!_taken.Add(target))
         {
             throw ToolException.Usage(
@@ -42,21 +44,16 @@ internal sealed class OutputFiles : IDisposable
         }
         if (path is "-" or "/dev/stdout")
             return _terminal.Out;
-        if (Directory.Exists(target) || !Directory.Exists(Path.GetDirectoryName(target)))
-        {
-            throw new IOException(
-                $"'{path}' cannot be written: {(Directory.Exists(target) ? "it is a folder" : "its folder does not exist")}."
-            );
-        }
+        if (Directory.Exists(target))
+            throw new IOException($"'{path}' cannot be written: it is a folder.");
+        if (!Directory.Exists(Path.GetDirectoryName(target)))
+            throw new IOException($"'{path}' cannot be written: its folder does not exist.");
 
         // A device or a pipe must be written to, not replaced.
         var direct = IsDevice(path) || IsDevice(target) ? new FileStream(path, FileMode.Open, FileAccess.Write) : OpenPipe(target);
         string? temporary = direct is null ? Path.Combine(Path.GetDirectoryName(target)!, $".kalmangen-{Guid.NewGuid():N}.tmp") : null;
-        var writer = new StreamWriter(
-            direct ?? new FileStream(temporary!, FileMode.CreateNew, FileAccess.Write),
-            new UTF8Encoding(false),
-            1 << 16
-        );
+        var stream = direct ?? new FileStream(temporary!, FileMode.CreateNew, FileAccess.Write);
+        var writer = new StreamWriter(stream, new UTF8Encoding(encoderShouldEmitUTF8Identifier: false), BufferSize);
         _open.Add((writer, temporary, target));
         if (temporary is not null && !OperatingSystem.IsWindows() && File.Exists(target))
             File.SetUnixFileMode(temporary, File.GetUnixFileMode(target));
@@ -89,13 +86,14 @@ internal sealed class OutputFiles : IDisposable
     // A named pipe looks like an empty file until it is open.
     private static FileStream? OpenPipe(string path)
     {
-        var stream = new FileInfo(path) is { Exists: true, Length: 0 }
-            ? new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite)
-            : null;
-        if (stream is { CanSeek: false })
+        if (new FileInfo(path) is not { Exists: true, Length: 0 })
+            return null;
+
+        var stream = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+        if (!stream.CanSeek)
             return stream;
 
-        stream?.Dispose();
+        stream.Dispose();
         return null;
     }
 
@@ -103,7 +101,7 @@ internal sealed class OutputFiles : IDisposable
     private static string Resolve(string path, int depth = 0)
     {
         string full = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
-        if (Path.GetDirectoryName(full) is not { } folder || depth > 100)
+        if (Path.GetDirectoryName(full) is not { } folder || depth > MaxPathDepth)
             return full;
 
         folder = Resolve(folder, depth + 1);

@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+using System.Text;
 using System.Text.RegularExpressions;
 using KalmanGen.Cli.Output;
 using OxyPlot;
@@ -10,10 +12,24 @@ namespace KalmanGen.Cli.Reports;
 /// <summary>One plot, as inline SVG. The user's names stand in its HTML caption, never in the drawing.</summary>
 internal sealed partial class Chart
 {
-    public static readonly OxyColor Estimate = OxyColor.Parse("#1c64b4"),
-        Reading = OxyColor.Parse("#e07b16"),
-        Truth = OxyColor.Parse("#1f2933"),
-        Bound = OxyColor.Parse("#c62828");
+    // The size of a drawing, in its own units. The page scales it.
+    private const int Width = 540;
+    private const int Height = 250;
+
+    // The vertical axis leaves this share of its range free at each end.
+    private const double Margin = 0.04;
+
+    // A constant gets a range too: this share of its size, or the second value if it is zero.
+    private const double LeastRelativeMargin = 1e-9;
+    private const double LeastMargin = 1e-300;
+
+    // The axis shows this multiple of a band's usual width.
+    private const double BandHeadroom = 1.2;
+
+    public static readonly OxyColor Estimate = OxyColor.Parse("#1c64b4");
+    public static readonly OxyColor Reading = OxyColor.Parse("#e07b16");
+    public static readonly OxyColor Truth = OxyColor.Parse("#1f2933");
+    public static readonly OxyColor Bound = OxyColor.Parse("#c62828");
 
     private readonly PlotModel _plot = new()
     {
@@ -87,11 +103,10 @@ internal sealed partial class Chart
         _plot.Series.Add(area);
         if (band.Count > 0)
         {
-            double usual = band.Select(point => point.B - point.A).Order().ElementAt(band.Count * 9 / 10) / 2;
-            var shown = band.Select(point => (point.A + point.B) / 2)
-                .SelectMany(middle => new[] { middle - 1.2 * usual, middle + 1.2 * usual })
-                .Concat(others)
-                .ToList();
+            // Nine bands in ten are at most this wide.
+            double usualWidth = band.Select(point => point.B - point.A).Order().ElementAt(band.Count * 9 / 10);
+            double reach = BandHeadroom * (usualWidth / 2);
+            var shown = band.SelectMany(point => new[] { point.Middle - reach, point.Middle + reach }).Concat(others).ToList();
             Range(shown.Min(), shown.Max());
         }
 
@@ -108,7 +123,10 @@ internal sealed partial class Chart
                 StrokeThickness = 8,
             }
         );
-        (_plot.Axes[0].Minimum, _plot.Axes[0].Maximum, _plot.Axes[0].MajorStep) = (0.5, heights.Count() + 0.5, 1);
+        var horizontal = _plot.Axes[0];
+        horizontal.Minimum = 0.5;
+        horizontal.Maximum = heights.Count() + 0.5;
+        horizontal.MajorStep = 1;
         return this;
     }
 
@@ -133,24 +151,27 @@ internal sealed partial class Chart
 
     public string ToHtml()
     {
-        string svg = SvgExporter.ExportToString(_plot, 540, 250, isDocument: false);
-        svg = Root()
-            .Replace(
-                LongFraction().Replace(svg[svg.IndexOf("<svg", StringComparison.Ordinal)..], "$1"),
-                "<svg viewBox=\"0 0 540 250\" role=\"img\">",
-                1
-            );
+        string svg = SvgExporter.ExportToString(_plot, Width, Height, isDocument: false);
+        svg = svg[svg.IndexOf("<svg", StringComparison.Ordinal)..];
+        svg = LongFraction().Replace(svg, "$1");
+        svg = OpeningTag().Replace(svg, $"<svg viewBox=\"0 0 {Width} {Height}\" role=\"img\">", count: 1);
+        svg = WithOwnClipIds(svg);
+        svg = Indentation().Replace(svg, "");
+        svg = Markers().Replace(svg, "<circle cx=\"$1\" cy=\"$2\" r=\"1.3\" fill=\"$3\"/>");
+        return $"<figure><figcaption>{Html.Text(_caption)}</figcaption>{svg}</figure>";
+    }
 
-        // Each drawing numbers its clip paths from 1, but ids are shared by the whole page.
-        string prefix =
-            "clip" + Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(System.Text.Encoding.UTF8.GetBytes(svg)))[..8];
-        svg = svg.Replace("id=\"clipPath", $"id=\"{prefix}", StringComparison.Ordinal)
+    // Each drawing numbers its clip paths from 1, but ids are shared by the whole page.
+    private static string WithOwnClipIds(string svg)
+    {
+        byte[] hash = SHA256.HashData(Encoding.UTF8.GetBytes(svg));
+        string prefix = "clip" + Convert.ToHexStringLower(hash)[..8];
+        return svg.Replace("id=\"clipPath", $"id=\"{prefix}", StringComparison.Ordinal)
             .Replace("#clipPath", "#" + prefix, StringComparison.Ordinal);
-        return $"<figure><figcaption>{Html.Text(_caption)}</figcaption>{Markers().Replace(Indentation().Replace(svg, ""), "<circle cx=\"$1\" cy=\"$2\" r=\"1.3\" fill=\"$3\"/>")}</figure>";
     }
 
     [GeneratedRegex("<svg[^>]*>")]
-    private static partial Regex Root();
+    private static partial Regex OpeningTag();
 
     // A tenth of a pixel is enough, but text between tags is left alone.
     [GeneratedRegex(@"(?<=[""\s,(]-?[0-9]+)(\.[0-9])[0-9]+(?=[""\s,)])")]
@@ -164,7 +185,7 @@ internal sealed partial class Chart
 
     private void Range(double low, double high)
     {
-        double margin = Math.Max(0.04 * (high - low), 1e-9 * Math.Abs(high) + 1e-300);
+        double margin = Math.Max(Margin * (high - low), LeastRelativeMargin * Math.Abs(high) + LeastMargin);
         _vertical.Minimum = low - margin;
         _vertical.Maximum = high + margin;
     }

@@ -11,36 +11,37 @@ internal static class ReportPage
     // Plots stop here, which leaves room below 5 MB for the last one and for the tables.
     private const int MaxLength = 4_000_000;
 
+    // Verdicts quote the names of tracks, which come from the log and may have any length.
+    private const int MaxVerdictLength = 2000;
+    private const int MaxTrackNameLength = 100;
+
+    // 95% of a normal distribution lies within this many standard deviations.
+    private const double NormalBound = 1.96;
+
+    private const double TruthThickness = 0.8;
+
     public static string Render(Run run, Summary summary, bool hasDates)
     {
         List<string> body =
         [
             $"<p>{Html.Text(summary.Headline)}</p>",
             Html.Table(summary.Sensors.Headings, summary.Sensors.Rows),
-            .. summary.Verdicts.Select(verdict => $"<p>{Html.Text(Short(verdict, 2000))}</p>"),
+            .. summary.Verdicts.Select(verdict => $"<p>{Html.Text(Short(verdict, MaxVerdictLength))}</p>"),
             summary.States is { } states ? Html.Table(states.Headings, states.Rows) : "",
-            $"<p>{Key(Chart.Estimate, "estimate, within ±2 standard deviations")} {Key(Chart.Reading, "readings")} {Key(Chart.Truth, "truth, if the log has it")} {Key(Chart.Bound, "95% bounds")}</p>",
+            Legend(),
         ];
-        var length = 0;
-        var drawn = 0;
-        foreach (var track in run.Tracks.TakeWhile(track => track.Plots is not null && length < MaxLength))
+
+        int length = 0;
+        int drawn = 0;
+        foreach (var track in run.Tracks)
         {
-            string time = track.Plots!.Origin == 0
-                    ? "time"
-                    : $"{(hasDates ? "seconds" : "time")} since {CsvWriter.Format(track.Plots.Origin, hasDates)}",
-                of = track.Name.Length > 0 ? $" of {Short(track.Name, 100)}" : "";
-            var groups = track
-                .Health.Sensors.Index()
-                .Where(sensor => !track.Plots.Nis[sensor.Index].IsEmpty)
-                .Select(sensor => (Title: $"Sensor {sensor.Item.Name}{of}", Charts: Sensor(track.Plots, sensor.Index, sensor.Item, time)))
-                .Prepend((Title: $"Estimates{of}", Charts: Estimates(run, track.Plots, time)));
-            foreach (var (title, charts) in groups.TakeWhile(_ => length < MaxLength))
+            if (track.Plots is null || length >= MaxLength)
+                break;
+
+            foreach (var (title, charts) in Sections(run, track, hasDates))
             {
-                var figures = charts
-                    .TakeWhile(_ => length < MaxLength)
-                    .Select(chart => chart.ToHtml())
-                    .Where(figure => (length += figure.Length) > 0);
-                body.Add($"<h2>{Html.Text(title)}</h2>\n<div class=\"charts\">\n{string.Join("\n", figures)}\n</div>");
+                if (length < MaxLength)
+                    body.Add(RenderSection(title, charts, ref length));
             }
 
             drawn++;
@@ -48,11 +49,54 @@ internal static class ReportPage
 
         if (drawn < run.Tracks.Count || length >= MaxLength)
         {
-            body.Add(
-                $"<p>To keep this page small, plots stop {(length >= MaxLength ? "within" : "after")} track {drawn} of {run.Tracks.Count}. The tables cover all.</p>"
-            );
+            string where = length >= MaxLength ? "within" : "after";
+            body.Add($"<p>To keep this page small, plots stop {where} track {drawn} of {run.Tracks.Count}. The tables cover all.</p>");
         }
+
         return Html.Page($"{run.Model.Plan.Model.Spec.Type.Name}: report", body);
+    }
+
+    private static string Legend()
+    {
+        string[] keys =
+        [
+            Key(Chart.Estimate, "estimate, within ±2 standard deviations"),
+            Key(Chart.Reading, "readings"),
+            Key(Chart.Truth, "truth, if the log has it"),
+            Key(Chart.Bound, "95% bounds"),
+        ];
+        return $"<p>{string.Join(" ", keys)}</p>";
+    }
+
+    private static IEnumerable<(string Title, IEnumerable<Chart> Charts)> Sections(Run run, Track track, bool hasDates)
+    {
+        var plots = track.Plots!;
+        string quantity = hasDates ? "seconds" : "time";
+        string timeAxis = plots.Origin == 0 ? "time" : $"{quantity} since {CsvWriter.Format(plots.Origin, hasDates)}";
+        string ofTrack = track.Name.Length > 0 ? $" of {Short(track.Name, MaxTrackNameLength)}" : "";
+
+        yield return ($"Estimates{ofTrack}", Estimates(run, plots, timeAxis));
+        foreach (var (index, sensor) in track.Health.Sensors.Index())
+        {
+            if (!plots.Nis[index].IsEmpty)
+                yield return ($"Sensor {sensor.Name}{ofTrack}", Sensor(plots, index, sensor, timeAxis));
+        }
+    }
+
+    /// <summary>Draws charts until the length of all that are on the page reaches its limit.</summary>
+    private static string RenderSection(string title, IEnumerable<Chart> charts, ref int length)
+    {
+        var figures = new List<string>();
+        foreach (var chart in charts)
+        {
+            if (length >= MaxLength)
+                break;
+
+            figures.Add(chart.ToHtml());
+            length += figures[^1].Length;
+        }
+
+        return $"<h2>{Html.Text(title)}</h2>\n<div class=\"charts\">\n{string.Join("\n", figures)}\n</div>";
     }
 
     private static string Short(string text, int most) => text.Length > most ? text[..most] + "…" : text;
@@ -60,10 +104,10 @@ internal static class ReportPage
     private static string Key(OxyColor colour, string meaning) =>
         $"<span style=\"color:rgb({colour.R},{colour.G},{colour.B})\">■</span> {meaning} &nbsp;";
 
-    private static IEnumerable<DataPoint> OverTime(Series series) =>
-        series.Points.Select(point => new DataPoint(point.Time, (point.A + point.B) / 2));
+    private static IEnumerable<DataPoint> OverTime(ThinnedPoints curve) =>
+        curve.Points.Select(point => new DataPoint(point.Time, point.Middle));
 
-    private static IEnumerable<DataPoint> OnMap(Series series) => series.Points.Select(point => new DataPoint(point.A, point.B));
+    private static IEnumerable<DataPoint> OnMap(ThinnedPoints curve) => curve.Points.Select(point => new DataPoint(point.A, point.B));
 
     private static IEnumerable<Chart> Estimates(Run run, TrackPlots plots, string time)
     {
@@ -71,9 +115,9 @@ internal static class ReportPage
         if (plots.Plane is var (x, y))
         {
             yield return new Chart($"Track: {members[y].Name} against {members[x].Name}", "", isMap: true)
-                .Dots(OnMap(plots.Paths[1]), Chart.Reading)
-                .Line(OnMap(plots.Paths[2]), Chart.Truth, 0.8)
-                .Line(OnMap(plots.Paths[0]), Chart.Estimate);
+                .Dots(OnMap(plots.MeasuredPath), Chart.Reading)
+                .Line(OnMap(plots.TruePath), Chart.Truth, TruthThickness)
+                .Line(OnMap(plots.EstimatedPath), Chart.Estimate);
         }
 
         foreach (var (i, member) in members.Index())
@@ -81,7 +125,7 @@ internal static class ReportPage
             yield return new Chart(member.Name + (member.Unit is null ? "" : $" [{member.Unit.Text}]"), time)
                 .Band([.. plots.Bands[i].Points], plots.Readings[i].Points.Concat(plots.Truth[i].Points).Select(point => point.A))
                 .Dots(OverTime(plots.Readings[i]), Chart.Reading)
-                .Line(OverTime(plots.Truth[i]), Chart.Truth, 0.8)
+                .Line(OverTime(plots.Truth[i]), Chart.Truth, TruthThickness)
                 .Line(OverTime(plots.Bands[i]), Chart.Estimate);
         }
     }
@@ -94,10 +138,10 @@ internal static class ReportPage
             .Bounds(ChiSquared.InvCDF(freedom, 0.025), ChiSquared.InvCDF(freedom, 0.975), plots.Nis[index].Points.Select(point => point.A));
         foreach (var (component, innovations) in health.Components.Zip(plots.Innovations[index]).Where(pair => pair.First.Count > 0))
         {
-            double chance = 1.96 / Math.Sqrt(component.Count);
+            double chance = NormalBound / Math.Sqrt(component.Count);
             yield return new Chart($"Innovations of {component.Name}, in standard deviations", time)
                 .Dots(OverTime(innovations), Chart.Estimate)
-                .Bounds(-1.96, 1.96, innovations.Points.Select(point => point.A));
+                .Bounds(-NormalBound, NormalBound, innovations.Points.Select(point => point.A));
             yield return new Chart($"Autocorrelation of {component.Name}", "lag")
                 .Bars(component.Autocorrelation)
                 .Bounds(-chance, chance, component.Autocorrelation);

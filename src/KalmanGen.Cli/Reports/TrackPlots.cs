@@ -9,7 +9,12 @@ namespace KalmanGen.Cli.Reports;
 /// <summary>The series of one track that the report draws. Times count from the track's first row.</summary>
 internal sealed class TrackPlots
 {
-    private static readonly (string, string)[] Planes =
+    // All curves of a track share this many buckets, which keeps the page small whatever the size of the model.
+    private const int BucketsPerTrack = 1500;
+    private const int FewestBuckets = 4;
+    private const int MostBuckets = 200;
+
+    private static readonly (string X, string Y)[] Planes =
     [
         ("East", "North"),
         ("X", "Y"),
@@ -24,11 +29,11 @@ internal sealed class TrackPlots
 
     public TrackPlots(HostedModel model, decimal origin)
     {
-        // The buckets share a fixed number of points, whatever the size of the model.
         var states = model.States;
         var sensors = model.Plan.Model.Sensors;
-        int buckets = Math.Clamp(1500 / (states.Length + sensors.Sum(sensor => sensor.Size + 1)), 4, 200);
-        Series[] Many(int count) => [.. Enumerable.Range(0, count).Select(_ => new Series(buckets))];
+        int curves = states.Length + sensors.Sum(sensor => sensor.Size + 1);
+        int buckets = Math.Clamp(BucketsPerTrack / curves, FewestBuckets, MostBuckets);
+        ThinnedPoints[] Many(int count) => [.. Enumerable.Range(0, count).Select(_ => new ThinnedPoints(buckets))];
         int Find(string name) => Array.FindIndex(states, state => Names.Same(state, name));
 
         Origin = origin;
@@ -36,33 +41,37 @@ internal sealed class TrackPlots
         Bands = Many(states.Length);
         Readings = Many(states.Length);
         Truth = Many(states.Length);
-        Paths = Many(3);
+        EstimatedPath = new(buckets);
+        MeasuredPath = new(buckets);
+        TruePath = new(buckets);
         Nis = Many(sensors.Count);
         Innovations = [.. sensors.Select(sensor => Many(sensor.Size))];
-        Plane = Planes
-            .Select(names => ((int X, int Y)?)(Find(names.Item1), Find(names.Item2)))
-            .FirstOrDefault(plane => plane is (>= 0, >= 0));
+        Plane = Planes.Select(names => ((int X, int Y)?)(Find(names.X), Find(names.Y))).FirstOrDefault(plane => plane is (>= 0, >= 0));
     }
 
     public decimal Origin { get; }
 
     /// <summary>Per state, the estimate minus and plus two standard deviations.</summary>
-    public Series[] Bands { get; }
+    public ThinnedPoints[] Bands { get; }
 
-    public Series[] Readings { get; }
+    public ThinnedPoints[] Readings { get; }
 
-    public Series[] Truth { get; }
+    public ThinnedPoints[] Truth { get; }
 
     /// <summary>The two states that make a map, if there are such.</summary>
     public (int X, int Y)? Plane { get; }
 
-    /// <summary>The estimates, the readings and the truth on that map.</summary>
-    public Series[] Paths { get; }
+    /// <summary>The estimates on that map.</summary>
+    public ThinnedPoints EstimatedPath { get; }
+
+    public ThinnedPoints MeasuredPath { get; }
+
+    public ThinnedPoints TruePath { get; }
 
     /// <summary>Per sensor and component, in standard deviations.</summary>
-    public Series[][] Innovations { get; }
+    public ThinnedPoints[][] Innovations { get; }
 
-    public Series[] Nis { get; }
+    public ThinnedPoints[] Nis { get; }
 
     public void NoteEstimate(decimal time, Gaussian estimate, double[]? truth)
     {
@@ -75,8 +84,8 @@ internal sealed class TrackPlots
 
         if (Plane is var (x, y))
         {
-            Paths[0].Add(t, estimate.Mean[x], estimate.Mean[y]);
-            Paths[2].Add(t, truth?[x] ?? double.NaN, truth?[y] ?? double.NaN);
+            EstimatedPath.Add(t, estimate.Mean[x], estimate.Mean[y]);
+            TruePath.Add(t, truth?[x] ?? double.NaN, truth?[y] ?? double.NaN);
         }
     }
 
@@ -92,7 +101,7 @@ internal sealed class TrackPlots
         }
 
         if (Plane is var (x, y) && states.Contains(x) && states.Contains(y))
-            Paths[1].Add(t, values[Array.IndexOf(states, x)], values[Array.IndexOf(states, y)]);
+            MeasuredPath.Add(t, values[Array.IndexOf(states, x)], values[Array.IndexOf(states, y)]);
         if (reading.Result.Status is not (UpdateStatus.Applied or UpdateStatus.Rejected))
             return;
 

@@ -31,13 +31,9 @@ internal sealed class Run(HostedModel model, bool smooth, EstimateWriter? writer
                 Close();
             if (!_tracks.TryGetValue(row.Track, out var track))
             {
-                _tracks[row.Track] = track = new(
-                    row.Track,
-                    Model,
-                    Smooths,
-                    writer,
-                    plots && _tracks.Count < MaxPlottedTracks ? new TrackPlots(Model, row.Time) : null
-                );
+                var trackPlots = plots && _tracks.Count < MaxPlottedTracks ? new TrackPlots(Model, row.Time) : null;
+                track = new Track(row.Track, Model, Smooths, writer, trackPlots);
+                _tracks[row.Track] = track;
             }
             if (!track.IsOpen)
                 _open.Add(track);

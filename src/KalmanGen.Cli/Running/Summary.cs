@@ -21,27 +21,12 @@ internal sealed record Summary(string Headline, Sheet Sensors, List<string> Verd
     public static Summary Of(Run run)
     {
         var tracks = run.Tracks.ToList();
-        var sensors = tracks
-            .SelectMany(track => track.Health.Sensors)
-            .GroupBy(
-                sensor => sensor.Name,
-                (name, all) =>
-                    (string[])
-                        [
-                            name,
-                            .. Statuses.Select(status => $"{all.Sum(sensor => sensor.Count(status))}"),
-                            all.Where(sensor => sensor.Count(UpdateStatus.Applied) > 0).ToList() is [_, ..] used
-                                ? $"{used.Sum(sensor => sensor.Nis.Mean * sensor.Count(UpdateStatus.Applied)) / used.Sum(sensor => sensor.Count(UpdateStatus.Applied)):G3}"
-                                : "",
-                        ]
-            );
-        return new(
-            $"{(run.Smooths ? "Smoothed" : "Filtered")} {run.Rows} rows{(tracks.Count > 1 ? $" of {tracks.Count} tracks" : "")} with {run.Model.Plan.Model.Spec.Type.Name}. "
-                + $"Log-likelihood {tracks.Sum(track => track.LogLikelihood):F6}.",
-            new(["Sensor", .. Statuses.Select(status => status.ToString()), "NIS per dimension"], [.. sensors]),
-            Judge(tracks),
-            StateSheet(run, tracks)
-        );
+        string verb = run.Smooths ? "Smoothed" : "Filtered";
+        string ofTracks = tracks.Count > 1 ? $" of {tracks.Count} tracks" : "";
+        string headline =
+            $"{verb} {run.Rows} rows{ofTracks} with {run.Model.Plan.Model.Spec.Type.Name}. "
+            + $"Log-likelihood {tracks.Sum(track => track.LogLikelihood):F6}.";
+        return new Summary(headline, SensorSheet(tracks), Judge(tracks), StateSheet(run, tracks));
     }
 
     public void Write(IAnsiConsole console)
@@ -62,42 +47,63 @@ internal sealed record Summary(string Headline, Sheet Sensors, List<string> Verd
             Show(States);
     }
 
+    private static Sheet SensorSheet(List<Track> tracks)
+    {
+        string[] headings = ["Sensor", .. Statuses.Select(status => status.ToString()), "NIS per dimension"];
+        var rows = new List<string[]>();
+        foreach (var sensor in tracks.SelectMany(track => track.Health.Sensors).GroupBy(health => health.Name))
+        {
+            var counts = Statuses.Select(status => $"{sensor.Sum(health => health.Count(status))}");
+            rows.Add([sensor.Key, .. counts, MeanNis(sensor)]);
+        }
+
+        return new Sheet(headings, rows);
+    }
+
+    // The mean over all applied readings of one sensor, in whichever track.
+    private static string MeanNis(IEnumerable<SensorHealth> perTrack)
+    {
+        var used = perTrack.Where(health => health.Count(UpdateStatus.Applied) > 0).ToList();
+        if (used.Count == 0)
+            return "";
+
+        double total = used.Sum(health => health.Nis.Mean * health.Count(UpdateStatus.Applied));
+        return $"{total / used.Sum(health => health.Count(UpdateStatus.Applied)):G3}";
+    }
+
+    private static List<string> VerdictsOn(Track track)
+    {
+        var sensors = track.Health.Sensors.Where(sensor => Statuses.Any(status => sensor.Count(status) > 0));
+        List<string> verdicts = [.. sensors.Select(sensor => sensor.Verdict), .. track.Health.OwnFaults()];
+        if (track.StepsWithoutInput > 0)
+            verdicts.Add($"The first {track.StepsWithoutInput} steps came before the input was known, and took it as 0.");
+        return verdicts;
+    }
+
+    // A verdict that several tracks share is given once.
     private static List<string> Judge(List<Track> tracks)
     {
-        static IEnumerable<string> Lines(Track track) =>
-            track
-                .Health.Sensors.Where(sensor => Statuses.Any(status => sensor.Count(status) > 0))
-                .Select(sensor => sensor.Verdict)
-                .Concat(track.Health.OwnFaults())
-                .Concat(
-                    track.StepsWithoutInput > 0
-                        ? [$"The first {track.StepsWithoutInput} steps came before the input was known, and took it as 0."]
-                        : []
-                );
-
         if (tracks is [var only])
-            return [.. Lines(only)];
+            return VerdictsOn(only);
 
-        var verdicts = tracks
-            .SelectMany(track => Lines(track).Select(line => (line, track.Name)))
-            .GroupBy(
-                entry => entry.line,
-                (line, entries) => entries.Count() > 1 ? $"{entries.Count()} tracks: {line}" : $"Track {entries.First().Name}: {line}"
-            )
-            .ToList();
-        return
-        [
-            .. verdicts.Take(MaxVerdicts),
-            .. verdicts.Count > MaxVerdicts ? [$"And {verdicts.Count - MaxVerdicts} more."] : Array.Empty<string>(),
-        ];
+        var all = tracks.SelectMany(VerdictsOn, (track, verdict) => (Verdict: verdict, track.Name));
+        var groups = all.GroupBy(entry => entry.Verdict, entry => entry.Name).ToList();
+        var lines = new List<string>();
+        foreach (var names in groups.Take(MaxVerdicts))
+            lines.Add(names.Count() > 1 ? $"{names.Count()} tracks: {names.Key}" : $"Track {names.First()}: {names.Key}");
+        if (groups.Count > MaxVerdicts)
+            lines.Add($"And {groups.Count - MaxVerdicts} more.");
+        return lines;
     }
 
     private static Sheet? StateSheet(Run run, List<Track> tracks)
     {
-        string Rms(Func<TruthErrors, (double Squares, long Count)> pick) =>
-            tracks.Sum(track => pick(track.Errors).Count) is > 0 and var count
-                ? $"{Math.Sqrt(tracks.Sum(track => pick(track.Errors).Squares) / count):G4}"
-                : "";
+        string Rms(Func<TruthErrors, (double Squares, long Count)> pick)
+        {
+            long count = tracks.Sum(track => pick(track.Errors).Count);
+            double squares = tracks.Sum(track => pick(track.Errors).Squares);
+            return count > 0 ? $"{Math.Sqrt(squares / count):G4}" : "";
+        }
 
         (string Heading, Func<int, string> Cell)[] columns =
         [

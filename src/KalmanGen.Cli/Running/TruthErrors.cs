@@ -16,36 +16,27 @@ internal sealed class TruthErrors(HostedModel model, Manifold manifold)
     public (double Squares, long Count)[] Estimates { get; } = new (double, long)[manifold.Size];
 
     /// <summary>For each component of each sensor, the state that it equals but for noise, or −1.</summary>
-    public static int[][] DirectStates(BoundModel model) =>
-        [
-            .. model.Sensors.Select(sensor =>
-                Enumerable
-                    .Range(0, sensor.Size)
-                    .Select(i =>
-                        sensor.Mapping is { Nonlinear: null } mapping
-                        && mapping.Offset[i].IsZero
-                        && mapping.Jacobian.Row(i) is var row
-                        && row.Count(entry => !entry.IsZero) == 1
-                            ? Array.FindIndex(row, entry => entry.IsOne)
-                            : -1
-                    )
-                    .ToArray()
-            ),
-        ];
+    public static int[][] DirectStates(BoundModel model)
+    {
+        static int[] OfSensor(BoundSensor sensor) => [.. Enumerable.Range(0, sensor.Size).Select(i => DirectState(sensor.Mapping, i))];
+
+        return [.. model.Sensors.Select(OfSensor)];
+    }
 
     public void NoteReading(int sensor, double[] values, double[]? truth)
     {
-        for (int i = 0; truth is not null && i < _direct[sensor].Length; i++)
+        if (truth is null)
+            return;
+
+        for (int i = 0; i < _direct[sensor].Length; i++)
         {
-            if (_direct[sensor][i] is >= 0 and var state)
-            {
-                Add(
-                    ref Readings[state],
-                    manifold.HalfTurn(state) > 0
-                        ? Scalar.Wrap(values[i] - truth[state], manifold.HalfTurn(state))
-                        : values[i] - truth[state]
-                );
-            }
+            int state = _direct[sensor][i];
+            if (state < 0)
+                continue;
+
+            double error = values[i] - truth[state];
+            double halfTurn = manifold.HalfTurn(state);
+            Add(ref Readings[state], halfTurn > 0 ? Scalar.Wrap(error, halfTurn) : error);
         }
     }
 
@@ -59,6 +50,21 @@ internal sealed class TruthErrors(HostedModel model, Manifold manifold)
             Add(ref Estimates[i], _error[i]);
     }
 
-    private static void Add(ref (double Squares, long Count) total, double error) =>
-        total = double.IsFinite(error) ? (total.Squares + error * error, total.Count + 1) : total;
+    private static int DirectState(Mapping sensor, int component)
+    {
+        if (sensor.Nonlinear is not null || !sensor.Offset[component].IsZero)
+            return -1;
+
+        var row = sensor.Jacobian.Row(component);
+        return row.Count(entry => !entry.IsZero) == 1 ? Array.FindIndex(row, entry => entry.IsOne) : -1;
+    }
+
+    private static void Add(ref (double Squares, long Count) total, double error)
+    {
+        if (!double.IsFinite(error))
+            return;
+
+        total.Squares += error * error;
+        total.Count++;
+    }
 }

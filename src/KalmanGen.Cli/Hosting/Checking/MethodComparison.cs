@@ -139,8 +139,9 @@ internal sealed class MethodComparison
     private double[] Subtract(double[] a, double[] b)
     {
         double[] difference = [.. a.Zip(b, (left, right) => left - right)];
+        var manifold = _sensor < 0 ? _filter.Layout.State : _filter.Layout.Sensors[_sensor].Reading;
         if (!IsRates)
-            (_sensor < 0 ? _filter.Layout.State : _filter.Layout.Sensors[_sensor].Reading).Subtract(a, b, difference);
+            manifold.Subtract(a, b, difference);
         return difference;
     }
 
