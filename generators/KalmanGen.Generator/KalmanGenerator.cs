@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Text;
 using KalmanGen.Generator.Reading;
 using Microsoft.CodeAnalysis;
@@ -32,39 +33,38 @@ public sealed class KalmanGenerator : IIncrementalGenerator
             .Select(static (spec, cancellation) => ModelCompiler.Compile(spec!, cancellation))
             .WithTrackingName(DeriveStep);
 
-        context.RegisterSourceOutput(outcomes, static (output, outcome) =>
-        {
-            if (outcome.Source is not null)
-                output.AddSource(outcome.HintName, SourceText.From(outcome.Source, Encoding.UTF8));
-        });
+        context.RegisterSourceOutput(outcomes, AddSource);
 
         // Findings meet today's positions on a branch of their own.
-        context.RegisterSourceOutput(
-            reads.Combine(outcomes.Where(static outcome => outcome.Findings.Count > 0).Collect()),
-            static (output, pair) =>
-            {
-                var (read, all) = pair;
-                foreach (
-                    var finding in read.Findings.Concat(
-                        all.Where(outcome => outcome.Model == read.Spec?.Type.FullName).SelectMany(outcome => outcome.Findings)
-                    )
-                )
-                {
-                    output.ReportDiagnostic(finding.ToDiagnostic(read.Sites));
-                }
-            }
-        );
+        var withFindings = outcomes.Where(static outcome => outcome.Findings.Count > 0).Collect();
+        context.RegisterSourceOutput(reads.Combine(withFindings), static (output, pair) => ReportFindings(output, pair.Left, pair.Right));
 
-        foreach (string name in Placement.Attributes)
-        {
-            var misplaced = context.SyntaxProvider.ForAttributeWithMetadataName(
-                $"KalmanGen.{name}Attribute",
-                static (_, _) => true,
-                (syntax, _) => Placement.Check(syntax, name)
-            );
-            context.RegisterSourceOutput(misplaced.Where(static found => found is not null), static (output, found) =>
-                output.ReportDiagnostic(found!)
-            );
-        }
+        foreach (string attribute in Placement.Attributes)
+            ReportMisplaced(context, attribute);
+    }
+
+    private static void AddSource(SourceProductionContext output, Outcome outcome)
+    {
+        if (outcome.Source is not null)
+            output.AddSource(outcome.HintName, SourceText.From(outcome.Source, Encoding.UTF8));
+    }
+
+    private static void ReportFindings(SourceProductionContext output, ReadResult read, ImmutableArray<Outcome> outcomes)
+    {
+        var derived = outcomes.Where(outcome => outcome.Model == read.Spec?.Type.FullName).SelectMany(outcome => outcome.Findings);
+        foreach (var finding in read.Findings.Concat(derived))
+            output.ReportDiagnostic(finding.ToDiagnostic(read.Sites));
+    }
+
+    // An attribute outside any model would otherwise be ignored without a word.
+    private static void ReportMisplaced(IncrementalGeneratorInitializationContext context, string attribute)
+    {
+        var checks = context.SyntaxProvider.ForAttributeWithMetadataName(
+            $"KalmanGen.{attribute}Attribute",
+            static (_, _) => true,
+            (syntax, _) => Placement.Check(syntax, attribute)
+        );
+        var misplaced = checks.Where(static diagnostic => diagnostic is not null);
+        context.RegisterSourceOutput(misplaced, static (output, diagnostic) => output.ReportDiagnostic(diagnostic!));
     }
 }

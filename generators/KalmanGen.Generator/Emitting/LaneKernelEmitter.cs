@@ -7,7 +7,7 @@ namespace KalmanGen.Generator.Emitting;
 /// <summary>
 /// Emits a bank's steps for one vector type. Each is a loop over groups of tracks, and a method for one group:
 /// <code>
-/// var store = result[0] = holds;
+/// var store = isFinite &amp; Vector512.LessThanOrEqual(zero, pPositionPosition);
 /// track.xPosition = Vector512.ConditionalSelect(store, nextPosition, track.xPosition);
 /// </code>
 /// A vector holds half as many doubles as floats, so a float bank calls its part in double once for each half of the lanes:
@@ -102,7 +102,7 @@ internal sealed class LaneKernelEmitter(CodeWriter code, LoweredFilter filter, V
         statement switch
         {
             ComputeInDouble call => CallInDouble(MethodName(values.Procedure, vector) + "InDouble", call.Results),
-            MaskLanes mask => $"var store = {values.Path(mask.Report)} = {values.Value(mask.Holds)};",
+            MaskLanes mask => $"var store = {values.Value(mask.Holds)};\n{values.Path(mask.Report)} = store;",
             MaskBeyondGate mask => WithinGate(values.Value(mask.Nis), values.Path(mask.Gate)),
             ReturnIfScoring => "if (!apply)\n    return;",
             StoreMasked store => MaskedStore(values.Path(store.Target), values.Value(store.Value)),

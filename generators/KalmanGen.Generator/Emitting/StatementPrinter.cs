@@ -14,7 +14,7 @@ namespace KalmanGen.Generator.Emitting;
 /// </summary>
 internal static class StatementPrinter
 {
-    /// <summary>Writes the body of the procedure of a printer. <paramref name="printOther"/> prints the statements peculiar to it.</summary>
+    /// <summary>Writes a procedure. <paramref name="printOther"/> prints the statements that are peculiar to its role.</summary>
     public static void Write(CodeWriter code, ValuePrinter values, Func<Statement, string> printOther)
     {
         foreach (var statement in values.Procedure.Statements)

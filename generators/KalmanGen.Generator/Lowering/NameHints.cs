@@ -41,7 +41,7 @@ internal sealed class NameHints
             AddMatrix("f", mapping.Jacobian, states, states);
             AddMatrix("g", mapping.InputJacobian, states, variables.Input.Names);
             AddMatrix("q", q, states, states);
-            AddVector("next", mapping.Nonlinear ?? [], states);
+            AddVector("predicted", mapping.Nonlinear ?? [], states);
         }
         else if (step is NumericStep { System: var system })
         {

@@ -13,7 +13,7 @@ public class GeneratorStageTests
     private static readonly List<string> Stages =
     [
         .. File.ReadLines(Path.Combine(Repository.Root, "docs", "architecture.md"))
-            .SkipWhile(line => !line.StartsWith("| Stage |", StringComparison.Ordinal))
+            .SkipWhile(line => !line.StartsWith("| Stage | Job |", StringComparison.Ordinal))
             .TakeWhile(line => line.StartsWith('|'))
             .Where(line => line.StartsWith("| `", StringComparison.Ordinal))
             .SelectMany(line => line.Split('|')[1].Split(','))

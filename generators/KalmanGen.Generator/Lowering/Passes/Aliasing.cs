@@ -1,6 +1,6 @@
 namespace KalmanGen.Generator.Lowering.Passes;
 
-/// <summary>Declares, at the top of a procedure or of each of its parts, the aliases of arrays that it uses. It follows splitting.</summary>
+/// <summary>Declares the aliases that a procedure uses at its top. It follows splitting, so that each part has its own.</summary>
 internal static class Aliasing
 {
     public static Procedure Run(Procedure procedure)

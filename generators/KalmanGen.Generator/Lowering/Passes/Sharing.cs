@@ -15,8 +15,8 @@ internal sealed class Sharing
     // Lanes spell out each constant and each comparison as a call, so fewer terms fill a line.
     private const int MaxLaneTerms = 7;
 
-    // A chain of && branches on each test directly, while a local for it would have to be set and tested again. So a chain is
-    // broken only to bound its depth.
+    // The JIT turns a chain of tests into direct branches, while a local for a part of it has to be set and tested again.
+    // So the conditions of a filter's unrolled step are broken only to bound their depth.
     private const int MaxChainTerms = 200;
 
     private readonly Procedure _procedure;
@@ -133,7 +133,7 @@ internal sealed class Sharing
 
     private int MaxTerms(Expr node)
     {
-        if (node.Op == Op.And && _procedure.Role is Role.Predict or Role.Update)
+        if (node.Kind == ValueKind.Boolean && _procedure.Role is Role.Predict or Role.Update)
             return MaxChainTerms;
 
         // A product may be as long as two of the longest factors, because once it has a local it cannot be fused with a sum.

@@ -9,10 +9,10 @@ namespace KalmanGen.Generator.Lowering.Passes;
 internal sealed class Splitting
 {
     // The JIT stops optimising a method at 60,000 bytes of IL, 2,000 locals or 8,000 references to them. A unit of cost is one
-    // operation or operand, which takes at most about 15 bytes and two references.
+    // operation or operand, and this limit allows each of them 25 bytes and three references.
     public const int MaxCost = 2400;
 
-    // The call that gives a sine and a cosine is inlined, and brings about this much code with it.
+    // The call that gives a sine and a cosine counts as this much, since the JIT may inline it.
     private const int SinCosCost = 40;
 
     // A statement has a target and a store besides its terms.
@@ -36,7 +36,7 @@ internal sealed class Splitting
         return procedure with { Statements = [], Parts = pieces.ConvertAll(splitting.Part) };
     }
 
-    /// <summary>The length of each array of spilled values. All procedures share them, so none may call another once it has spilled.</summary>
+    /// <summary>The length of each spill array. All procedures share them, so none may call another once it has spilled.</summary>
     public static List<(ValueKind Kind, int Length)> SpillsOf(IEnumerable<Procedure> procedures)
     {
         var statements = procedures.SelectMany(procedure => procedure.Parts).SelectMany(part => part.Statements);

@@ -455,7 +455,8 @@ namespace Examples
             var t4 = nextEast + (nextNorth + nextEastEast) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + dt));
             var t5 = Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), pEastEast) & Simd::Vector512.LessThanOrEqual<double>(nextEastEast, Simd::Vector512.Create(1000000.0) * pEastEast);
             var t6 = Simd::Vector512.LessThan<double>(Simd::Vector512.Abs(t4), Simd::Vector512.Create(1e270)) & t5 & Simd::Vector512.LessThanOrEqual<double>(nextNorthNorth, Simd::Vector512.Create(1000000.0) * pNorthNorth);
-            var store = result[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = t6 & Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), dt);
+            var store = t6 & Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), dt);
+            result[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = store;
 
             track.xEast = Simd::Vector512.ConditionalSelect<double>(store, nextEast, track.xEast);
             track.xNorth = Simd::Vector512.ConditionalSelect<double>(store, nextNorth, track.xNorth);
@@ -529,7 +530,8 @@ namespace Examples
             var t5 = Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), pEastEast) & Simd::Vector512.LessThan<double>(Simd::Vector512.Create(1e-150), sEast) & Simd::Vector512.LessThanOrEqual<double>(sEast, Simd::Vector512.Create(m.c3));
             var t6 = t5 & Simd::Vector512.LessThan<double>(Simd::Vector512.Create(1e-150), sNorth) & Simd::Vector512.LessThanOrEqual<double>(sNorth, Simd::Vector512.Create(m.c3));
             var t7 = Simd::Vector512.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant));
-            var store = result[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = t6 & Simd::Vector512.LessThan<double>(t7, Simd::Vector512.Create(1e270));
+            var store = t6 & Simd::Vector512.LessThan<double>(t7, Simd::Vector512.Create(1e270));
+            result[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = store;
             result[1 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = nis;
             result[2 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = determinant;
             if (!apply)
@@ -621,7 +623,8 @@ namespace Examples
             var t4 = nextEast + (nextNorth + nextEastEast) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + dt));
             var t5 = Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), pEastEast) & Num::Vector.LessThanOrEqual<double>(nextEastEast, new Num::Vector<double>(1000000.0) * pEastEast);
             var t6 = Num::Vector.LessThan<double>(Num::Vector.Abs(t4), new Num::Vector<double>(1e270)) & t5 & Num::Vector.LessThanOrEqual<double>(nextNorthNorth, new Num::Vector<double>(1000000.0) * pNorthNorth);
-            var store = result[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = t6 & Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), dt);
+            var store = t6 & Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), dt);
+            result[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = store;
 
             track.xEast = Num::Vector.ConditionalSelect<double>(store, nextEast, track.xEast);
             track.xNorth = Num::Vector.ConditionalSelect<double>(store, nextNorth, track.xNorth);
@@ -695,7 +698,8 @@ namespace Examples
             var t5 = Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), pEastEast) & Num::Vector.LessThan<double>(new Num::Vector<double>(1e-150), sEast) & Num::Vector.LessThanOrEqual<double>(sEast, new Num::Vector<double>(m.c3));
             var t6 = t5 & Num::Vector.LessThan<double>(new Num::Vector<double>(1e-150), sNorth) & Num::Vector.LessThanOrEqual<double>(sNorth, new Num::Vector<double>(m.c3));
             var t7 = Num::Vector.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant));
-            var store = result[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = t6 & Num::Vector.LessThan<double>(t7, new Num::Vector<double>(1e270));
+            var store = t6 & Num::Vector.LessThan<double>(t7, new Num::Vector<double>(1e270));
+            result[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = store;
             result[1 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = nis;
             result[2 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = determinant;
             if (!apply)

@@ -241,7 +241,6 @@ namespace Examples
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
             double t15 = xHeading + double.MultiplyAddEstimate(kHeading2, yBearing2, kHeading * yRange);
-            bool t16 = Sys::Math.Abs(nextXX + nextYY + (nextHeadingHeading + (nis + determinant))) < 1e270;
             if (!(Sys::Math.Abs(t3) < 9.0
                 && pXX >= 0.0
                 && sRange < 100.0
@@ -249,7 +248,7 @@ namespace Examples
                 && t14 < 4.0
                 && sBearing > 1e-150
                 && Sys::Math.Abs(t15) < 9.0
-                && t16))
+                && Sys::Math.Abs(nextXX + nextYY + (nextHeadingHeading + (nis + determinant))) < 1e270))
                 return _belief.Update(_equations.SetReading(in z), 0, apply);
             if (nis > m.Sensors[0].Gate)
                 return Rt::Scalar.Result(KG::UpdateStatus.Rejected, 2, nis, determinant);
