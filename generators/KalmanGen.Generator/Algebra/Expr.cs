@@ -12,6 +12,9 @@ internal enum Op
     Negate,
     Call,
 
+    /// <summary>A <see cref="GeometricOp"/>.</summary>
+    Geometric,
+
     /// <summary>Rounds to float. Arithmetic on floats and numbers stays in float.</summary>
     Narrow,
 
@@ -39,6 +42,15 @@ internal enum ValueKind
     Double,
     Single,
     Boolean,
+
+    /// <summary>Three doubles.</summary>
+    Vector,
+
+    /// <summary>A rotation in space.</summary>
+    Rotation,
+
+    /// <summary>3 × 3 doubles.</summary>
+    Matrix,
 }
 
 /// <summary>
@@ -87,6 +99,12 @@ internal sealed class Expr
     public string Name => (string)Payload!;
 
     public Function Function => (Function)Payload!;
+
+    /// <summary>The operation of an <see cref="Op.Geometric"/> node, and null for any other node.</summary>
+    public GeometricOp? GeometricOp => Payload as GeometricOp?;
+
+    /// <summary>Whether it is a vector, a rotation or a matrix.</summary>
+    public bool IsGeometric => Kind is ValueKind.Vector or ValueKind.Rotation or ValueKind.Matrix;
 
     public bool IsZero => Number is { IsZero: true };
 

@@ -11,7 +11,8 @@ internal sealed class Budget(long limit, CancellationToken cancellation)
     public void Spend(long amount)
     {
         cancellation.ThrowIfCancellationRequested();
-        if ((_spent += amount) > limit)
+        _spent += amount;
+        if (_spent > limit)
             throw new BudgetExceededException();
     }
 
@@ -75,11 +76,14 @@ internal sealed class ExprPool
 
     /// <summary>Any double, as the decimal that was most likely written for it.</summary>
     public Expr Real(double value) =>
-        value < 0 ? -Real(-value)
-        : double.IsNaN(value) ? NaN
-        : double.IsInfinity(value) ? Infinity
-        : value == Math.PI ? Pi
-        : Number(Rational.FromDouble(value));
+        value switch
+        {
+            < 0 => -Real(-value),
+            double.NaN => NaN,
+            double.PositiveInfinity => Infinity,
+            Math.PI => Pi,
+            _ => Number(Rational.FromDouble(value)),
+        };
 
     /// <summary>A new symbol, distinct from every other even when it has the same name.</summary>
     public Expr Symbol(string name, Variability variability, ValueKind kind = ValueKind.Double, double? value = null) =>
@@ -92,31 +96,23 @@ internal sealed class ExprPool
         var key = new Key(op, function, operands);
         if (_nodes.TryGetValue(key, out var node))
             return node;
-        if (op is Op.Add or Op.Multiply && _nodes.TryGetValue(new Key(op, null, [operands[1], operands[0]]), out node))
+
+        bool commutes = op == Op.Add || (op == Op.Multiply && !operands[0].IsGeometric);
+        if (commutes && _nodes.TryGetValue(new Key(op, null, [operands[1], operands[0]]), out node))
             return node;
 
-        var variability = Variability.Constant;
-        bool known = true,
-            single = op != Op.Call,
-            anySingle = false;
-        foreach (var operand in operands)
-        {
-            variability = operand.Variability > variability ? operand.Variability : variability;
-            known &= operand.Value is not null;
-            anySingle |= operand.Kind == ValueKind.Single;
-            single &= operand.Kind != ValueKind.Double || operand.Op == Op.Number;
-        }
+        double? value = null;
+        if (Array.TrueForAll(operands, operand => operand.Value is not null))
+            value = Evaluation.Apply(op, function, Array.ConvertAll(operands, operand => operand.Value!.Value));
+        return Add(key, VariabilityOf(operands), KindOf(op, operands), value);
+    }
 
-        var kind =
-            op >= Op.Less ? ValueKind.Boolean
-            : op == Op.Narrow || (single && anySingle) ? ValueKind.Single
-            : ValueKind.Double;
-        return Add(
-            key,
-            variability,
-            kind,
-            known ? Evaluation.Apply(op, function, Array.ConvertAll(operands, operand => operand.Value!.Value)) : null
-        );
+    /// <summary>The geometric node with exactly these parts. <see cref="Geometric"/> is the way in for everything else.</summary>
+    public Expr Node(GeometricOp op, params Expr[] operands)
+    {
+        Budget.Spend(1);
+        var key = new Key(Op.Geometric, op, operands);
+        return _nodes.TryGetValue(key, out var node) ? node : Add(key, VariabilityOf(operands), op.ResultKind(), value: null);
     }
 
     /// <summary>Runs optional work on a budget of its own, and gives null when that runs out.</summary>
@@ -142,6 +138,29 @@ internal sealed class ExprPool
     public Expr Sum(IEnumerable<Expr> terms) => terms.Aggregate(Zero, (sum, term) => sum + term);
 
     public Expr All(IEnumerable<Expr> conditions) => conditions.Aggregate(True, (all, condition) => all & condition);
+
+    private static Variability VariabilityOf(Expr[] operands)
+    {
+        var most = Variability.Constant;
+        foreach (var operand in operands)
+            most = operand.Variability > most ? operand.Variability : most;
+        return most;
+    }
+
+    private static ValueKind KindOf(Op op, Expr[] operands)
+    {
+        if (op >= Op.Less)
+            return ValueKind.Boolean;
+
+        // A product has the kind of its right factor, as when a matrix is applied to a vector.
+        if (Array.FindLast(operands, operand => operand.IsGeometric) is { } geometric)
+            return geometric.Kind;
+
+        bool hasFloat = Array.Exists(operands, operand => operand.Kind == ValueKind.Single);
+        bool hasDouble = Array.Exists(operands, operand => operand.Kind == ValueKind.Double && operand.Op != Op.Number);
+        bool staysFloat = op != Op.Call && hasFloat && !hasDouble;
+        return op == Op.Narrow || staysFloat ? ValueKind.Single : ValueKind.Double;
+    }
 
     private Expr Add(Key key, Variability variability, ValueKind kind, double? value) =>
         _nodes[key] = new Expr(this, _count++, key.Op, key.Operands, key.Payload, variability, kind, value);

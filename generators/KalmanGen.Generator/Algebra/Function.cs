@@ -58,9 +58,6 @@ internal sealed class Function(string name, int arity, Func<double[], double>? e
     public static readonly Function SincRootSlope = new("dsincroot", 1, null);
     public static readonly Function AtanRootSlope = new("datanroot", 1, null);
 
-    /// <summary>Its argument, taken as a constant when differentiating. It is removed afterwards.</summary>
-    public static readonly Function Freeze = Unary("freeze", x => x, isCostly: false);
-
     /// <summary>A float as a double, so that arithmetic on it is done in double.</summary>
     public static readonly Function Widen = Unary("double", x => x, isCostly: false);
 
@@ -105,9 +102,12 @@ internal sealed class Function(string name, int arity, Func<double[], double>? e
         new(name, 1, x => evaluate(x[0]), isCostly);
 
     private static double Signum(double x) =>
-        x > 0 ? 1
-        : x < 0 ? -1
-        : x;
+        x switch
+        {
+            > 0 => 1,
+            < 0 => -1,
+            _ => x,
+        };
 
     private static double Hypotenuse(double x, double y) => System.Numerics.Complex.Abs(new(x, y));
 }

@@ -65,10 +65,17 @@ internal static class Matrix
     public static Matrix<Expr> Diagonal(this ExprPool pool, IReadOnlyList<Expr> entries) =>
         new(entries.Count, entries.Count, (i, j) => i == j ? entries[i] : pool.Zero);
 
-    public static Matrix<Expr> BlockDiagonal(this ExprPool pool, Matrix<Expr> a, Matrix<Expr> b) =>
-        new(a.Rows + b.Rows, a.Columns + b.Columns, (i, j) => i < a.Rows && j < a.Columns ? a[i, j]
-            : i >= a.Rows && j >= a.Columns ? b[i - a.Rows, j - a.Columns]
-            : pool.Zero);
+    public static Matrix<Expr> BlockDiagonal(this ExprPool pool, Matrix<Expr> a, Matrix<Expr> b)
+    {
+        Expr Entry(int i, int j)
+        {
+            if (i < a.Rows && j < a.Columns)
+                return a[i, j];
+            return i >= a.Rows && j >= a.Columns ? b[i - a.Rows, j - a.Columns] : pool.Zero;
+        }
+
+        return new(a.Rows + b.Rows, a.Columns + b.Columns, Entry);
+    }
 
     public static Expr Dot(this ExprPool pool, int length, Func<int, Expr> a, Func<int, Expr> b)
     {

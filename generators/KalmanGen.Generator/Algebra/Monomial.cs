@@ -16,10 +16,12 @@ internal sealed class Monomial : IEquatable<Monomial>
 
     public (Expr Atom, int Power)[] Factors { get; }
 
-    public static Monomial operator *(Monomial a, Monomial b) =>
-        a.Factors.Length == 0 ? b
-        : b.Factors.Length == 0 ? a
-        : Of(a.Factors.Concat(b.Factors));
+    public static Monomial operator *(Monomial a, Monomial b)
+    {
+        if (a.Factors.Length == 0)
+            return b;
+        return b.Factors.Length == 0 ? a : Of(a.Factors.Concat(b.Factors));
+    }
 
     public static Monomial Of(IEnumerable<(Expr Atom, int Power)> factors)
     {

@@ -6,8 +6,19 @@ namespace KalmanGen.Generator.Algebra;
 /// </summary>
 internal sealed class Poly : IEquatable<Poly>
 {
+    // A longer sum or a higher power is kept as one atom, since nobody would read it multiplied out.
     private const int MaxTerms = 64;
     private const int MaxPower = 64;
+
+    // An expression that squares itself over and over is kept as one atom once its coefficient has this many bits.
+    private const int MaxCoefficientBits = 4096;
+
+    // A common factor is taken out only if it leaves coefficients of at most this many bits, which is about three digits.
+    private const int MaxSimpleBits = 10;
+
+    // Added to a node's number and to a power, these give every part of a sort key the same width.
+    private const int IdPadding = 100_000_000;
+    private const int PowerPadding = 5000;
 
     private readonly int _hash;
 
@@ -27,17 +38,22 @@ internal sealed class Poly : IEquatable<Poly>
     public bool IsZero => Terms.Length == 0;
 
     public Rational? AsNumber =>
-        IsZero ? Rational.Zero
-        : Terms is [(var number, { Factors: [] })] ? number
-        : null;
+        Terms switch
+        {
+            [] => Rational.Zero,
+            [(var number, { Factors: [] })] => number,
+            _ => null,
+        };
 
     /// <summary>Whether the first term in a fixed order of monomials is negative, so that exactly one of p and −p is.</summary>
     public bool LooksNegative => !IsZero && Sorted().First().Coefficient.Sign < 0;
 
-    public static Poly operator +(Poly a, Poly b) =>
-        a.IsZero ? b
-        : b.IsZero ? a
-        : Of(a.Pool, a.Terms.Concat(b.Terms));
+    public static Poly operator +(Poly a, Poly b)
+    {
+        if (a.IsZero)
+            return b;
+        return b.IsZero ? a : Of(a.Pool, a.Terms.Concat(b.Terms));
+    }
 
     public static Poly operator -(Poly a, Poly b) => a + -b;
 
@@ -46,10 +62,14 @@ internal sealed class Poly : IEquatable<Poly>
     public static Poly operator *(Poly a, Rational b) =>
         b.IsOne || a.IsZero ? a : Of(a.Pool, a.Terms.Select(term => (term.Coefficient * b, term.Monomial)));
 
-    public static Poly operator *(Poly a, Poly b) =>
-        a.IsZero ? a
-        : b.IsZero ? b
-        : Of(a.Pool, a.Terms.SelectMany(x => b.Terms, (x, y) => (x.Coefficient * y.Coefficient, x.Monomial * y.Monomial)));
+    public static Poly operator *(Poly a, Poly b)
+    {
+        if (a.IsZero)
+            return a;
+        if (b.IsZero)
+            return b;
+        return Of(a.Pool, a.Terms.SelectMany(_ => b.Terms, (x, y) => (x.Coefficient * y.Coefficient, x.Monomial * y.Monomial)));
+    }
 
     public static Poly Constant(ExprPool pool, Rational value) => new(pool, value.IsZero ? [] : [(value, Monomial.One)]);
 
@@ -120,7 +140,7 @@ internal sealed class Poly : IEquatable<Poly>
             .Where(factor => factor.Powers.All(power => power > 0) || factor.Powers.All(power => power < 0))
             .Select(factor => (factor.Atom, factor.Powers.Min()));
         var number = Terms.Select(term => term.Coefficient.Abs()).Aggregate((a, b) => a * Rational.Of(1, (b / a).Denominator));
-        return (Terms.All(term => (term.Coefficient / number).Size <= 10) ? number : 1, Monomial.Of(shared));
+        return (Terms.All(term => (term.Coefficient / number).Size <= MaxSimpleBits) ? number : 1, Monomial.Of(shared));
     }
 
     /// <summary>The sum as a textbook writes it, with a positive term first if there is one.</summary>
@@ -194,27 +214,37 @@ internal sealed class Poly : IEquatable<Poly>
 
     // Keeps powers and coefficients from growing without bound when an expression squares itself over and over.
     private static Poly Bounded(Poly term, Expr node) =>
-        term.Terms.All(t => t.Coefficient.Size < 4096 && t.Monomial.Factors.All(f => Math.Abs(f.Power) <= 4 * MaxPower))
+        term.Terms.All(t => t.Coefficient.Size < MaxCoefficientBits && t.Monomial.Factors.All(f => Math.Abs(f.Power) <= 4 * MaxPower))
             ? term
             : Atom(node);
 
+    private static string SortKey(Monomial monomial) =>
+        string.Concat(monomial.Factors.Select(f => Invariant.Text(f.Atom.Id + IdPadding) + Invariant.Text(f.Power + PowerPadding)));
+
+    // In a product, symbols come first, then dt, and bracketed sums and functions last.
+    private static int PlaceInProduct(Expr atom) =>
+        atom switch
+        {
+            { Op: not Op.Symbol } => 2,
+            { Variability: Variability.Step } => 1,
+            _ => 0,
+        };
+
+    // A textbook writes x/8 and x/20, but 0.37 x.
+    private static bool ReadsAsFraction(Rational coefficient)
+    {
+        bool hasOneDigitBelow = coefficient.Denominator <= 9;
+        bool isOneOverTwoDigits = (1 / coefficient.Abs()).AsInteger is > 10 and < 100;
+        return hasOneDigitBelow || isOneOverTwoDigits || Printing.Numbers.IsFraction(coefficient);
+    }
+
     private IEnumerable<(Rational Coefficient, Monomial Monomial)> Sorted() =>
-        Terms.OrderBy(
-            term =>
-                string.Concat(term.Monomial.Factors.Select(f => Invariant.Text(f.Atom.Id + 100_000_000) + Invariant.Text(f.Power + 5000))),
-            StringComparer.Ordinal
-        );
+        Terms.OrderBy(term => SortKey(term.Monomial), StringComparer.Ordinal);
 
     private Expr Quotient(Rational coefficient, Monomial monomial)
     {
-        // Symbols come first, and bracketed sums and functions last. A number such as 0.37 is not split into 37/100.
-        var factors = monomial.Factors.OrderBy(f =>
-            f.Atom.Op != Op.Symbol ? 2
-            : f.Atom.Variability == Variability.Step ? 1
-            : 0
-        );
-        bool split =
-            coefficient.Denominator <= 9 || (1 / coefficient.Abs()).AsInteger is > 10 and < 100 || Printing.Numbers.IsFraction(coefficient);
+        var factors = monomial.Factors.OrderBy(factor => PlaceInProduct(factor.Atom));
+        bool split = ReadsAsFraction(coefficient);
         var above = Pool.Number(split ? Rational.Of(coefficient.Numerator, 1) : coefficient);
         var below = Pool.Number(split ? Rational.Of(coefficient.Denominator, 1) : 1);
         foreach (var (atom, power) in factors)

@@ -45,10 +45,12 @@ internal sealed record Rational
 
     public static Rational operator -(Rational a, Rational b) => a + -b;
 
-    public static Rational operator *(Rational a, Rational b) =>
-        a.IsOne ? b
-        : b.IsOne ? a
-        : Of(a.Numerator * b.Numerator, a.Denominator * b.Denominator);
+    public static Rational operator *(Rational a, Rational b)
+    {
+        if (a.IsOne)
+            return b;
+        return b.IsOne ? a : Of(a.Numerator * b.Numerator, a.Denominator * b.Denominator);
+    }
 
     public static Rational operator /(Rational a, Rational b) => Of(a.Numerator * b.Denominator, a.Denominator * b.Numerator);
 

@@ -6,11 +6,13 @@ namespace KalmanGen.Generator.Algebra;
 /// </summary>
 internal static class Simplifier
 {
+    // A higher power of a fraction has more digits than are worth keeping exactly.
     private const int MaxFoldedPower = 64;
 
     public static Expr Add(Expr a, Expr b) =>
         (a, b) switch
         {
+            ({ IsGeometric: true }, _) => GeometricSimplifier.Add(a, b),
             ({ IsZero: true }, _) => b,
             (_, { IsZero: true }) => a,
             ({ Number: { } x }, { Number: { } y }) => a.Pool.Number(x + y),
@@ -22,6 +24,7 @@ internal static class Simplifier
     public static Expr Subtract(Expr a, Expr b) =>
         (a, b) switch
         {
+            ({ IsGeometric: true }, _) => GeometricSimplifier.Add(a, -b),
             (_, { IsZero: true }) => a,
             ({ IsZero: true }, _) => -b,
             ({ Number: { } x }, { Number: { } y }) => a.Pool.Number(x - y),
@@ -33,11 +36,11 @@ internal static class Simplifier
     public static Expr Multiply(Expr a, Expr b) =>
         (a, b) switch
         {
+            ({ IsGeometric: true }, _) or (_, { IsGeometric: true }) => GeometricSimplifier.Multiply(a, b),
             ({ IsZero: true }, _) or (_, { IsOne: true }) => a,
             (_, { IsZero: true }) or ({ IsOne: true }, _) => b,
             ({ Number: { } x }, { Number: { } y }) => a.Pool.Number(x * y),
-            ({ Op: Op.Multiply, Operands: [{ Number: { } x }, var p] }, { Op: Op.Multiply, Operands: [{ Number: { } y }, var q] })
-                when (x * y).IsOne && x.Size == 3 => p * q,
+            _ when IsMultiple(a) && IsMultiple(b) && AreTwoAndHalf(a[0].Number!, b[0].Number!) => a[1] * b[1],
             _ when IsNegative(a) => -(-a * b),
             _ when IsNegative(b) => -(a * -b),
             _ => a.Pool.Node(Op.Multiply, null, a, b),
@@ -46,6 +49,7 @@ internal static class Simplifier
     public static Expr Divide(Expr a, Expr b) =>
         (a, b) switch
         {
+            ({ IsGeometric: true }, _) => GeometricSimplifier.Divide(a, b),
             (_, { IsZero: true }) => a.Pool.Node(Op.Divide, null, a, b),
             ({ IsZero: true }, _) or (_, { IsOne: true }) => a,
             ({ Number: { } x }, { Number: { } y }) => a.Pool.Number(x / y),
@@ -57,6 +61,7 @@ internal static class Simplifier
     public static Expr Negate(Expr a) =>
         a switch
         {
+            { IsGeometric: true } => GeometricSimplifier.Negate(a),
             { Number: { } x } => x.IsZero ? a : a.Pool.Number(-x),
             { Op: Op.Negate } => a[0],
             _ => a.Pool.Node(Op.Negate, null, a),
@@ -97,19 +102,27 @@ internal static class Simplifier
 
     public static Expr Compare(Op op, Expr a, Expr b) => Decided(a.Pool.Node(op, null, a, b));
 
-    public static Expr And(Expr a, Expr b) =>
-        a.Value is { } x ? (x != 0 ? b : a)
-        : b.Value is not null ? And(b, a)
-        : a == b ? a
-        : AreOpposite(a, b) ? a.Pool.False
-        : a.Pool.Node(Op.And, null, a, b);
+    public static Expr And(Expr a, Expr b)
+    {
+        if (a.Value is { } known)
+            return known != 0 ? b : a;
+        if (b.Value is not null)
+            return And(b, a);
+        if (a == b)
+            return a;
+        return AreOpposite(a, b) ? a.Pool.False : a.Pool.Node(Op.And, null, a, b);
+    }
 
-    public static Expr Or(Expr a, Expr b) =>
-        a.Value is { } x ? (x != 0 ? a : b)
-        : b.Value is not null ? Or(b, a)
-        : a == b ? a
-        : AreOpposite(a, b) ? a.Pool.True
-        : a.Pool.Node(Op.Or, null, a, b);
+    public static Expr Or(Expr a, Expr b)
+    {
+        if (a.Value is { } known)
+            return known != 0 ? a : b;
+        if (b.Value is not null)
+            return Or(b, a);
+        if (a == b)
+            return a;
+        return AreOpposite(a, b) ? a.Pool.True : a.Pool.Node(Op.Or, null, a, b);
+    }
 
     public static Expr Not(Expr a) => a.Op == Op.Not ? a[0] : Decided(a.Pool.Node(Op.Not, null, a));
 
@@ -124,6 +137,7 @@ internal static class Simplifier
             Op.Divide => x[0] / x[1],
             Op.Negate => -x[0],
             Op.Call => Call(node.Function, x),
+            Op.Geometric => Geometric.Apply(node.GeometricOp!.Value, x),
             Op.Narrow => x[0].Narrow(),
             Op.Select => Select(x[0], x[1], x[2]),
             Op.And => x[0] & x[1],
@@ -132,10 +146,20 @@ internal static class Simplifier
             _ => Compare(node.Op, x[0], x[1]),
         };
 
-    private static bool IsNegative(Expr a) => a is { Op: Op.Negate } or { Number.Sign: < 0 };
+    /// <summary>Whether a node is written with a minus sign in front.</summary>
+    public static bool IsNegative(Expr a) => a is { Op: Op.Negate } or { Number.Sign: < 0 };
+
+    private static bool IsMultiple(Expr a) => a.Op == Op.Multiply && a[0].Op == Op.Number;
+
+    private static bool AreTwoAndHalf(Rational a, Rational b) => (a * b).IsOne && (a.Abs() == 2 || b.Abs() == 2);
 
     private static bool AreOpposite(Expr a, Expr b) => (a.Op == Op.Not && a[0] == b) || (b.Op == Op.Not && b[0] == a);
 
     private static Expr Decided(Expr condition) =>
-        condition.Value is { } known ? (known != 0 ? condition.Pool.True : condition.Pool.False) : condition;
+        condition.Value switch
+        {
+            null => condition,
+            0 => condition.Pool.False,
+            _ => condition.Pool.True,
+        };
 }

@@ -13,7 +13,7 @@ internal static class Slopes
         var y = call[call.Operands.Length - 1];
         var zero = pool.Zero;
         var one = pool.One;
-        var first = argument == 0;
+        bool first = argument == 0;
         return call.Function.Name switch
         {
             "exp" => call,
@@ -48,7 +48,7 @@ internal static class Slopes
             "pow" => call.EqualTo(zero).Select(zero, call * Log.Of(x)),
             "rem" or "ieeerem" => first ? one : -RoundEven.Of((x - call) / y),
             "wrap" or "double" => first ? one : zero,
-            "freeze" or "sign" or "signbit" or "floor" or "ceil" or "trunc" or "round" or "roundeven" => zero,
+            "sign" or "signbit" or "floor" or "ceil" or "trunc" or "round" or "roundeven" => zero,
             var name => throw new InvalidOperationException($"'{name}' has no derivative."),
         };
     }

@@ -7,10 +7,10 @@ namespace KalmanGen.Generator.Algebra;
 internal static class SpecialFunctions
 {
     // Within this radius a function is summed as its Taylor series. Outside it, its closed form cancels less than two digits.
-    private const double SeriesRadius = 0.25;
+    private const double TaylorRadius = 0.25;
 
-    // The slowest series has terms of about SeriesRadius^k, which after this many are below the last digit.
-    private const int SeriesTerms = 28;
+    // The slowest series has terms of about TaylorRadius^k, which after this many are below the last digit.
+    private const int TaylorTerms = 28;
 
     /// <summary>Gives NaN for a function that is not among them.</summary>
     public static double Evaluate(Function function, double[] arguments)
@@ -18,7 +18,7 @@ internal static class SpecialFunctions
         double x = arguments[0];
         if (function == Function.Wrap)
             return Math.IEEERemainder(x, 2 * arguments[1]);
-        return Math.Abs(x) < SeriesRadius ? NearZero(function.Name, x) : ClosedForm(function.Name, x);
+        return Math.Abs(x) < TaylorRadius ? NearZero(function.Name, x) : ClosedForm(function.Name, x);
     }
 
     private static double ClosedForm(string name, double x) =>
@@ -39,23 +39,23 @@ internal static class SpecialFunctions
     private static double NearZero(string name, double x) =>
         name switch
         {
-            "log1p" => x * Series(-x, k => 1.0 / (k + 1)),
-            "sinc" => Series(-x * x, k => 1 / Factorial(2 * k + 1)),
-            "cosc" => x * Series(-x * x, k => 1 / Factorial(2 * k + 2)),
-            "exprel" => Series(x, k => 1 / Factorial(k + 1)),
-            "dsinc" => -x * Series(-x * x, k => (2 * k + 2) / Factorial(2 * k + 3)),
-            "dcosc" => Series(-x * x, k => (2 * k + 1) / Factorial(2 * k + 2)),
-            "dexprel" => Series(x, k => (k + 1) / Factorial(k + 2)),
-            "dsincroot" => -Series(-x, k => (k + 1) / Factorial(2 * k + 3)),
-            "datanroot" => -Series(-x, k => (k + 1.0) / (2 * k + 3)),
+            "log1p" => x * PowerSeries(-x, k => 1.0 / (k + 1)),
+            "sinc" => PowerSeries(-x * x, k => 1 / Factorial(2 * k + 1)),
+            "cosc" => x * PowerSeries(-x * x, k => 1 / Factorial(2 * k + 2)),
+            "exprel" => PowerSeries(x, k => 1 / Factorial(k + 1)),
+            "dsinc" => -x * PowerSeries(-x * x, k => (2 * k + 2) / Factorial(2 * k + 3)),
+            "dcosc" => PowerSeries(-x * x, k => (2 * k + 1) / Factorial(2 * k + 2)),
+            "dexprel" => PowerSeries(x, k => (k + 1) / Factorial(k + 2)),
+            "dsincroot" => -PowerSeries(-x, k => (k + 1) / Factorial(2 * k + 3)),
+            "datanroot" => -PowerSeries(-x, k => (k + 1.0) / (2 * k + 3)),
             _ => double.NaN,
         };
 
     // Horner's rule.
-    private static double Series(double x, Func<int, double> coefficient)
+    private static double PowerSeries(double x, Func<int, double> coefficient)
     {
         double sum = 0;
-        for (int k = SeriesTerms - 1; k >= 0; k--)
+        for (int k = TaylorTerms - 1; k >= 0; k--)
             sum = sum * x + coefficient(k);
         return sum;
     }

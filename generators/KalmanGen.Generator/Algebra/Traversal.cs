@@ -52,20 +52,17 @@ internal static class Traversal
     }
 
     /// <summary>Rebuilds expressions bottom-up, passing each rebuilt node through <paramref name="rule"/>.</summary>
-    public static Func<Expr, Expr> Rewriter(Func<Expr, Expr> rule) =>
-        Fold<Expr>((node, operands) => rule(operands.SequenceEqual(node.Operands) ? node : node.With(operands)));
+    public static Func<Expr, Expr> Rewriter(Func<Expr, Expr> rule) => Fold<Expr>((node, operands) => rule(Rebuilt(node, operands)));
 
-    /// <summary>Replaces symbols, all at once.</summary>
+    /// <summary>Replaces symbols or other nodes, all at once.</summary>
     public static Func<Expr, Expr> Substitution(IEnumerable<Expr> symbols, IEnumerable<Expr> values)
     {
         var map = symbols.Zip(values, (symbol, value) => (symbol, value)).ToDictionary(pair => pair.symbol, pair => pair.value);
-        return Fold<Expr>(
-            (node, operands) =>
-                map.TryGetValue(node, out var value) ? value
-                : operands.SequenceEqual(node.Operands) ? node
-                : node.With(operands)
-        );
+        return Fold<Expr>((node, operands) => map.TryGetValue(node, out var value) ? value : Rebuilt(node, operands));
     }
+
+    /// <summary>A node on these operands. It is the node itself when they are its own.</summary>
+    public static Expr Rebuilt(Expr node, Expr[] operands) => operands.SequenceEqual(node.Operands) ? node : node.With(operands);
 
     /// <summary>The symbols in some expressions, in order of first appearance.</summary>
     public static IEnumerable<Expr> Symbols(IEnumerable<Expr> roots) => PostOrder(roots).Where(node => node.Op == Op.Symbol);

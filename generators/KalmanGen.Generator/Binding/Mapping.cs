@@ -15,6 +15,9 @@ internal sealed record Mapping(Matrix<Expr> Jacobian, Matrix<Expr> InputJacobian
     /// </summary>
     public Expr[]? Grouped { get; init; }
 
+    /// <summary>The same function on whole vectors and rotations, if it is a method that has any.</summary>
+    public BlockMapping? Blocks { get; init; }
+
     /// <summary>The value, in terms of the symbols of the state and the input.</summary>
     public Expr[] At(Expr[] x, Expr[] u)
     {

@@ -21,9 +21,7 @@ internal static class Discretizer
 
     private static FormulaStep OfDiscrete(BoundModel model, Matrix<Expr> inputNoise)
     {
-        var mapping = model.Dynamics.Mapping;
-        var q = StateNoise(model, NoiseKind.Covariance).Plus(model.Pool.Congruence(mapping.InputJacobian, inputNoise));
-        var formulas = new StepFormulas(mapping, q);
+        var formulas = BlockNoise.Assemble(model.Dynamics.Mapping, StateNoise(model, NoiseKind.Covariance), inputNoise);
         return new FormulaStep(formulas, formulas, Origin: null);
     }
 

@@ -6,7 +6,11 @@ namespace KalmanGen.Generator.Discretization;
 internal abstract record StepModel(Matrix<bool> Transition, Matrix<bool> Noise);
 
 /// <summary>x' and the covariance that a step adds, as formulas.</summary>
-internal sealed record StepFormulas(Binding.Mapping Mapping, Matrix<Expr> Q);
+internal sealed record StepFormulas(Binding.Mapping Mapping, Matrix<Expr> Q)
+{
+    /// <summary>Q in blocks, where the mapping has them.</summary>
+    public BlockMatrix? BlockQ { get; init; }
+}
 
 /// <summary>A step that has formulas.</summary>
 /// <param name="Evaluated">What the filter computes.</param>

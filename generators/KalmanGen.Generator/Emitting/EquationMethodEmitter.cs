@@ -1,5 +1,6 @@
 using KalmanGen.Generator.Algebra;
 using KalmanGen.Generator.Lowering;
+using KalmanGen.Generator.Lowering.Bodies;
 
 namespace KalmanGen.Generator.Emitting;
 
@@ -73,6 +74,7 @@ internal static class EquationMethodEmitter
             GuardedReads reads => reads.Begins ? Leniency : "#nullable enable warnings",
             Allocate array => $"{values.Path(array.Target)} = new double[{Invariant.Text(array.Length)}];",
             StoreTable table => Scatter(table, values.Path(table.Buffer)),
+            StoreBlock block => GeometrySpelling.Store(block, values),
             StoreAffine affine => Affine(affine, values),
             _ => throw StatementPrinter.Unexpected(statement),
         };

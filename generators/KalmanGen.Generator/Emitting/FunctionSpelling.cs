@@ -8,7 +8,7 @@ namespace KalmanGen.Generator.Emitting;
 /// <param name="Method">Its name, which its vector form in the library has too.</param>
 internal sealed record FunctionSpelling(string Owner, string Method)
 {
-    // Freeze is gone before any code is written, and Widen is a cast.
+    // Widen is not here, because it is a cast.
     private static readonly Dictionary<Function, FunctionSpelling> Table = new()
     {
         [Function.Exp] = new("Sys::Math", "Exp"),

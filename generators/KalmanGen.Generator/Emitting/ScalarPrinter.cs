@@ -49,6 +49,7 @@ internal sealed class ScalarPrinter(Procedure procedure) : ValuePrinter(procedur
         node.Op switch
         {
             Op.Call => Call(node.Function, x),
+            Op.Geometric => GeometrySpelling.Operation(node.GeometricOp!.Value, x),
             Op.Narrow => Cast("float", x[0]),
             Op.Select => new($"{x[0].At(Precedence.Or)} ? {x[1].At(Precedence.Or)} : {x[2].Text}", Precedence.Choice),
             Op.And => new($"{x[0].At(Precedence.And)} && {x[1].At(Precedence.And)}", Precedence.And),

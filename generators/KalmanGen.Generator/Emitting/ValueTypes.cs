@@ -10,6 +10,9 @@ internal static class ValueTypes
         [ValueKind.Double] = ("double", "_numbers"),
         [ValueKind.Single] = ("float", "_singles"),
         [ValueKind.Boolean] = ("bool", "_conditions"),
+        [ValueKind.Vector] = ("KG::Vector3d", "_vectors"),
+        [ValueKind.Rotation] = ("KG::Rotation", "_rotations"),
+        [ValueKind.Matrix] = ("Rt::Matrix3", "_blocks"),
     };
 
     public static string Of(ValueKind kind) => Table[kind].Type;

@@ -22,182 +22,155 @@ internal sealed class Explainer
         var variables = _model.Variables;
         _states = variables.State.Names;
         _inputs = variables.Input.Names;
-        _abbreviator = new(
-            variables
-                .Parameters.Concat(variables.State.All)
-                .Concat(variables.Input.All)
-                .Concat(_model.Sensors.SelectMany(sensor => sensor.Variables.All))
-                .Select(variable => variable.Name)
-        );
+
+        var readings = _model.Sensors.SelectMany(sensor => sensor.Variables.All);
+        Variable[] all = [.. variables.Parameters, .. variables.State.All, .. variables.Input.All, .. readings];
+        _abbreviator = new(all.Select(variable => variable.Name));
     }
+
+    private bool HasInputNoise => !_model.InputDeviations.All(deviation => deviation.IsZero);
 
     public static Explanation Explain(FilterPlan plan) => new Explainer(plan).Explain();
 
-    private static string Members(IEnumerable<MemberSpec> members) =>
-        string.Join(
-            ", ",
-            members.Select(member =>
-                member.Name + (member.Unit is null ? "" : $" [{member.Unit.Text.Trim()}]") + (member.IsAngle ? " (angle)" : "")
-            )
-        );
+    private static string Members(IEnumerable<MemberSpec> entries) =>
+        string.Join(", ", entries.GroupBy(entry => entry.Owner, (_, ofMember) => Describe(ofMember.First())));
 
-    private static IEnumerable<Item> Known(StructSpec? type) =>
-        type?.Known.Length > 0 ? [new Paragraph($"Known with each sample: {Members(type.Known)}.")] : [];
+    private static string Describe(MemberSpec member)
+    {
+        string unit = member.Unit is null ? "" : $" [{member.Unit.Text.Trim()}]";
+        string kind = member switch
+        {
+            { Shape: Shape.Rotation } => " (rotation)",
+            { Shape: Shape.Vector, IsAngle: true } => " (vector of angles)",
+            { Shape: Shape.Vector } => " (vector)",
+            { IsAngle: true } => " (angle)",
+            _ => "",
+        };
+        return member.Owner + unit + kind;
+    }
 
-    private static IEnumerable<Item> UnlessZero(Equation equation) => equation.Value.IsZero() ? [] : [equation];
+    private static void AddKnown(SectionBuilder section, StructSpec? type)
+    {
+        if (type?.Known.Length > 0)
+            section.Add($"Known with each sample: {Members(type.Known)}.");
+    }
+
+    private static string OffsetTerm(Mapping mapping) => mapping.Offset.All(entry => entry.IsZero) ? "" : " + Offset";
+
+    private static Section Notes(string title, IEnumerable<string> notes) => new(title, [.. notes.Select(note => new Paragraph(note))]);
 
     private Explanation Explain()
     {
-        Section Section(string title, IEnumerable<Item> items, BoundSensor? sensor = null)
-        {
-            var mapping = sensor?.Mapping ?? _model.Dynamics.Mapping;
-            var distinct = sensor is null
-                ? DistinctNames.Apply([.. items], _model.Variables, _model.Variables.Input.All, "u.")
-                : DistinctNames.Apply([.. items], _model.Variables, sensor.Variables.Known, "z.");
-            return new(title, _abbreviator.Shorten(distinct, namesRepeats: mapping.Nonlinear is not null));
-        }
-
-        return new(
-            _model.Spec.Type.Name,
-            [
-                Section("Model", Model()),
-                new("Structure", [.. StructureNotes.Describe(_plan).Select(note => new Paragraph(note))]),
-                Section("Step", Step()),
-                .. _model.Sensors.Select(sensor => Section($"Sensor {sensor.Name}", Sensor(sensor), sensor)),
-                new("Cost", [.. StepCosts.Describe(_plan).Select(cost => new Paragraph(cost))]),
-            ]
-        );
+        var model = Model();
+        var structure = Notes("Structure", StructureNotes.Describe(_plan));
+        List<Section> derived = [Step(), .. _model.Sensors.Select(Sensor)];
+        var glossary = Glossary.For(_model, [model, .. derived]);
+        Section[] notation = glossary.Count > 0 ? [new("Notation", glossary)] : [];
+        return new(_model.Spec.Type.Name, [model, structure, .. notation, .. derived, Notes("Cost", StepCosts.Describe(_plan))]);
     }
 
-    private IEnumerable<Item> Model()
+    private Section Model()
     {
         var spec = _model.Spec;
-        var mapping = _model.Dynamics.Mapping;
-        var continuous = _model.Dynamics.IsContinuous;
-        List<Item> items = [new Paragraph($"State x: {Members(spec.State.Struct.Vector)}.")];
+        var section = new SectionBuilder(_model);
+        section.Add($"State x: {Members(spec.State.Struct.Vector)}.");
         if (_inputs.Length > 0)
-            items.Add(new Paragraph($"Input u: {Members(spec.Input!.Struct.Vector)}."));
-        items.AddRange(Known(spec.Input?.Struct));
+            section.Add($"Input u: {Members(spec.Input!.Struct.Vector)}.");
+        AddKnown(section, spec.Input?.Struct);
+        section.Add(DynamicsEquation() + NoiseClause());
 
-        string right = mapping.Nonlinear is not null
-            ? (_inputs.Length > 0 ? "f(x, u)" : "f(x)")
-            : (continuous ? "A x" : "F x")
-                + (
-                    _inputs.Length == 0 ? ""
-                    : continuous ? " + B u"
-                    : " + G u"
-                )
-                + (mapping.Offset.All(entry => entry.IsZero) ? "" : " + Offset");
-        string noise =
-            _model.Noise is null ? ""
-            : spec.Noise!.L is null ? "w"
-            : "L w";
-        bool insideRates = _model.Noise?.Kind is NoiseKind.Density or NoiseKind.Held;
-        items.Add(
-            new Paragraph(
-                $"{(continuous ? "dx/dt" : "x'")} = {right}"
-                    + _model.Noise?.Kind switch
-                    {
-                        NoiseKind.Density => $" + {noise}, where w is white noise of spectral density Density.",
-                        NoiseKind.Held => $" + {noise}, where w is constant over each step, with covariance Held.",
-                        NoiseKind.Covariance =>
-                            $"{(continuous ? ", and each step adds" : " +")} {noise}, where w has covariance Covariance.",
-                        _ => ", without process noise.",
-                    }
-            )
-        );
-
-        if (continuous)
-            items.AddRange(Matrices(mapping, "A", "B", _states, isResult: _plan.Step is NumericStep));
-        if (
-            _model.Noise is { } bound
-            && (insideRates || continuous || spec.Noise!.L is not null || !_model.InputDeviations.All(deviation => deviation.IsZero))
-        )
-        {
-            string[] channels = spec.Noise!.L is null
-                ? _states
-                : [.. Enumerable.Range(1, bound.Value.Rows).Select(i => "w" + Invariant.Text(i))];
-            items.AddRange(spec.Noise.L is null ? [] : [new Equation("L", bound.L, _states, channels)]);
-            items.Add(new Equation(bound.Kind.ToString(), bound.Value, channels, channels));
-        }
-        else if (_model.Noise is not null)
-        {
-            items.Add(new Paragraph("Covariance is Q below."));
-        }
-
-        return [.. items, .. UnlessZero(new("InputStdDev", Matrix.Column(_model.InputDeviations), _inputs, []))];
+        if (_model.Dynamics.IsContinuous)
+            section.AddMapping(_model.Dynamics.Mapping, new("f", "A", "B"), _states, isResult: _plan.Step is NumericStep);
+        if (_model.Noise is { } noise)
+            AddNoise(section, noise);
+        if (HasInputNoise)
+            section.AddMatrix("InputStdDev", Matrix.Column(_model.InputDeviations), _inputs, []);
+        return section.Build("Model", _abbreviator);
     }
 
-    private IEnumerable<Item> Step()
+    private string DynamicsEquation()
     {
-        var method = StructureNotes.Method(_plan).Select(note => (Item)new Paragraph(note));
-        if (_plan.Step is not FormulaStep { Shown: var shown, Origin: var origin })
-            return method;
+        var (isContinuous, mapping) = _model.Dynamics;
+        string left = isContinuous ? "dx/dt" : "x'";
+        if (mapping.Nonlinear is not null)
+            return _inputs.Length > 0 ? $"{left} = f(x, u)" : $"{left} = f(x)";
 
-        // Noise that was multiplied through L or G is collected into plain terms.
-        bool collects =
-            _model.Noise?.Kind == NoiseKind.Held
-            || _model.Spec.Noise is { Kind: NoiseKind.Covariance, L: not null }
-            || !_model.InputDeviations.All(deviation => deviation.IsZero);
-        var q = collects ? Collected(shown.Q) : shown.Q;
-        return
-        [
-            .. method,
-            .. Matrices(shown.Mapping, "F", "G", _states, isResult: true),
-            new Equation("Q", q, _states, _states, IsResult: true),
-            .. origin?.Definitions.Select(definition => new Abbreviation(definition.Symbol, definition.Value)) ?? [],
-        ];
+        string stateTerm = isContinuous ? "A x" : "F x";
+        string inputTerm = isContinuous ? " + B u" : " + G u";
+        return $"{left} = {stateTerm}{(_inputs.Length > 0 ? inputTerm : "")}{OffsetTerm(mapping)}";
     }
 
-    private IEnumerable<Item> Sensor(BoundSensor sensor)
+    private string NoiseClause()
     {
-        var names = sensor.Variables.Names;
-        var linear = sensor.Mapping.Nonlinear is null;
-        string model =
-            !linear ? "h(x)"
-            : sensor.Mapping.Offset.All(entry => entry.IsZero) ? "H x"
-            : "H x + Offset";
+        string noise = _model.Spec.Noise?.L is null ? "w" : "L w";
+        return _model.Noise?.Kind switch
+        {
+            NoiseKind.Density => $" + {noise}, where w is white noise of spectral density Density.",
+            NoiseKind.Held => $" + {noise}, where w is constant over each step, with covariance Held.",
+            NoiseKind.Covariance when _model.Dynamics.IsContinuous => $", and each step adds {noise}, where w has covariance Covariance.",
+            NoiseKind.Covariance => $" + {noise}, where w has covariance Covariance.",
+            _ => ", without process noise.",
+        };
+    }
+
+    private void AddNoise(SectionBuilder section, BoundNoise noise)
+    {
+        bool hasGain = _model.Spec.Noise!.L is not null;
+        if (noise.Kind == NoiseKind.Covariance && !_model.Dynamics.IsContinuous && !hasGain && !HasInputNoise)
+        {
+            section.Add("Covariance is Q below.");
+            return;
+        }
+
+        string[] channels = hasGain ? [.. Enumerable.Range(1, noise.Value.Rows).Select(i => "w" + Invariant.Text(i))] : _states;
+        if (hasGain)
+            section.AddMatrix("L", noise.L, _states, channels);
+        section.AddMatrix(noise.Kind.ToString(), noise.Value, channels, channels);
+    }
+
+    private Section Step()
+    {
+        var section = new SectionBuilder(_model);
+        foreach (string note in StructureNotes.Method(_plan))
+            section.Add(note);
+        if (_plan.Step is FormulaStep step)
+            AddFormulas(section, step);
+        return section.Build("Step", _abbreviator);
+    }
+
+    private void AddFormulas(SectionBuilder section, FormulaStep step)
+    {
+        var shown = step.Shown;
+        bool hasGain = _model.Spec.Noise is { Kind: NoiseKind.Covariance, L: not null };
+        bool isProduct = hasGain || HasInputNoise || _model.Noise?.Kind == NoiseKind.Held;
+        var inBlocks = HasInputNoise ? shown.BlockQ : null;
+        var q = isProduct && inBlocks is null ? section.Collected(shown.Q) : shown.Q;
+
+        section.AddMapping(shown.Mapping, new("f", "F", "G"), _states, isResult: true);
+        if (inBlocks is null)
+            section.AddMatrix("Q", q, _states, _states, isResult: true);
+        else
+            section.AddBlocks("Q", inBlocks, _states, _states, isResult: true);
+        foreach (var definition in step.Origin?.Definitions ?? [])
+            section.Add(new Abbreviation(definition.Symbol, definition.Value));
+    }
+
+    private Section Sensor(BoundSensor sensor)
+    {
+        string[] names = sensor.Variables.Names;
+        string equation = sensor.Mapping.Nonlinear is null
+            ? $"z = H x{OffsetTerm(sensor.Mapping)} + v, where v has covariance R."
+            : "z = h(x) + v, where v has covariance R. H is ∂h/∂x.";
         string gate = sensor.Spec.Gate < 1 ? $" The gate accepts a share of {Invariant.Text(sensor.Spec.Gate)} of genuine readings." : "";
-        return
-        [
-            new Paragraph($"Measurement z: {Members(sensor.Spec.Struct.Vector)}."),
-            .. Known(sensor.Spec.Struct),
-            new Paragraph($"z = {model} + v, where v has covariance R.{(linear ? "" : " H is ∂h/∂x.")}{gate}"),
-            .. Matrices(sensor.Mapping, "H", "", names, isResult: true),
-            new Equation("R", sensor.R, names, names, IsResult: true),
-            .. sensor.CrossCovariance is null ? [] : new[] { new Equation("CrossCovariance", sensor.CrossCovariance, _states, names) },
-        ];
-    }
 
-    // Derivatives come out of the chain rule with like terms and factors apart.
-    private Matrix<Expr> Collected(Matrix<Expr> matrix)
-    {
-        var read = Poly.Reader();
-        var collect = Traversal.Fold<Expr>(
-            (node, operands) => node.Op == Op.Select ? node[0].Select(operands[1], operands[2]) : read(node).ToExpr()
-        );
-        return _model.Pool.Attempt(100_000, () => matrix.Map(entry => entry.Op == Op.Select ? collect(entry) : read(entry).ToExpr()))
-            ?? matrix;
+        var section = new SectionBuilder(_model, sensor);
+        section.Add($"Measurement z: {Members(sensor.Spec.Struct.Vector)}.");
+        AddKnown(section, sensor.Spec.Struct);
+        section.Add(equation + gate);
+        section.AddMapping(sensor.Mapping, new("h", "H", InputJacobian: ""), names, isResult: true);
+        section.AddMatrix("R", sensor.R, names, names, isResult: true);
+        if (sensor.CrossCovariance is { } cross)
+            section.AddMatrix("CrossCovariance", cross, _states, names);
+        return section.Build($"Sensor {sensor.Name}", _abbreviator);
     }
-
-    private IEnumerable<Item> Matrices(Mapping mapping, string jacobian, string inputJacobian, string[] rows, bool isResult) =>
-        [
-            .. mapping.Nonlinear is null
-                ? []
-                : new[] { new Equation(jacobian == "H" ? "h" : "f", Matrix.Column(mapping.Nonlinear), rows, [], isResult) },
-            new Equation(jacobian, mapping.Nonlinear is null ? mapping.Jacobian : Collected(mapping.Jacobian), rows, _states, isResult),
-            .. mapping.InputJacobian.Columns == 0
-                ? []
-                : new[]
-                {
-                    new Equation(
-                        inputJacobian,
-                        mapping.Nonlinear is null ? mapping.InputJacobian : Collected(mapping.InputJacobian),
-                        rows,
-                        _inputs,
-                        isResult
-                    ),
-                },
-            .. UnlessZero(new("Offset", Matrix.Column(mapping.Offset), rows, [], isResult)),
-        ];
 }

@@ -6,6 +6,9 @@ namespace KalmanGen.Generator.Explaining;
 /// <summary>Sets a derivation as a LaTeX fragment for amsmath.</summary>
 internal sealed class LatexRenderer(TextRenderer text)
 {
+    // bmatrix stops at ten columns unless a counter is raised, so wider matrices are arrays.
+    private const int MaxBmatrixColumns = 10;
+
     private readonly Func<Expr, string> _print = LatexPrinter.Create();
 
     public string Render(Explanation explanation)
@@ -21,26 +24,25 @@ internal sealed class LatexRenderer(TextRenderer text)
         {
             Paragraph paragraph => LatexPrinter.Prose(paragraph.Text),
             Abbreviation abbreviation => $@"\[ {_print(abbreviation.Symbol)} = {_print(abbreviation.Value)} \]",
-            Equation equation when text.IsListed(equation) => string.Join(
-                "\n",
-                TextRenderer
-                    .Listing(equation)
-                    .Select(entry =>
-                        $@"\[ {LatexPrinter.Name(equation.Name)}_{{{LatexPrinter.Name(entry.Row)},\,{LatexPrinter.Name(entry.Column)}}} = {_print(entry.Value)} \]"
-                    )
-                    .Prepend(LatexPrinter.Prose(TextRenderer.ListingHeading(equation)))
-            ),
+            Equation equation when text.IsListed(equation) => List(equation),
             _ => Grid((Equation)item),
         };
 
-    // bmatrix stops at ten columns unless a counter is raised, so wider matrices are arrays.
+    private string List(Equation equation)
+    {
+        string name = LatexPrinter.Name(equation.Name);
+        List<string> lines = [LatexPrinter.Prose(TextRenderer.ListingHeading(equation))];
+        foreach (var (row, column, value) in TextRenderer.Listing(equation))
+            lines.Add($@"\[ {name}_{{{LatexPrinter.Name(row)},\,{LatexPrinter.Name(column)}}} = {_print(value)} \]");
+        return string.Join("\n", lines);
+    }
+
     private string Grid(Equation equation)
     {
         var matrix = equation.Value;
-        var (open, close) =
-            matrix.Columns <= 10
-                ? (@"\begin{bmatrix}", @"\end{bmatrix}")
-                : ($@"\left[\begin{{array}}{{*{{{Invariant.Text(matrix.Columns)}}}{{c}}}}", @"\end{array}\right]");
+        bool isArray = matrix.Columns > MaxBmatrixColumns;
+        string open = isArray ? $@"\left[\begin{{array}}{{*{{{Invariant.Text(matrix.Columns)}}}{{c}}}}" : @"\begin{bmatrix}";
+        string close = isArray ? @"\end{array}\right]" : @"\end{bmatrix}";
         var rows = Enumerable.Range(0, matrix.Rows).Select(i => "  " + string.Join(" & ", matrix.Row(i).Select(_print)));
         return $"\\[ {LatexPrinter.Name(equation.Name)} = {open}\n{string.Join(" \\\\\n", rows)}\n{close} \\]";
     }

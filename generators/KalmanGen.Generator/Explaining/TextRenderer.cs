@@ -3,10 +3,19 @@ using KalmanGen.Generator.Algebra.Printing;
 
 namespace KalmanGen.Generator.Explaining;
 
-/// <summary>Sets a derivation as plain text. A matrix that fits the page is valid matrix text, with its rows labelled in comments.</summary>
+/// <summary>
+/// Sets a derivation as plain text. A matrix of numbers that fits the page is valid matrix text, with its rows labelled in comments.
+/// </summary>
 internal sealed class TextRenderer
 {
+    // With the indentation and the quotes of a string literal, a line of this width fits the generated file.
     private const int Width = 110;
+
+    // A matrix of cells up to this width is easiest to read as a grid, however many columns it has.
+    private const int MaxShortCell = 24;
+
+    // A comma and the padding around it.
+    private const int CellGap = 3;
 
     private readonly Func<Expr, string> _print = FormulaPrinter.Create();
 
@@ -30,12 +39,14 @@ internal sealed class TextRenderer
     }
 
     /// <summary>Whether a matrix is better listed entry by entry than drawn as a grid.</summary>
-    public bool IsListed(Equation equation) => IsListed(equation, Width) && Widths(equation.Value.Map(_print)).Max() > 24;
+    public bool IsListed(Equation equation) => IsListed(equation, Width) && Widths(equation.Value.Map(_print)).Max() > MaxShortCell;
 
     /// <summary>Whether a grid would be wider than this.</summary>
-    public bool IsListed(Equation equation, int width) =>
-        equation.Value.Columns > 1
-        && Widths(equation.Value.Map(_print)).Zip(equation.Columns, (cells, label) => Math.Max(cells, label.Length) + 3).Sum() > width;
+    public bool IsListed(Equation equation, int width)
+    {
+        var columns = Widths(equation.Value.Map(_print)).Zip(equation.Columns, (cells, label) => Math.Max(cells, label.Length) + CellGap);
+        return equation.Value.Columns > 1 && columns.Sum() > width;
+    }
 
     public IEnumerable<string> List(Equation equation) =>
         [
@@ -50,8 +61,12 @@ internal sealed class TextRenderer
         where !equation.Value[i, j].IsZero && (j >= i || equation.Name != "Q")
         select (equation.Rows[i], equation.Columns[j], equation.Value[i, j]);
 
-    public static string ListingHeading(Equation equation) =>
-        $"{equation.Name} is {equation.Value.Shape}{(equation.Name == "Q" ? " and symmetric" : "")}, with these nonzero entries:";
+    public static string ListingHeading(Equation equation)
+    {
+        string shape = equation.IsInBlocks ? $"{equation.Value.Shape} blocks" : equation.Value.Shape;
+        string symmetry = equation.Name == "Q" ? " and symmetric" : "";
+        return $"{equation.Name} is {shape}{symmetry}, with these nonzero entries:";
+    }
 
     public IEnumerable<string> Lines(Item item) =>
         item switch
@@ -67,8 +82,12 @@ internal sealed class TextRenderer
 
     private static IEnumerable<string> Wrap(string text)
     {
-        while (text.Length > Width && text.LastIndexOf(' ', Width) is > 0 and var space)
+        while (text.Length > Width)
         {
+            int space = text.LastIndexOf(' ', Width);
+            if (space <= 0)
+                break;
+
             yield return text.Substring(0, space);
             text = text.Substring(space + 1);
         }
@@ -81,13 +100,13 @@ internal sealed class TextRenderer
         var cells = equation.Value.Map(_print);
         int[] widths = Widths(cells);
         string opening = $"{equation.Name} = [ ";
+        string Padded(string cell, int j) => j < cells.Columns - 1 ? (cell + ",").PadRight(widths[j] + 1) : cell.PadRight(widths[j]);
+
         for (int i = 0; i < cells.Rows; i++)
         {
-            string row = string.Join(
-                " ",
-                cells.Row(i).Select((cell, j) => j < cells.Columns - 1 ? (cell + ",").PadRight(widths[j] + 1) : cell.PadRight(widths[j]))
-            );
-            yield return $"{(i == 0 ? opening : new string(' ', opening.Length))}{row} {(i < cells.Rows - 1 ? ';' : ']')}  % {equation.Rows[i]}";
+            string start = i == 0 ? opening : new string(' ', opening.Length);
+            char end = i < cells.Rows - 1 ? ';' : ']';
+            yield return $"{start}{string.Join(" ", cells.Row(i).Select(Padded))} {end}  % {equation.Rows[i]}";
         }
     }
 }

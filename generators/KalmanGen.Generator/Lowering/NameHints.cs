@@ -19,6 +19,8 @@ internal sealed class NameHints
     public static IReadOnlyDictionary<Expr, string> Of(FilterPlan plan, Func<Expr, Expr> expandPowers)
     {
         var hints = new NameHints(expandPowers);
+        foreach (var (name, value) in BlockHints.Of(plan.Model))
+            hints.Add(value, name);
         hints.AddStep(plan.Step, plan.Model.Variables);
         foreach (var sensor in plan.Model.Sensors)
             hints.AddSensor(sensor, plan.Model.Variables.State.Names);

@@ -33,7 +33,7 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
     private static bool Is(ITypeSymbol type, StructSpec? spec) => type.FullName() == spec?.FullName;
 
     // Each rotation that goes in is noted, so that one which comes out untouched stays as it is.
-    private static Composite Members(Tape tape, StructSpec type, Code code, Dictionary<Value, (Vector Value, Vector Error)> rotations) =>
+    private static Composite Members(Tape tape, StructSpec type, Code code, Dictionary<Value, Vector> rotations) =>
         Composite.Of(
             type.Members.GroupBy(
                 member => member.Owner,
@@ -54,13 +54,8 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
                     if (member.Shape == Shape.Vector)
                         return (name, (Value)vector);
 
-                    var error = Vector.Of(axis =>
-                        member.IsKnown
-                            ? tape.Number(0)
-                            : tape.Leaf(code == Code.State ? Code.StateError : Code.SampleError, $"{name}.{axis}")
-                    );
-                    Value rotation = Quaternion.FromRotationVector(vector).Perturbed(error);
-                    rotations[rotation] = (vector, error);
+                    Value rotation = Quaternion.FromRotationVector(vector);
+                    rotations[rotation] = vector;
                     return (name, rotation);
                 }
             )
@@ -110,7 +105,7 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
 
         var tape = new Tape { Place = context.Sites.Note(method) };
         var taken = new HashSet<Code>();
-        var rotations = new Dictionary<Value, (Vector Value, Vector Error)>();
+        var rotations = new Dictionary<Value, Vector>();
         Value Argument(IParameterSymbol parameter)
         {
             var role = RoleOf(parameter, sample, takesDt);
@@ -123,7 +118,6 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
 
         var interpreter = new Interpreter(context, tape, parameters);
         var returned = interpreter.RunModelMethod(method, [.. method.Parameters.Select(Argument)]);
-        static IEnumerable<(Scalar, Scalar)> Paired(Vector value, Vector tangent) => value.Entries.Zip(tangent.Entries, (a, b) => (a, b));
 
         tape.Place = context.Sites.Note(method);
         var entries = result
@@ -134,10 +128,10 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
                     returned is Composite composite && composite.Parts.TryGetValue(member.Key.Owner, out var part) ? part : null
                 ) switch
                 {
-                    (Shape.Scalar, Scalar x) => [(x, x)],
-                    (Shape.Vector, Composite v) => Paired(Vector.Of(v), Vector.Of(v)),
-                    (Shape.Rotation, Composite q) when rotations.TryGetValue(q, out var same) => Paired(same.Value, same.Error),
-                    (Shape.Rotation, Composite q) => Paired(Quaternion.Of(q).ToRotationVector(), Quaternion.Of(q).Tangent()),
+                    (Shape.Scalar, Scalar x) => [x],
+                    (Shape.Vector, Composite v) => Vector.Of(v).Entries,
+                    (Shape.Rotation, Composite q) when rotations.TryGetValue(q, out var same) => same.Entries,
+                    (Shape.Rotation, Composite q) => Quaternion.Of(q).ToRotationVector().Entries,
                     _ => throw new FindingException(
                         Rule.UnsupportedCode,
                         tape.Place,
@@ -145,6 +139,6 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
                     ),
                 }
             );
-        return Tape.Finish(method.Name, [.. entries], interpreter.Faults, tape.Place);
+        return tape.Finish(method.Name, [.. entries], interpreter.Faults);
     }
 }

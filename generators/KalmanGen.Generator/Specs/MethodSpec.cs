@@ -17,10 +17,6 @@ internal enum Code
 
     /// <summary>A member of the input or of the reading.</summary>
     Sample,
-
-    /// <summary>A coordinate of the error of a rotation in the state or the input. It is zero, and is there to differentiate by.</summary>
-    StateError,
-    SampleError,
     Dt,
     Add,
     Subtract,
@@ -62,7 +58,48 @@ internal sealed record Instruction(
     TextSpec? Unit,
     Place Place,
     IntegerSpec? Integer = null
-);
+)
+{
+    /// <summary>The operation on vectors or rotations that this gives a part of, if any.</summary>
+    public OriginSpec? Origin { get; init; }
+}
+
+/// <summary>The operations of Vector3d and Rotation that have a rule of differentiation. Their other members are made of these.</summary>
+internal enum GeometricCode
+{
+    Add,
+    Subtract,
+    Negate,
+    Scale,
+    Divide,
+    Cross,
+    Dot,
+    Length,
+    Rotate,
+    Log,
+    RealPart,
+    VectorPart,
+
+    // These give a rotation.
+    Exp,
+    Product,
+    Inverse,
+    Quaternion,
+}
+
+/// <summary>
+/// Says that an instruction gives a part of the result of a geometric operation. The instructions spell such an operation out on
+/// numbers, which is how its units are checked and its constants folded. It is differentiated as a whole.
+/// </summary>
+/// <param name="Code">The operation.</param>
+/// <param name="Axis">Which entry of a resulting vector the instruction gives.</param>
+/// <param name="Arguments">
+/// Earlier instructions: one for a number, three for a vector, and one for a rotation, which is that of its real part.
+/// </param>
+internal sealed record OriginSpec(GeometricCode Code, int Axis, EquatableArray<int> Arguments);
+
+/// <summary>A local variable, with the instructions of its first value. They are listed as the arguments of an operation are.</summary>
+internal sealed record LocalSpec(string Name, Shape Shape, EquatableArray<int> Parts);
 
 /// <summary>An <see cref="IntegerOperation"/>, of which either the value or the rest is wanted.</summary>
 internal sealed record IntegerSpec(IntegerOperator Operator, TypeCode Type, bool IsChecked, bool IsRest)
@@ -85,14 +122,14 @@ internal sealed record FaultSpec(int Condition, string Reason, Place Place)
 /// <param name="Name">The method's name.</param>
 /// <param name="Instructions">Its operations, each after its operands.</param>
 /// <param name="Results">The instruction that gives each entry of the resulting vector.</param>
-/// <param name="Tangents">The instruction whose derivatives are those of each entry. It is another one only for a rotation.</param>
+/// <param name="Locals">The names that it gives to values. They are kept only if it has geometric operations.</param>
 /// <param name="Faults">When it would throw.</param>
 /// <param name="Place">Its name in the source.</param>
 internal sealed record MethodSpec(
     string Name,
     EquatableArray<Instruction> Instructions,
     EquatableArray<int> Results,
-    EquatableArray<int> Tangents,
+    EquatableArray<LocalSpec> Locals,
     EquatableArray<FaultSpec> Faults,
     Place Place
 );

@@ -40,7 +40,6 @@ internal sealed record Calculator(ExprPool Pool, UnitSolver Units, bool NumbersA
         Function.Hypot,
         Function.Remainder,
         Function.NearestRemainder,
-        Function.Freeze,
     ];
 
     // Rotations are computed by these functions of the square of an angle.

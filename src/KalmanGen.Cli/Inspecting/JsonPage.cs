@@ -18,38 +18,42 @@ internal static class JsonPage
     public static string Render(Explanation explanation, string? code)
     {
         var print = FormulaPrinter.Create();
-        static JsonArray List(IEnumerable<JsonNode?> items) => [.. items];
-        JsonNode Entry(Expr entry) => entry.Op == Op.Number && double.IsFinite(entry.Value!.Value) ? entry.Value.Value : print(entry);
-
-        var page = new JsonObject
-        {
-            ["model"] = explanation.Title,
-            ["sections"] = List(
-                explanation.Sections.Select(section => new JsonObject
-                {
-                    ["title"] = section.Title,
-                    ["notes"] = List(section.Items.OfType<Paragraph>().Select(paragraph => (JsonNode)paragraph.Text)),
-                    ["matrices"] = List(
-                        section
-                            .Items.OfType<Equation>()
-                            .Select(equation => new JsonObject
-                            {
-                                ["name"] = equation.Name,
-                                ["rows"] = List(equation.Rows.Select(name => (JsonNode)name)),
-                                ["columns"] = List(equation.Columns.Select(name => (JsonNode)name)),
-                                ["entries"] = List(equation.Rows.Select((_, i) => List(equation.Value.Row(i).Select(Entry)))),
-                            })
-                    ),
-                    ["where"] = new JsonObject(
-                        section
-                            .Items.OfType<Abbreviation>()
-                            .Select(name => KeyValuePair.Create<string, JsonNode?>(name.Symbol.Name, print(name.Value)))
-                    ),
-                })
-            ),
-        };
+        var sections = explanation.Sections.Select(section => Describe(section, print));
+        var page = new JsonObject { ["model"] = explanation.Title, ["sections"] = List(sections) };
         if (code is not null)
             page["code"] = code;
         return page.ToJsonString(Options) + "\n";
+    }
+
+    private static JsonArray List(IEnumerable<JsonNode?> items) => [.. items];
+
+    private static JsonArray Texts(IEnumerable<string> texts) => List(texts.Select(text => (JsonNode)text));
+
+    private static JsonObject Describe(Section section, Func<Expr, string> print)
+    {
+        var meanings = new JsonObject();
+        foreach (var abbreviation in section.Items.OfType<Abbreviation>())
+            meanings.Add(abbreviation.Symbol.Name, print(abbreviation.Value));
+
+        return new()
+        {
+            ["title"] = section.Title,
+            ["notes"] = Texts(section.Items.OfType<Paragraph>().Select(paragraph => paragraph.Text)),
+            ["matrices"] = List(section.Items.OfType<Equation>().Select(equation => Describe(equation, print))),
+            ["where"] = meanings,
+        };
+    }
+
+    private static JsonObject Describe(Equation equation, Func<Expr, string> print)
+    {
+        JsonNode Entry(Expr entry) => entry.Op == Op.Number && double.IsFinite(entry.Value!.Value) ? entry.Value.Value : print(entry);
+
+        return new()
+        {
+            ["name"] = equation.Name,
+            ["rows"] = Texts(equation.Rows),
+            ["columns"] = Texts(equation.Columns),
+            ["entries"] = List(equation.Rows.Select((_, i) => List(equation.Value.Row(i).Select(Entry)))),
+        };
     }
 }

@@ -7,6 +7,14 @@ namespace KalmanGen.Cli.Inspecting;
 /// <summary>Prints expressions as MathML.</summary>
 internal static class MathMlPrinter
 {
+    private static readonly GeometricNotation Geometry = new(
+        Name: name => new(Name(name), Precedence.Atom),
+        Call: Call,
+        Product: (a, b) => Infix([a, b], "·", Precedence.Product, Precedence.Product),
+        Transposed: operand => new($"<msup>{At(operand, Precedence.Atom)}{Name("T")}</msup>", Precedence.Power),
+        Member: (vector, axis) => new(Row(At(vector, Precedence.Atom), Name("." + axis)), Precedence.Atom)
+    );
+
     public static Func<Expr, string> Create()
     {
         var print = Traversal.Fold<Printed>(Combine);
@@ -28,37 +36,38 @@ internal static class MathMlPrinter
             Op.Negate => new(Row("<mo>−</mo>", At(x[0], Precedence.Product)), Precedence.Sum),
             Op.Call when node.Function == Function.Pow => new($"<msup>{At(x[0], Precedence.Atom)}{x[1].Text}</msup>", Precedence.Power),
             Op.Call when node.Function == Function.Sqrt => new($"<msqrt>{x[0].Text}</msqrt>", Precedence.Power),
-            Op.Call or Op.Select => new(
-                Row(
-                    Name(node.Op == Op.Call ? node.Function.Name : "if"),
-                    Row("<mo>(</mo>", string.Join("<mo>,</mo>", x.Select(argument => argument.Text)), "<mo>)</mo>")
-                ),
-                Precedence.Atom
-            ),
+            Op.Call => Call(node.Function.Name, x),
+            Op.Select => Call("if", x),
+            Op.Geometric => Geometry.Print(node, x),
             Op.Narrow => x[0],
             Op.Not => new(Row("<mo>¬</mo>", At(x[0], Precedence.Atom)), Precedence.Power),
             Op.And => Infix(x, "∧", Precedence.And, Precedence.And),
             Op.Or => Infix(x, "∨", Precedence.Or, Precedence.Or),
-            _ => Infix(
-                x,
-                node.Op == Op.Less ? "&lt;"
-                    : node.Op == Op.Equal ? "="
-                    : "≤",
-                Precedence.Comparison,
-                Precedence.Sum
-            ),
+            Op.Less => Infix(x, "&lt;", Precedence.Comparison, Precedence.Sum),
+            Op.Equal => Infix(x, "=", Precedence.Comparison, Precedence.Sum),
+            _ => Infix(x, "≤", Precedence.Comparison, Precedence.Sum),
         };
+
+    private static Printed Call(string name, Printed[] arguments)
+    {
+        string list = string.Join("<mo>,</mo>", arguments.Select(argument => argument.Text));
+        return new(Row(Name(name), Row("<mo>(</mo>", list, "<mo>)</mo>")), Precedence.Atom);
+    }
 
     private static Printed Number(Rational value)
     {
-        string[] parts = Numbers.Text(value.Abs()).Split('/', 'e');
-        string digits =
-            parts is not [var first, var second] ? $"<mn>{parts[0]}</mn>"
-            : Numbers.IsFraction(value) ? $"<mfrac><mn>{first}</mn><mn>{second}</mn></mfrac>"
-            : Row($"<mn>{first}</mn><mo>×</mo><msup><mn>10</mn><mn>{second.Replace('-', '−')}</mn></msup>");
-        return value.Sign < 0
-            ? new(Row("<mo>−</mo>", digits), Precedence.Sum)
-            : new(digits, parts.Length == 1 ? Precedence.Atom : Precedence.Product);
+        var magnitude = Magnitude(value.Abs());
+        return value.Sign < 0 ? new(Row("<mo>−</mo>", magnitude.Text), Precedence.Sum) : magnitude;
+    }
+
+    private static Printed Magnitude(Rational value)
+    {
+        string[] parts = Numbers.Text(value).Split('/', 'e');
+        if (parts is not [var first, var second])
+            return new($"<mn>{parts[0]}</mn>", Precedence.Atom);
+        if (Numbers.IsFraction(value))
+            return new($"<mfrac><mn>{first}</mn><mn>{second}</mn></mfrac>", Precedence.Product);
+        return new(Row($"<mn>{first}</mn><mo>×</mo><msup><mn>10</mn><mn>{second.Replace('-', '−')}</mn></msup>"), Precedence.Product);
     }
 
     private static Printed Infix(Printed[] x, string symbol, Precedence own, Precedence right) =>

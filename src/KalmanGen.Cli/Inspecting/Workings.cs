@@ -10,7 +10,11 @@ namespace KalmanGen.Cli.Inspecting;
 /// <summary>Adds to a model's derivation what takes its compiled code: the matrices in numbers, and the steady state.</summary>
 internal sealed class Workings(HostedModel model, double dt, int digits)
 {
+    // The powers of A that are shown. This many cover a chain of five integrators.
     private const int MaxPowers = 4;
+
+    // An imaginary part below this is the rounding error of an eigenvalue of about 1, so its pole is real.
+    private const double RealPoleTolerance = 1e-12;
 
     private readonly KalmanFilter _filter = model.CreateFilter();
     private readonly Generator.Binding.BoundModel _bound = model.Plan.Model;
@@ -20,22 +24,10 @@ internal sealed class Workings(HostedModel model, double dt, int digits)
         var derivation = Explainer.Explain(model.Plan);
         var workings = new Workings(model, dt, digits);
         string step = model.Plan.UsesDt ? $" for dt = {dt}" : "";
-        return derivation with
-        {
-            Sections =
-            [
-                .. derivation.Sections.Select(section =>
-                    section.Title == "Structure"
-                        ? section with
-                        {
-                            Items = [.. section.Items.Take(1), .. workings.Powers(), .. section.Items.Skip(1)],
-                        }
-                        : section
-                ),
-                new("Numbers" + step, [.. workings.Parameters(), .. Attempt(workings.Step), .. Attempt(workings.Sensors)]),
-                new("Steady state" + step, Attempt(workings.Steady)),
-            ],
-        };
+        var sections = derivation.Sections.Select(workings.WithPowers).ToList();
+        sections.Add(new("Numbers" + step, [.. workings.Parameters(), .. Attempt(workings.Step), .. Attempt(workings.Sensors)]));
+        sections.Add(new("Steady state" + step, Attempt(workings.Steady)));
+        return derivation with { Sections = sections };
     }
 
     private static List<Item> Attempt(Func<IEnumerable<Item>> work)
@@ -49,6 +41,10 @@ internal sealed class Workings(HostedModel model, double dt, int digits)
             return [new Paragraph(exception.Message)];
         }
     }
+
+    // The powers follow the sentence that says that A is nilpotent.
+    private Section WithPowers(Section section) =>
+        section.Title == "Structure" ? new(section.Title, [.. section.Items.Take(1), .. Powers(), .. section.Items.Skip(1)]) : section;
 
     // The powers of a nilpotent A, which are the terms of its exponential.
     private IEnumerable<Item> Powers()
@@ -67,15 +63,12 @@ internal sealed class Workings(HostedModel model, double dt, int digits)
             yield return new Equation($"A^{k}", power, model.States, model.States);
     }
 
-    private IEnumerable<Item> Parameters() =>
-        _filter.Layout.Parameters.Length == 0
-            ? []
-            :
-            [
-                new Paragraph(
-                    $"Parameters: {string.Join(", ", _filter.Layout.Parameters.Zip(_filter.Equations.ParameterValues, (name, value) => $"{name} = {value}"))}."
-                ),
-            ];
+    private IEnumerable<Item> Parameters()
+    {
+        var settings = _filter.Layout.Parameters.Zip(_filter.Equations.ParameterValues, (name, value) => $"{name} = {value}").ToList();
+        if (settings.Count > 0)
+            yield return new Paragraph($"Parameters: {string.Join(", ", settings)}.");
+    }
 
     private IEnumerable<Item> Step()
     {
@@ -88,41 +81,35 @@ internal sealed class Workings(HostedModel model, double dt, int digits)
         yield return Equation("Q", step.Q, model.States);
     }
 
+    // An H of plain numbers stands in the derivation already.
     private IEnumerable<Item> Sensors() =>
-        _bound
-            .Sensors.Index()
-            .Where(sensor => sensor.Item.Mapping.Jacobian.Entries.Any(entry => entry.Op != Op.Number))
-            .SelectMany(sensor =>
-                Attempt(() =>
-                    [
-                        new Paragraph($"For {sensor.Item.Name}:"),
-                        Equation(
-                            "H",
-                            Inspection.Jacobian(_filter.Equations, sensor.Index, _filter.Belief.Mean),
-                            model.States,
-                            sensor.Item.Variables.Names
-                        ),
-                    ]
-                )
-            );
+        Enumerable
+            .Range(0, _bound.Sensors.Count)
+            .Where(index => _bound.Sensors[index].Mapping.Jacobian.Entries.Any(entry => entry.Op != Op.Number))
+            .SelectMany(index => Attempt(() => Sensor(index)));
+
+    private IEnumerable<Item> Sensor(int index)
+    {
+        var sensor = _bound.Sensors[index];
+        var h = Inspection.Jacobian(_filter.Equations, index, _filter.Belief.Mean);
+        return [new Paragraph($"For {sensor.Name}:"), Equation("H", h, model.States, sensor.Variables.Names)];
+    }
 
     private IEnumerable<Item> Steady()
     {
         var steady = SteadyState.Solve(_filter, dt);
-        string Pole(System.Numerics.Complex pole) =>
-            Math.Abs(pole.Imaginary) < 1e-12 ? $"{Round(pole.Real)}" : $"{Round(pole.Real)} ± {Round(pole.Imaginary)}i";
-
+        string[] readings = [.. _bound.Sensors.SelectMany(sensor => sensor.Variables.Names.Select(name => $"{sensor.Name}.{name}"))];
         yield return new Paragraph("With each sensor read once per step, the gain K and the covariance P after an update settle at:");
-        yield return Equation(
-            "K",
-            steady.Gain,
-            [.. _bound.Sensors.SelectMany(sensor => sensor.Variables.Names.Select(name => $"{sensor.Name}.{name}"))]
-        );
+        yield return Equation("K", steady.Gain, readings);
         yield return Equation("P", steady.Covariance, model.States);
-        yield return new Paragraph(
-            $"Poles of (I − K H) F: {string.Join(", ", steady.Poles.Where(pole => pole.Imaginary > -1e-12).Select(Pole))}. The largest has modulus {Round(steady.Poles[0].Magnitude)}."
-        );
+
+        // Of a complex pair, the upper pole stands for both.
+        string poles = string.Join(", ", steady.Poles.Where(pole => pole.Imaginary > -RealPoleTolerance).Select(Describe));
+        yield return new Paragraph($"Poles of (I − K H) F: {poles}. The largest has modulus {Round(steady.Poles[0].Magnitude)}.");
     }
+
+    private string Describe(System.Numerics.Complex pole) =>
+        Math.Abs(pole.Imaginary) < RealPoleTolerance ? $"{Round(pole.Real)}" : $"{Round(pole.Real)} ± {Round(pole.Imaginary)}i";
 
     private double Round(double value) =>
         double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);

@@ -21,7 +21,11 @@ public readonly record struct Rotation
     private readonly double _belowOne;
     private readonly Vector3d _axis;
 
-    private Rotation(double w, Vector3d axis) => (_belowOne, _axis) = w < 0 ? (-w - 1, -axis) : (w - 1, axis);
+    private Rotation(double w, Vector3d axis)
+    {
+        _belowOne = Math.Abs(w) - 1;
+        _axis = w < 0 ? -axis : axis;
+    }
 
     private Rotation(Vector3d axis, double unwrappedAngle)
     {
@@ -75,8 +79,10 @@ public readonly record struct Rotation
     /// <summary>b, then a. So <c>attitude * turn</c> turns a body about its own axes.</summary>
     public static Rotation operator *(Rotation a, Rotation b)
     {
-        var w = a.W * b.W - Vector3d.Dot(a._axis, b._axis);
+        double w = a.W * b.W - Vector3d.Dot(a._axis, b._axis);
         var axis = a.W * b._axis + b.W * a._axis + Vector3d.Cross(a._axis, b._axis);
+
+        // One Newton step for 1/√x at x = 1 keeps rounding errors from building up in the norm.
         double toUnit = (3 - w * w - axis.LengthSquared()) / 2;
         return new(w * toUnit, axis * toUnit);
     }
@@ -93,7 +99,9 @@ public readonly record struct Rotation
         return double.IsFinite(square) ? new(rotation._axis, 2 * Math.Sqrt(square)) : new(v, double.PositiveInfinity);
     }
 
-    /// <summary>Normalises a Hamilton quaternion, given with its scalar part first. Zero or NaN gives NaN, which is a missing reading.</summary>
+    /// <summary>
+    /// Normalises a Hamilton quaternion, given with its scalar part first. Zero or NaN gives NaN, which is a missing reading.
+    /// </summary>
     public static Rotation FromQuaternion(double w, double x, double y, double z)
     {
         double norm = Math.Sqrt(w * w + x * x + y * y + z * z);
@@ -128,12 +136,14 @@ public readonly record struct Rotation
         return quarter * (4 * Elementary.AtanRoot(quarter.LengthSquared()));
     }
 
-    /// <summary>The angles of <see cref="FromEuler"/>. At a pitch of ±π/2 only the sum or the difference of roll and yaw means anything.</summary>
+    /// <summary>
+    /// The angles of <see cref="FromEuler"/>. At a pitch of ±π/2 only the sum or the difference of roll and yaw means anything.
+    /// </summary>
     public (double Roll, double Pitch, double Yaw) ToEuler()
     {
         // Half of yaw + roll and half of yaw − roll, each of which is well defined at the other's pole.
-        double sum = Math.Atan2(Z + X, W - Y),
-            difference = Math.Atan2(Z - X, W + Y);
+        double sum = Math.Atan2(Z + X, W - Y);
+        double difference = Math.Atan2(Z - X, W + Y);
         double pitch = 2 * Math.Atan2(Elementary.Hypot(W + Y, Z - X), Elementary.Hypot(W - Y, Z + X)) - Math.PI / 2;
         return (KalmanMath.WrapAngle(sum - difference), pitch, KalmanMath.WrapAngle(sum + difference));
     }

@@ -74,7 +74,7 @@ public class PrintingTests : Workbench
     [Fact]
     public void Every_function_that_reaches_the_code_has_a_method_of_its_own()
     {
-        var functions = Function.Catalogue.Except([Function.Freeze, Function.Widen]);
+        var functions = Function.Catalogue.Except([Function.Widen]);
         Assert.Distinct(functions.Select(function => FunctionSpelling.Of(function).FullName));
     }
 }

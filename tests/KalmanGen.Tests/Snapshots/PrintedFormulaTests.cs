@@ -43,7 +43,46 @@ public class PrintedFormulaTests
         Check(new Build(Source.Model(attributes, 2, Members + dynamics)).Model());
     }
 
-    private static void Check(AnyModel model)
+    [Theory]
+    [InlineData(
+        "Rotation Turn, Vector3d I",
+        "var Turn = Mount * x.Turn; var I = Turn.Rotate(x.I - u.I);",
+        "[Transition] public State Move(State x, Input u)",
+        "new(Turn * u.Turn, I + this.I * u.Gain)"
+    )]
+    [InlineData(
+        "Vector3d Turn, Vector3d I",
+        "var pull = u.Turn.Rotate(x.I) / x.Turn.Length();",
+        "[Derivative] public State Rates(State x, Input u)",
+        "new(Vector3d.Cross(u.I, x.Turn) + u.I, pull * u.Gain - I)"
+    )]
+    [InlineData(
+        "Vector3d Turn, Vector3d I",
+        "var pushed = Mount.Rotate(u.I + I);",
+        "[Transition] public State Move(State x, Input u, double dt)",
+        "new(u.Turn.Rotate(x.Turn) + x.I * dt, x.I + pushed * dt)"
+    )]
+    public void Models_of_vectors_and_rotations_do_too(string state, string locals, string signature, string result) =>
+        Check(
+            new Build(
+                $$"""
+                [KalmanModel]
+                public partial class M
+                {
+                    public Rotation Mount = Rotation.FromEuler(0.1, 0.2, 0.3);
+                    public Vector3d I = new(1, 2, 3);
+                    [State] public record struct State({{state}});
+                    [Input(StdDev = "0.1, 0.2, 0.3")]
+                    public record struct Input(Vector3d I, [Known] Rotation Turn, [Known] double Gain);
+                    [Measurement(StdDev = "1")] public record struct Sensor(Vector3d Seen, [Known] Rotation Mount);
+                    [Observation] public Sensor See(State x, Sensor z) => z with { Seen = (Mount * z.Mount).Rotate(x.I - I) };
+                    {{signature}} { {{locals}} return {{result}}; }
+                }
+                """
+            ).Model()
+        );
+
+    internal static void Check(AnyModel model)
     {
         var random = new Random(1);
         var x = new Sample(model.StateType, random);
@@ -73,7 +112,7 @@ public class PrintedFormulaTests
         CloseCovariance(actual.Q, printed.Q, tolerance, "Q");
     }
 
-    private static Step Evaluate(PrintedSection section, Sample x, Sample? u, Func<string, double> valueOf)
+    private static Step Evaluate(PrintedSection section, Sample x, Sample? u, Func<string, Mat> valueOf)
     {
         var f = section.Matrix("F", x.Names, x.Names, valueOf);
         var g = section.Matrix("G", x.Names, u?.Names ?? [], valueOf);
@@ -122,22 +161,29 @@ public class PrintedFormulaTests
         object filter = Activator.CreateInstance(model.FilterType, model.Instance, x.Value, Activator.CreateInstance(model.StateType))!;
         var (residual, r) = (Innovation)AnyModel.Call(filter, "Innovation", z.Value)!;
         Close((Mat)AnyModel.Call(model.Instance, "Jacobian", x.Value, z.Value)!, h, Tolerance, "H");
-        Close(residual, z.Vector - expected, Tolerance, "z - h");
+        Close(residual, z.Minus(expected), Tolerance, "z - h");
         CloseCovariance(r, section.Matrix("R", z.Names, z.Names, valueOf), Tolerance, "R");
     }
 
-    private static Func<string, double> Names(AnyModel model, Vec state, Sample x, Sample? sample, string prefix, double dt) =>
-        name =>
-        {
-            if (Array.IndexOf(x.Names, name) is >= 0 and var i)
-                return state[i];
-            if (sample is not null && sample.Values.TryGetValue(name.Replace(prefix, "", StringComparison.Ordinal), out double value))
-                return value;
-            return name == "dt" ? dt : Parameter(model, name.Replace("this.", "", StringComparison.Ordinal));
-        };
+    // A name means the identity, the state, the sample, dt or a parameter, in that order, unless a prefix says which.
+    private static Func<string, Mat> Names(AnyModel model, Vec state, Sample x, Sample? sample, string prefix, double dt)
+    {
+        var stateValues = x.Names.Zip(state).ToDictionary();
+        static string Without(string start, string name) => name.StartsWith(start, StringComparison.Ordinal) ? name[start.Length..] : name;
+
+        return name =>
+            name switch
+            {
+                "I" => Eye(3),
+                "dt" => Formula.Single(dt),
+                _ => x.Find(Without("x.", name), stateValues)
+                    ?? sample?.Find(Without(prefix, name), sample.Values)
+                    ?? Parameter(model, Without("this.", name)),
+            };
+    }
 
     // A name such as Antenna_X or Battery_Curve_2 is a path from the model.
-    private static double Parameter(AnyModel model, string name)
+    private static Mat Parameter(AnyModel model, string name)
     {
         object value = model.Instance;
         foreach (string part in name.Split('_').Where(part => part != model.Type.Name))
@@ -147,7 +193,8 @@ public class PrintedFormulaTests
                 : value.GetType().GetProperty(part, All)?.GetValue(value) ?? value.GetType().GetField(part, All)!.GetValue(value)!;
         }
 
-        return Convert.ToDouble(value, CultureInfo.InvariantCulture);
+        var numbers = AnyModel.Unpack(value);
+        return value is Rotation ? RotationMatrices.Exp(numbers) : numbers.ToColumnMatrix();
     }
 
     private sealed record Step(Vec Mean, Mat F, Mat G, Mat Q);
@@ -155,6 +202,8 @@ public class PrintedFormulaTests
     /// <summary>A record struct with random members. They differ from each other, and are small enough that no angle wraps.</summary>
     private sealed class Sample
     {
+        private readonly HashSet<string> _rotations = [];
+
         public Sample(Type type, Random random)
         {
             var vector = new List<string>();
@@ -171,6 +220,9 @@ public class PrintedFormulaTests
 
                 if (parameter.ParameterType == typeof(double))
                     return Draw("");
+
+                if (parameter.ParameterType == typeof(Rotation))
+                    _rotations.Add(parameter.Name!);
 
                 var three = new Vector3d(Draw(".X"), Draw(".Y"), Draw(".Z"));
                 return parameter.ParameterType == typeof(Rotation) ? Rotation.FromRotationVector(three) : (object)three;
@@ -189,5 +241,30 @@ public class PrintedFormulaTests
         public string[] Names { get; }
 
         public Vec Vector => V([.. Names.Select(name => Values[name])]);
+
+        /// <summary>The number, the vector or the rotation matrix of a name, given the values of the entries.</summary>
+        public Mat? Find(string name, Dictionary<string, double> values)
+        {
+            if (values.TryGetValue(name, out double number))
+                return Formula.Single(number);
+            if (!values.ContainsKey(name + ".X"))
+                return null;
+
+            var vector = V(values[name + ".X"], values[name + ".Y"], values[name + ".Z"]);
+            return _rotations.Contains(name) ? RotationMatrices.Exp(vector) : vector.ToColumnMatrix();
+        }
+
+        /// <summary>The difference from other entries. That of two rotations is the turn from one to the other.</summary>
+        public Vec Minus(Vec other)
+        {
+            var difference = Vector - other;
+            foreach (int first in _rotations.Select(name => Array.IndexOf(Names, name + ".X")).Where(first => first >= 0))
+            {
+                var turn = RotationMatrices.Exp(-other.SubVector(first, 3)) * RotationMatrices.Exp(Vector.SubVector(first, 3));
+                difference.SetSubVector(first, 3, RotationMatrices.Log(turn));
+            }
+
+            return difference;
+        }
     }
 }

@@ -51,4 +51,15 @@ public class SnapshotTests
 
         return Verify(Assert.Single(build.Sources), "cs").UseDirectory("Code").UseFileName(name);
     }
+
+    [Theory]
+    [InlineData("Attitude")]
+    [InlineData("Navigator")]
+    public Task Code_with_rotations(string name)
+    {
+        var build = new Build(Example(name));
+        PrintedFormulaTests.Check(build.Model("Examples." + name));
+
+        return Verify(Assert.Single(build.Sources), "cs").UseDirectory("Code").UseFileName(name);
+    }
 }

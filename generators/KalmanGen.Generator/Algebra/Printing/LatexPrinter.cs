@@ -12,6 +12,14 @@ internal static class LatexPrinter
         + "Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega"
     ).Split(' ');
 
+    private static readonly GeometricNotation Geometry = new(
+        Name: name => new(Name(name), Precedence.Atom),
+        Call: Operator,
+        Product: Product,
+        Transposed: operand => new($"{{{At(operand, Precedence.Atom)}}}^T", Precedence.Power),
+        Member: (vector, axis) => new($@"{At(vector, Precedence.Atom)}\text{{.{axis}}}", Precedence.Atom)
+    );
+
     public static Func<Expr, string> Create()
     {
         var print = Traversal.Fold<Printed>(Combine);
@@ -21,47 +29,55 @@ internal static class LatexPrinter
     /// <summary>A name in math mode: <c>omega1</c> becomes ω₁, and a word is set upright.</summary>
     public static string Name(string name)
     {
+        if (name == "dt")
+            return @"\Delta t";
+        if (name.Split('^') is [var raised, var power])
+            return $"{Name(raised)}^{{{power}}}";
+
         var match = Regex.Match(name, "^([A-Za-z]+)([0-9]*)$");
-        string stem = match.Groups[1].Value,
-            index = match.Groups[2].Length > 0 ? $"_{{{match.Groups[2].Value}}}" : "";
-        return name == "dt" ? @"\Delta t"
-            : name.Split('^') is [var raised, var power] ? $"{Name(raised)}^{{{power}}}"
-            : match.Success && stem.Length == 1 ? stem + index
-            : match.Success && char.IsLower(stem[0]) && GreekNames.Contains(stem) ? $@"\{stem}{index}"
-            : $@"\text{{{Prose(name)}}}";
+        string stem = match.Groups[1].Value;
+        string digits = match.Groups[2].Value;
+        string index = digits.Length > 0 ? $"_{{{digits}}}" : "";
+        if (stem.Length == 1)
+            return stem + index;
+
+        bool isGreek = match.Success && char.IsLower(stem[0]) && GreekNames.Contains(stem);
+        return isGreek ? $@"\{stem}{index}" : $@"\text{{{Prose(name)}}}";
     }
 
     /// <summary>Any text, made safe for text mode.</summary>
-    public static string Prose(string text) =>
-        string.Concat(
-            text.Select(c =>
-                c switch
-                {
-                    '\\' => @"\textbackslash{}",
-                    '{' or '}' or '$' or '&' or '#' or '%' or '_' => @"\" + c,
-                    '^' => @"\textasciicircum{}",
-                    '~' => @"\textasciitilde{}",
-                    '<' or '>' or '|' => $"${c}$",
-                    '·' => @"$\cdot$",
-                    '×' => @"$\times$",
-                    '∫' => @"$\int$",
-                    '∂' => @"$\partial$",
-                    '−' => "$-$",
-                    'ᵀ' => "$^T$",
-                    '°' => @"$^\circ$",
-                    '…' => @"\ldots{}",
-                    _ when Greek.IndexOf(c) is >= 0 and var i => $@"$\{GreekNames[i]}$",
-                    '±' => @"$\pm$",
-                    '←' => @"$\leftarrow$",
-                    '"' => "''",
+    public static string Prose(string text) => string.Concat(text.Select(Escape));
 
-                    // pdfLaTeX stops at a character that it has no glyph for, so any beyond Western letters is spelt by its code.
-                    > '~' and not ('²' or '³' or 'µ' or (>= 'À' and <= 'ÿ' and not ('Ð' or 'ð' or 'Þ' or 'þ'))) or < ' ' =>
-                        $"[U+{((int)c).ToString("X4", System.Globalization.CultureInfo.InvariantCulture)}]",
-                    _ => c.ToString(),
-                }
-            )
-        );
+    private static string Escape(char c) =>
+        c switch
+        {
+            '\\' => @"\textbackslash{}",
+            '{' or '}' or '$' or '&' or '#' or '%' or '_' => @"\" + c,
+            '^' => @"\textasciicircum{}",
+            '~' => @"\textasciitilde{}",
+            '<' or '>' or '|' => $"${c}$",
+            '·' => @"$\cdot$",
+            '×' => @"$\times$",
+            '∫' => @"$\int$",
+            '∂' => @"$\partial$",
+            '−' => "$-$",
+            'ᵀ' => "$^T$",
+            '°' => @"$^\circ$",
+            '…' => @"\ldots{}",
+            '±' => @"$\pm$",
+            '←' => @"$\leftarrow$",
+            '"' => "''",
+            _ when Greek.Contains(c) => $@"$\{GreekNames[Greek.IndexOf(c)]}$",
+            _ when HasGlyph(c) => c.ToString(),
+            _ => $"[U+{((int)c).ToString("X4", System.Globalization.CultureInfo.InvariantCulture)}]",
+        };
+
+    // pdfLaTeX stops at a character that it has no glyph for, so any beyond Western letters is spelt by its code.
+    private static bool HasGlyph(char c)
+    {
+        bool isWesternLetter = c is >= 'À' and <= 'ÿ' and not ('Ð' or 'ð' or 'Þ' or 'þ');
+        return isWesternLetter || c is (>= ' ' and <= '~') or '²' or '³' or 'µ';
+    }
 
     private static Printed Combine(Expr node, Printed[] x) =>
         node.Op switch
@@ -70,10 +86,11 @@ internal static class LatexPrinter
             Op.Symbol => new(Name(node.Name), Precedence.Atom),
             Op.Add => new($"{At(x[0], Precedence.Sum)} + {At(x[1], Precedence.Product)}", Precedence.Sum),
             Op.Subtract => new($"{At(x[0], Precedence.Sum)} - {At(x[1], Precedence.Product)}", Precedence.Sum),
-            Op.Multiply => new(At(x[0], Precedence.Product) + Times(x[0], x[1]) + At(x[1], Precedence.Product), Precedence.Product),
+            Op.Multiply => Product(x[0], x[1]),
             Op.Divide => new($@"\frac{{{x[0].Text}}}{{{x[1].Text}}}", Precedence.Product),
             Op.Negate => new($"-{At(x[0], Precedence.Product)}", Precedence.Sum),
             Op.Call => Call(node.Function, x),
+            Op.Geometric => Geometry.Print(node, x),
             Op.Narrow => x[0],
             Op.Select => new(
                 $@"\begin{{cases}} {x[1].Text} & {x[0].Text} \\ {x[2].Text} & \text{{otherwise}} \end{{cases}}",
@@ -82,11 +99,16 @@ internal static class LatexPrinter
             Op.And => new($@"{At(x[0], Precedence.And)} \land {At(x[1], Precedence.And)}", Precedence.And),
             Op.Or => new($@"{At(x[0], Precedence.Or)} \lor {At(x[1], Precedence.Or)}", Precedence.Or),
             Op.Not => new($@"\lnot {At(x[0], Precedence.Atom)}", Precedence.Power),
-            _ => new(
-                $"{At(x[0], Precedence.Sum)} {(node.Op == Op.Less ? "<" : node.Op == Op.Equal ? "=" : @"\le")} {At(x[1], Precedence.Sum)}",
-                Precedence.Comparison
-            ),
+            Op.Less => Comparison(x, "<"),
+            Op.Equal => Comparison(x, "="),
+            _ => Comparison(x, @"\le"),
         };
+
+    private static Printed Comparison(Printed[] x, string symbol) =>
+        new($"{At(x[0], Precedence.Sum)} {symbol} {At(x[1], Precedence.Sum)}", Precedence.Comparison);
+
+    private static Printed Product(Printed a, Printed b) =>
+        new(At(a, Precedence.Product) + Times(a, b) + At(b, Precedence.Product), Precedence.Product);
 
     // Without a dot, two numbers would run together, and a number before a fraction would read as a mixed number.
     private static string Times(Printed left, Printed right)
@@ -96,27 +118,31 @@ internal static class LatexPrinter
     }
 
     private static Printed Call(Function function, Printed[] x) =>
-        function == Function.Pow ? new($"{{{At(x[0], Precedence.Atom)}}}^{{{x[1].Text}}}", Precedence.Power)
-        : function == Function.Exp ? new($"e^{{{x[0].Text}}}", Precedence.Power)
-        : function == Function.Sqrt ? new($@"\sqrt{{{x[0].Text}}}", Precedence.Power)
-        : function == Function.Abs ? new($@"\left|{x[0].Text}\right|", Precedence.Atom)
-        : new($@"\operatorname{{{function.Name}}}\left({string.Join(", ", x.Select(argument => argument.Text))}\right)", Precedence.Atom);
+        function.Name switch
+        {
+            "pow" => new($"{{{At(x[0], Precedence.Atom)}}}^{{{x[1].Text}}}", Precedence.Power),
+            "exp" => new($"e^{{{x[0].Text}}}", Precedence.Power),
+            "sqrt" => new($@"\sqrt{{{x[0].Text}}}", Precedence.Power),
+            "abs" => new($@"\left|{x[0].Text}\right|", Precedence.Atom),
+            var name => Operator(name, x),
+        };
+
+    private static Printed Operator(string name, Printed[] arguments) =>
+        new($@"\operatorname{{{name}}}\left({string.Join(", ", arguments.Select(argument => argument.Text))}\right)", Precedence.Atom);
 
     private static Printed Number(Rational value)
     {
-        string sign = value.Sign < 0 ? "-" : "";
-        string[] parts = Numbers.Text(value.Abs()).Split('/', 'e');
-        string text =
-            parts.Length == 1 ? parts[0]
-            : Numbers.IsFraction(value) ? $@"\frac{{{parts[0]}}}{{{parts[1]}}}"
-            : $@"{parts[0]} \times 10^{{{parts[1]}}}";
-        return new(
-            sign + text,
-            value.Sign < 0 ? Precedence.Sum
-                : parts.Length == 1 ? Precedence.Atom
-                : Precedence.Product
-        );
+        var magnitude = Magnitude(value.Abs());
+        return value.Sign < 0 ? new("-" + magnitude.Text, Precedence.Sum) : magnitude;
     }
+
+    private static Printed Magnitude(Rational value) =>
+        Numbers.Text(value).Split('/', 'e') switch
+        {
+            [var above, var below] when Numbers.IsFraction(value) => new($@"\frac{{{above}}}{{{below}}}", Precedence.Product),
+            [var mantissa, var exponent] => new($@"{mantissa} \times 10^{{{exponent}}}", Precedence.Product),
+            var digits => new(digits[0], Precedence.Atom),
+        };
 
     private static string At(Printed operand, Precedence needed) => operand.At(needed, @"\left(", @"\right)");
 }

@@ -19,14 +19,17 @@ internal sealed class BufferFill(Slot buffer, IReadOnlyList<Expr> entries, strin
 
     public IReadOnlyList<Expr> Entries => entries;
 
+    /// <summary>Whether a <see cref="BlockFill"/> writes the entries that vary.</summary>
+    public bool IsWrittenInBlocks { get; init; }
+
     /// <summary>The arrays that the class has to declare for it.</summary>
     public IEnumerable<(string Name, int Length)> Arrays =>
-        _affine.Value is { } affine ? [(affine.Start.Name, entries.Count), (affine.Slope.Name, entries.Count)] : [];
+        !IsWrittenInBlocks && _affine.Value is { } affine ? [(affine.Start.Name, entries.Count), (affine.Slope.Name, entries.Count)] : [];
 
     /// <summary>Writes the entries that stay as they are until the model is set again.</summary>
     public void WriteFixed(ProcedureBuilder body)
     {
-        if (_affine.Value is { } affine)
+        if (!IsWrittenInBlocks && _affine.Value is { } affine)
         {
             new BufferFill(affine.Start, affine.StartEntries).WriteFixed(body);
             new BufferFill(affine.Slope, affine.SlopeEntries).WriteFixed(body);
@@ -46,6 +49,9 @@ internal sealed class BufferFill(Slot buffer, IReadOnlyList<Expr> entries, strin
     /// <summary>Writes the entries that change from call to call.</summary>
     public void WriteVarying(ProcedureBuilder body)
     {
+        if (IsWrittenInBlocks)
+            return;
+
         if (_affine.Value is { } affine)
             body.Add(new StoreAffine(_target, affine.Start, affine.Scale, affine.Slope));
         else

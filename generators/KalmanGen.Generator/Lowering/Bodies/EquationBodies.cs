@@ -35,7 +35,8 @@ internal sealed class EquationBodies(FilterPlan plan, EquationFills fills)
 
     private Procedure FillStep()
     {
-        var body = BeginStep(Role.FillStep);
+        var inBlocks = plan.Step is FormulaStep step && BlockFill.AppliesTo(step.Evaluated.Mapping) ? step.Evaluated : null;
+        var body = inBlocks is null ? BeginStep(Role.FillStep) : BeginStepInBlocks(inBlocks);
         fills.Step.ForEach(fill => fill.WriteVarying(body));
         foreach (var (holds, problem) in plan.Noise.Conditions)
             body.Add(new Require(RuntimeSlots.Step.Member("Require"), holds, problem));
@@ -104,7 +105,10 @@ internal sealed class EquationBodies(FilterPlan plan, EquationFills fills)
         var sensor = _model.Sensors[index];
         var buffers = RuntimeSlots.Sensors[index];
         var body = new ProcedureBuilder(Role.FillSensor, index);
-        LoadArguments(body, sensor.Variables, buffers.Member("Reading"));
+        if (BlockFill.AppliesTo(sensor.Mapping))
+            BlockFill.OfSensor(body, _model, sensor, buffers);
+        else
+            LoadArguments(body, sensor.Variables, buffers.Member("Reading"));
         fills.Sensors[index].ForEach(fill => fill.WriteVarying(body));
         if (LinearValue(sensor.Mapping, []) is { } expected)
             new BufferFill(buffers.Member("Expected"), expected, "expected").WriteAll(body);
@@ -158,6 +162,14 @@ internal sealed class EquationBodies(FilterPlan plan, EquationFills fills)
         var body = new ProcedureBuilder(role);
         body.Add(new RefreshStepFields());
         LoadArguments(body, _model.Variables.Input, RuntimeSlots.Step.Member("Input"));
+        return body;
+    }
+
+    private ProcedureBuilder BeginStepInBlocks(StepFormulas formulas)
+    {
+        var body = new ProcedureBuilder(Role.FillStep);
+        body.Add(new RefreshStepFields());
+        BlockFill.OfStep(body, _model, formulas);
         return body;
     }
 

@@ -42,8 +42,8 @@ internal sealed class EquationFills
 
     public IEnumerable<BufferFill> All => Step.Concat(Rates).Concat(Switches).Concat(Sensors.SelectMany(sensor => sensor));
 
-    private static BufferFill Fill(Slot owner, string buffer, string alias, IReadOnlyList<Expr> entries) =>
-        new(owner.Member(buffer), entries, alias);
+    private static BufferFill Fill(Slot owner, string buffer, string alias, IReadOnlyList<Expr> entries, bool inBlocks = false) =>
+        new(owner.Member(buffer), entries, alias) { IsWrittenInBlocks = inBlocks };
 
     private static List<BufferFill> OfStep(FilterPlan plan)
     {
@@ -62,13 +62,16 @@ internal sealed class EquationFills
     {
         var step = RuntimeSlots.Step;
         var (mapping, q) = formulas;
+        bool inBlocks = BlockFill.AppliesTo(mapping);
         var upperQ = new Matrix<Expr>(q.Rows, q.Rows, (i, j) => j >= i ? q[i, j] : pool.Zero);
         return
         [
-            mapping.Nonlinear is null ? Fill(step, "Offset", "offset", mapping.Offset) : Fill(step, "Mean", "mean", mapping.Nonlinear),
-            Fill(step, "F", "f", mapping.Jacobian.Entries),
-            Fill(step, "G", "g", mapping.InputJacobian.Entries),
-            Fill(step, "Q", "q", upperQ.Entries),
+            mapping.Nonlinear is null
+                ? Fill(step, "Offset", "offset", mapping.Offset)
+                : Fill(step, "Mean", "mean", mapping.Nonlinear, inBlocks),
+            Fill(step, "F", "f", mapping.Jacobian.Entries, inBlocks),
+            Fill(step, "G", "g", mapping.InputJacobian.Entries, inBlocks),
+            Fill(step, "Q", "q", upperQ.Entries, inBlocks),
         ];
     }
 
@@ -102,13 +105,14 @@ internal sealed class EquationFills
     {
         var buffers = RuntimeSlots.Sensors[index];
         var mapping = sensor.Mapping;
+        bool inBlocks = BlockFill.AppliesTo(mapping);
         var r = new Matrix<Expr>(sensor.Size, sensor.Size, (i, j) => i == j ? CheckedVariance(sensor, i) : sensor.R[i, j]);
         return
         [
             mapping.Nonlinear is null
                 ? Fill(buffers, "Offset", "offset", mapping.Offset)
-                : Fill(buffers, "Expected", "expected", mapping.Nonlinear),
-            Fill(buffers, "H", "h", mapping.Jacobian.Entries),
+                : Fill(buffers, "Expected", "expected", mapping.Nonlinear, inBlocks),
+            Fill(buffers, "H", "h", mapping.Jacobian.Entries, inBlocks),
             Fill(buffers, "R", "r", r.Entries),
             Fill(buffers, "CrossCovariance", "cross", sensor.CrossCovariance?.Transpose().Entries ?? []),
         ];

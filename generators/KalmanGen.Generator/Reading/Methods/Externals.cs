@@ -152,7 +152,7 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
         }
 
         if (type.ShapeOf() != Shape.Scalar)
-            return type.ShapeOf() == Shape.Vector ? Vector.Of(Part) : new Quaternion(Part("W"), Vector.Of(Part));
+            return type.ShapeOf() == Shape.Vector ? Vector.Of(Part) : Quaternion.FromUnit(Part("W"), Vector.Of(Part));
         if (type.AsScalar() is not { } scalar)
             return new External(access, type, member) { IsDeclaredHere = member is not null && context.Owns(member) };
 

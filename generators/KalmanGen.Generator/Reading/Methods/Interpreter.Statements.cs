@@ -63,6 +63,7 @@ internal sealed partial class Interpreter
             var initial when local.RefKind == RefKind.Ref => Variable(initial),
             var initial => Locate(initial, mayChange: true),
         };
+        _tape.NameLocal(local, value);
         _machine.Write(Own(local), value);
     }
 

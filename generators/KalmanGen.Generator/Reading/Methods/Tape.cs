@@ -1,12 +1,15 @@
 using KalmanGen.Generator.Algebra;
 using KalmanGen.Generator.Diagnostics;
 using KalmanGen.Generator.Specs;
+using Microsoft.CodeAnalysis;
 
 namespace KalmanGen.Generator.Reading.Methods;
 
 /// <summary>Records scalar operations, and works out those whose operands are known as C# would.</summary>
 internal sealed class Tape
 {
+    private readonly List<(string Name, Shape Shape, Scalar[] Parts)> _locals = [];
+
     /// <summary>The place that new operations are attributed to.</summary>
     public Place Place { get; set; }
 
@@ -40,34 +43,69 @@ internal sealed class Tape
     public Scalar Record(Code code, Scalar[] operands, double? value, string name = "", TextSpec? unit = null) =>
         new(this, new(code, [], name, value, unit, Place), operands);
 
-    /// <summary>The operations that the results need, numbered in an order that depends only on the results.</summary>
-    public static MethodSpec Finish(string name, IReadOnlyList<(Scalar Value, Scalar Tangent)> results, List<Fault> faults, Place place)
+    /// <summary>Notes the name of a local variable that holds a number, a vector or a rotation.</summary>
+    public void NameLocal(ILocalSymbol local, Value value)
     {
-        var roots = results.SelectMany(result => new[] { result.Value, result.Tangent }).Concat(faults.Select(fault => fault.Condition));
-        var numbers = new Dictionary<Scalar, int>();
-        var instructions = new List<Instruction>();
-        for (var pending = new Stack<Scalar>(roots.Reverse()); pending.Count > 0; )
+        var shape = local.Type.ShapeOf();
+        Scalar[]? parts = (shape, value) switch
         {
-            var next = pending.Peek();
-            if (Array.Find(next.Operands, operand => !numbers.ContainsKey(operand)) is { } missing)
-            {
-                pending.Push(missing);
-            }
-            else if (!numbers.ContainsKey(pending.Pop()))
-            {
-                numbers[next] = instructions.Count;
-                instructions.Add(next.Instruction with { Operands = [.. next.Operands.Select(operand => numbers[operand])] });
-            }
-        }
+            (Shape.Scalar, Scalar number) => [number],
+            (Shape.Vector, Composite vector) => Vector.Of(vector).Entries,
+            (Shape.Rotation, Composite rotation) => [Quaternion.Of(rotation).W],
+            _ => null,
+        };
+        if (parts is not null)
+            _locals.Add((local.Name, shape, parts));
+    }
 
+    /// <summary>The operations that the results need, numbered in an order that depends only on the results.</summary>
+    public MethodSpec Finish(string name, IReadOnlyList<Scalar> results, List<Fault> faults)
+    {
+        List<Scalar> roots = [.. results, .. faults.Select(fault => fault.Condition)];
+
+        // An operation on vectors is left as numbers where only some entries of its arguments are needed. A rotation must stay whole.
+        var needed = new HashSet<Scalar>(InOrder(roots, value => value.StandsForRotation ? value.Origin : null));
+        Origin? KeptOrigin(Scalar value) => value.Origin is { } origin && origin.Arguments.All(needed.Contains) ? origin : null;
+
+        var values = InOrder(roots, KeptOrigin);
+        var numbers = values.Select((value, i) => (value, i)).ToDictionary(pair => pair.value, pair => pair.i);
+        EquatableArray<int> Numbers(IEnumerable<Scalar> some) => [.. some.Select(value => numbers[value])];
+        Instruction Numbered(Scalar value) =>
+            value.Instruction with
+            {
+                Operands = Numbers(value.Operands),
+                Origin = KeptOrigin(value) is { } origin ? new(origin.Code, origin.Axis, Numbers(origin.Arguments)) : null,
+            };
+
+        bool hasGeometry = values.Exists(value => KeptOrigin(value) is not null);
+        var locals = _locals.Where(local => hasGeometry && local.Parts.All(numbers.ContainsKey));
         return new(
             name,
-            [.. instructions],
-            [.. results.Select(result => numbers[result.Value])],
-            [.. results.Select(result => numbers[result.Tangent])],
+            [.. values.Select(Numbered)],
+            Numbers(results),
+            [.. locals.Select(local => new LocalSpec(local.Name, local.Shape, Numbers(local.Parts)))],
             [.. faults.Select(fault => new FaultSpec(numbers[fault.Condition], fault.Reason, fault.Place))],
-            place
+            Place
         );
+    }
+
+    // Each value after its operands and after the arguments of its origin, by a depth-first search without recursion.
+    private static List<Scalar> InOrder(IEnumerable<Scalar> roots, Func<Scalar, Origin?> originOf)
+    {
+        var order = new List<Scalar>();
+        var done = new HashSet<Scalar>();
+        var pending = new Stack<Scalar>(roots.Reverse());
+        while (pending.Count > 0)
+        {
+            var next = pending.Peek();
+            var sources = next.Operands.Concat(originOf(next)?.Arguments ?? []);
+            if (sources.FirstOrDefault(source => !done.Contains(source)) is { } missing)
+                pending.Push(missing);
+            else if (done.Add(pending.Pop()))
+                order.Add(next);
+        }
+
+        return order;
     }
 
     private static double[]? Known(Scalar[] x) =>

@@ -22,6 +22,12 @@ internal sealed class Scalar(Tape tape, Instruction instruction, Scalar[] operan
     /// <summary>For a 64-bit integer, what is lost by rounding it to a double. Null stands for 0.</summary>
     public Scalar? Rest { get; private init; }
 
+    /// <summary>The operation on vectors or rotations that this is a part of, if any.</summary>
+    public Origin? Origin { get; private init; }
+
+    /// <summary>Whether it is the real part of a rotation's quaternion, which stands for the whole rotation.</summary>
+    public bool StandsForRotation { get; private init; } = instruction.Code == Code.Select && operands[1].StandsForRotation;
+
     /// <summary>Whether it depends on the state, a sample or dt, rather than on parameters alone.</summary>
     public bool IsData { get; } = instruction.Code is >= Code.State and <= Code.Dt || operands.Any(operand => operand.IsData);
 
@@ -52,15 +58,19 @@ internal sealed class Scalar(Tape tape, Instruction instruction, Scalar[] operan
 
     public static Scalar operator !(Scalar a) => a.Tape.Apply(Code.Not, Op.Not, a);
 
-    public static Scalar operator &(Scalar a, Scalar b) =>
-        a.Known == 0 || b.Known == 1 ? a
-        : a.Known == 1 || b.Known == 0 ? b
-        : a.Tape.Apply(Code.And, Op.And, a, b);
+    public static Scalar operator &(Scalar a, Scalar b)
+    {
+        if (a.Known == 0 || b.Known == 1)
+            return a;
+        return a.Known == 1 || b.Known == 0 ? b : a.Tape.Apply(Code.And, Op.And, a, b);
+    }
 
-    public static Scalar operator |(Scalar a, Scalar b) =>
-        a.Known == 1 || b.Known == 0 ? a
-        : a.Known == 0 || b.Known == 1 ? b
-        : a.Tape.Apply(Code.Or, Op.Or, a, b);
+    public static Scalar operator |(Scalar a, Scalar b)
+    {
+        if (a.Known == 1 || b.Known == 0)
+            return a;
+        return a.Known == 0 || b.Known == 1 ? b : a.Tape.Apply(Code.Or, Op.Or, a, b);
+    }
 
     public Scalar EqualTo(Scalar other) => Tape.Apply(Code.Equal, Op.Equal, this, other);
 
@@ -89,10 +99,23 @@ internal sealed class Scalar(Tape tape, Instruction instruction, Scalar[] operan
 
     public Scalar Apply(Function function) => Tape.Call(function, this);
 
-    // Bits are compared, because 0 and -0 are equal.
-    private bool IsSameNumber(Scalar other) =>
-        this == other || (Known is { } a && other.Known is { } b && BitConverter.DoubleToInt64Bits(a) == BitConverter.DoubleToInt64Bits(b));
+    /// <summary>The same operation, as a part of a geometric one.</summary>
+    public Scalar AsPartOf(Origin origin) =>
+        new(Tape, Instruction, Operands) { Origin = origin, StandsForRotation = origin.Code >= GeometricCode.Exp };
+
+    // Bits are compared, because 0 and -0 are equal. Two rotations can differ though their real parts do not.
+    private bool IsSameNumber(Scalar other)
+    {
+        if (this == other)
+            return true;
+        if (StandsForRotation || Known is not { } own || other.Known is not { } others)
+            return false;
+        return BitConverter.DoubleToInt64Bits(own) == BitConverter.DoubleToInt64Bits(others);
+    }
 }
+
+/// <summary>An <see cref="OriginSpec"/> whose arguments have no numbers yet.</summary>
+internal sealed record Origin(GeometricCode Code, int Axis, Scalar[] Arguments);
 
 /// <summary>A struct, a tuple or the contents of an array, by the name or index of each part.</summary>
 internal sealed class Composite(ImmutableDictionary<string, Value> parts) : Value
