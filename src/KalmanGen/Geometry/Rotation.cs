@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using KalmanGen.Json;
 using KalmanGen.Runtime;
 
@@ -13,6 +14,8 @@ namespace KalmanGen;
 #endif
 public readonly record struct Rotation
 {
+    // The operations that generated steps use are inlined, because passing a struct to a call costs more than their arithmetic.
+
     // A squared norm this close to 1 differs from it by rounding alone.
     private const double UnitTolerance = 1e-14;
 
@@ -21,12 +24,14 @@ public readonly record struct Rotation
     private readonly double _belowOne;
     private readonly Vector3d _axis;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Rotation(double w, Vector3d axis)
     {
         _belowOne = Math.Abs(w) - 1;
         _axis = w < 0 ? -axis : axis;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Rotation(Vector3d axis, double unwrappedAngle)
     {
         _belowOne = unwrappedAngle;
@@ -39,7 +44,8 @@ public readonly record struct Rotation
     /// <summary>The scalar part of the Hamilton unit quaternion. It is never negative.</summary>
     public double W
     {
-        get => IsPastHalfTurn ? FarW() : _belowOne + 1;
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => IsPastHalfTurn ? FarW(_belowOne) : _belowOne + 1;
         [Obsolete(Serialization.SetterIsForSerializers, error: true)]
         init => _belowOne = value - 1;
     }
@@ -77,6 +83,7 @@ public readonly record struct Rotation
     public static explicit operator Quaternion(Rotation r) => new((float)r.X, (float)r.Y, (float)r.Z, (float)r.W);
 
     /// <summary>b, then a. So <c>attitude * turn</c> turns a body about its own axes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Rotation operator *(Rotation a, Rotation b)
     {
         double w = a.W * b.W - Vector3d.Dot(a._axis, b._axis);
@@ -88,15 +95,19 @@ public readonly record struct Rotation
     }
 
     /// <summary>The right-handed rotation about a vector, by its length in radians.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Rotation FromRotationVector(Vector3d v)
     {
         double square = v.LengthSquared() / 4;
-        var rotation = new Rotation(Elementary.CosRoot(square), v * (Elementary.SincRoot(square) / 2));
+        double w = Elementary.CosRoot(square);
+        var axis = v * (Elementary.SincRoot(square) / 2);
+        var rotation = new Rotation(w, axis);
         if (square <= Math.PI * Math.PI / 4)
             return rotation;
 
         // A vector that is not finite is kept whole, so that a complaint can name its axis. W is then NaN.
-        return double.IsFinite(square) ? new(rotation._axis, 2 * Math.Sqrt(square)) : new(v, double.PositiveInfinity);
+        bool isFinite = double.IsFinite(square);
+        return new(isFinite ? rotation._axis : v, isFinite ? 2 * Math.Sqrt(square) : double.PositiveInfinity);
     }
 
     /// <summary>
@@ -119,9 +130,11 @@ public readonly record struct Rotation
     public override int GetHashCode() => HashCode.Combine(W, _axis);
 
     /// <summary>The rotation that undoes this one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Rotation Inverse() => new(W, -_axis);
 
     /// <summary>A vector of the body frame, in the world's.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector3d Rotate(Vector3d v)
     {
         var twice = 2 * Vector3d.Cross(_axis, v);
@@ -129,6 +142,7 @@ public readonly record struct Rotation
     }
 
     /// <summary>The axis times the angle, which is at most π.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector3d ToRotationVector()
     {
         // This vector is as long as the tangent of a quarter of the angle, which is never more than 1.
@@ -166,5 +180,5 @@ public readonly record struct Rotation
     }
 
     // It is rounded as W − 1 would be, so that equal rotations have equal numbers however they were made.
-    private double FarW() => Math.Abs(Math.Cos(_belowOne / 2)) - 1 + 1;
+    private static double FarW(double angle) => Math.Abs(Math.Cos(angle / 2)) - 1 + 1;
 }

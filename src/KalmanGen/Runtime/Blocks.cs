@@ -8,9 +8,11 @@ namespace KalmanGen.Runtime;
 public static class Blocks
 {
     /// <summary>The rotation of a quaternion of any length.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Rotation FromQuaternion(double real, Vector3d vector) => Rotation.FromQuaternion(real, vector.X, vector.Y, vector.Z);
 
     /// <summary>The X, Y and Z of a rotation's quaternion.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector3d VectorPart(Rotation rotation) => new(rotation.X, rotation.Y, rotation.Z);
 
     /// <summary>Writes three entries, each <paramref name="stride"/> after the last: part of a vector, of a row or of a column.</summary>

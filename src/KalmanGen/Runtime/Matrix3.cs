@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 namespace KalmanGen.Runtime;
 
 /// <summary>A 3 × 3 block of a Jacobian or a covariance, as generated code computes it.</summary>
-/// <remarks>The short members are inlined, so that the JIT can keep the nine numbers in registers instead of copying them.</remarks>
+/// <remarks>The members are inlined, so that the JIT can keep the nine numbers in registers instead of copying them.</remarks>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public readonly struct Matrix3
 {
@@ -36,6 +36,7 @@ public readonly struct Matrix3
     }
 
     /// <summary>The sum.</summary>
+    [MethodImpl(Inline)]
     public static Matrix3 operator +(in Matrix3 a, in Matrix3 b) =>
         new(
             a._xx + b._xx,
@@ -50,6 +51,7 @@ public readonly struct Matrix3
         );
 
     /// <summary>The difference.</summary>
+    [MethodImpl(Inline)]
     public static Matrix3 operator -(in Matrix3 a, in Matrix3 b) => a + -b;
 
     /// <summary>The opposite.</summary>
@@ -67,6 +69,7 @@ public readonly struct Matrix3
         new(a._xx * v.X + a._xy * v.Y + a._xz * v.Z, a._yx * v.X + a._yy * v.Y + a._yz * v.Z, a._zx * v.X + a._zy * v.Y + a._zz * v.Z);
 
     /// <summary>The product.</summary>
+    [MethodImpl(Inline)]
     public static Matrix3 operator *(in Matrix3 a, in Matrix3 b) =>
         new(
             a._xx * b._xx + a._xy * b._yx + a._xz * b._zx,
@@ -93,6 +96,7 @@ public readonly struct Matrix3
     public static Matrix3 Rows(Vector3d x, Vector3d y, Vector3d z) => new(x.X, x.Y, x.Z, y.X, y.Y, y.Z, z.X, z.Y, z.Z);
 
     /// <summary>A column times a row.</summary>
+    [MethodImpl(Inline)]
     public static Matrix3 Outer(Vector3d column, Vector3d row) => Rows(column.X * row, column.Y * row, column.Z * row);
 
     /// <summary>The matrix that takes w to v × w.</summary>
@@ -100,9 +104,11 @@ public readonly struct Matrix3
     public static Matrix3 Skew(Vector3d v) => new(0, -v.Z, v.Y, v.Z, 0, -v.X, -v.Y, v.X, 0);
 
     /// <summary>The matrix that rotates vectors as a rotation does.</summary>
+    [MethodImpl(Inline)]
     public static Matrix3 Of(Rotation rotation) => QuadraticInSkew(new(rotation.X, rotation.Y, rotation.Z), 2 * rotation.W, 2);
 
     /// <summary>The right Jacobian of SO(3), for which Exp(v + d) ≈ Exp(v) Exp(Jr(v) d).</summary>
+    [MethodImpl(Inline)]
     public static Matrix3 RightJacobian(Vector3d v)
     {
         // The coefficients are −(1 − cos θ)/θ² and (θ − sin θ)/θ³, written in functions of half the angle so that nothing cancels.
@@ -113,6 +119,7 @@ public readonly struct Matrix3
     }
 
     /// <summary>The inverse of <see cref="RightJacobian"/>, for a vector shorter than a full turn.</summary>
+    [MethodImpl(Inline)]
     public static Matrix3 InverseRightJacobian(Vector3d v)
     {
         // The second coefficient is (1 − (θ/2) cot(θ/2))/θ².
