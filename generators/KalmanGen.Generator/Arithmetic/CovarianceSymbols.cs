@@ -55,7 +55,7 @@ internal sealed class CovarianceSymbols
     /// <summary>The row length of P in memory, which is a whole number of tiles.</summary>
     public int Stride => (_model.Size + TileSize - 1) / TileSize * TileSize;
 
-    /// <summary>True while P itself is in memory. The library puts NaN or a negative number here while it keeps P in factors.</summary>
+    /// <summary>True while P itself is in memory. The library fills that memory with NaN while it keeps P in factors.</summary>
     public Expr IsKept => P[0, 0] >= _model.Pool.Zero;
 
     /// <summary>The most by which a step on P itself may grow or shrink a variance.</summary>

@@ -21,9 +21,12 @@ internal static class PredictArithmetic
         var covariance = Matrix.Symmetric(model.Size, (i, j) => pool.Dot(model.Size, k => fp[i, k], k => f[j, k])).Plus(q);
 
         // A variance that others swamp would lose its digits, so the library takes such a step on factors.
-        conditions.Add(symbols.IsKept);
-        foreach (int i in Enumerable.Range(0, model.Size).Where(i => IsDrivenByOthers(f, i)))
-            conditions.Add(covariance[i, i] <= symbols.LargestRatio * symbols.P[i, i]);
+        var driven = Enumerable.Range(0, model.Size).Where(i => IsDrivenByOthers(f, i)).ToList();
+        conditions.AddRange(driven.Select(i => covariance[i, i] <= symbols.LargestRatio * symbols.P[i, i]));
+
+        // Those tests also fail while P is in factors.
+        if (driven.Count == 0)
+            conditions.Add(symbols.IsKept);
 
         // The library has tested the arguments and the noise of a step that it has put in the buffers.
         Expr[] results = [.. mean, .. covariance.Diagonal()];

@@ -72,7 +72,6 @@ internal sealed class UpdateArithmetic
         var residuals = Residuals();
         var varyingDeviations = _sensor.Deviations.Where(deviation => deviation.Variability > Variability.Parameter);
         _conditions.AddRange(varyingDeviations.Select(deviation => deviation >= _pool.Zero));
-        _conditions.Add(_symbols.IsKept);
 
         var components = Component.Decorrelate(_sensor, residuals, _conditions).ConvertAll(component => component.Map(_symbols.Rounded));
         if (AreCheapInTurn(components))

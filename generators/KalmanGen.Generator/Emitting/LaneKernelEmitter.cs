@@ -7,7 +7,7 @@ namespace KalmanGen.Generator.Emitting;
 /// <summary>
 /// Emits a bank's steps for one vector type. Each is a loop over groups of tracks, and a method for one group:
 /// <code>
-/// var store = isFinite &amp; Vector512.LessThanOrEqual(zero, pPositionPosition);
+/// var store = isFinite &amp; Vector512.LessThanOrEqual(zero, dt);
 /// track.xPosition = Vector512.ConditionalSelect(store, nextPosition, track.xPosition);
 /// </code>
 /// A vector holds half as many doubles as floats, so a float bank calls its part in double once for each half of the lanes:
@@ -105,12 +105,26 @@ internal sealed class LaneKernelEmitter(CodeWriter code, LoweredFilter filter, V
             MaskLanes mask => $"var store = {values.Value(mask.Holds)};\n{values.Path(mask.Report)} = store;",
             MaskBeyondGate mask => WithinGate(values.Value(mask.Nis), values.Path(mask.Gate)),
             ReturnIfScoring => "if (!apply)\n    return;",
+            StoreIfAllLanesHold stores => UnmaskedStores(stores, values),
             StoreMasked store => MaskedStore(values.Path(store.Target), values.Value(store.Value)),
             _ => throw StatementPrinter.Unexpected(statement),
         };
 
     private string WithinGate(string nis, string gate) =>
         $"store &= {vector.Class}.LessThanOrEqual<{vector.Lane}>({nis}, {vector.Broadcast(gate, ValueKind.Double)});";
+
+    private string UnmaskedStores(StoreIfAllLanesHold stores, VectorPrinter values)
+    {
+        string[] lines =
+        [
+            $"if ({vector.Class}.As<{vector.Lane}, int>(store) == {vector.Class}<int>.AllBitsSet)",
+            "{",
+            .. stores.Targets.Zip(stores.Values, (target, value) => $"    {values.Path(target)} = {values.Value(value)};"),
+            "    return;",
+            "}",
+        ];
+        return string.Join("\n", lines);
+    }
 
     private string MaskedStore(string target, string value) =>
         $"{target} = {vector.Class}.ConditionalSelect<{vector.Lane}>(store, {value}, {target});";

@@ -24,7 +24,7 @@ internal static class LayoutEmitter
             (model.Spec.Options.Unscented, "Unscented"),
             (model.Dynamics.Mapping.Nonlinear is null, "LinearDynamics"),
             (model.IsTimeInvariant, "TimeInvariant"),
-            (plan.IsUnrolled, "TestsFirstVariance")
+            (plan.IsUnrolled, "Unrolled")
         );
         string[] arguments =
         [

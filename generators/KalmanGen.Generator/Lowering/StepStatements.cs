@@ -59,3 +59,9 @@ internal sealed record StoreMasked(Slot Target, Expr Value) : Statement(Value)
 {
     public Expr Value => Values[0];
 }
+
+/// <summary>Stores its values and returns when no lane is masked out, which saves a blend for each value.</summary>
+internal sealed record StoreIfAllLanesHold(Slot[] Targets, Expr[] Values) : Statement(Values)
+{
+    public override IEnumerable<Slot> Slots => Targets;
+}

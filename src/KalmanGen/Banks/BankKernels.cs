@@ -52,8 +52,5 @@ public sealed class BankKernels<T>(
     /// <summary>The same steps, marked as reading the memory of their samples as doubles, even when the tracks are floats.</summary>
     public BankKernels<T> ReadingDoubles() => new(Width, StepValueCount, StepValues, Predict, updates) { ReadsDoubles = true };
 
-    /// <summary>Whether every step is taken track by track.</summary>
-    internal bool AreAllMissing { get; } = predict is null && Array.TrueForAll(updates, update => update is null);
-
     internal LaneKernel<T>? Update(int sensor) => sensor < updates.Length ? updates[sensor] : null;
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using KalmanGen.Numerics.Simd;
 using KalmanGen.Runtime;
 using static KalmanGen.Numerics.Simd.Precision;
@@ -31,6 +32,7 @@ internal sealed unsafe class BankWorker<T>
     private readonly TrackBank<T> _bank;
     private readonly BankKernels<T> _kernels;
     private readonly (double[] Memory, int Start) _samples;
+    private readonly (double[] Memory, int Start) _masked;
     private readonly (T[] Memory, int Start) _lanes;
     private readonly double[] _stepValues;
     private readonly int _rows;
@@ -49,6 +51,7 @@ internal sealed unsafe class BankWorker<T>
             .Append(layout.Input.Names.Length + 1 + kernels.StepValueCount)
             .Max();
         _samples = Aligned.Allocate<double>(_rows * Chunk);
+        _masked = Aligned.Allocate<double>(_rows * Chunk);
         _lanes = Aligned.Allocate<T>((3 + (sizeof(T) == sizeof(float) ? _rows : 0)) * Chunk);
         _stepValues = new double[kernels.StepValueCount];
     }
@@ -185,14 +188,32 @@ internal sealed unsafe class BankWorker<T>
             return false;
         }
 
-        var samples = System.Runtime.InteropServices.MemoryMarshal.Cast<double, T>(Samples);
+        var doubles = SamplesWithout(_bank.AreFactored(first, count), rows);
+        var samples = MemoryMarshal.Cast<double, T>(doubles);
         if (sizeof(T) == sizeof(float) && !_kernels.ReadsDoubles)
         {
             samples = _lanes.Memory.AsSpan(_lanes.Start + 3 * Chunk, _rows * Chunk);
-            Aligned.Narrow(Samples[..(rows * Chunk)], System.Runtime.InteropServices.MemoryMarshal.Cast<T, float>(samples));
+            Aligned.Narrow(doubles[..(rows * Chunk)], MemoryMarshal.Cast<T, float>(samples));
         }
 
         return kernel(Equations, _bank.Lanes(first, count), samples, Outcome, apply);
+    }
+
+    // A kernel leaves a track alone when its dt or its reading is NaN.
+    private Span<double> SamplesWithout(ReadOnlySpan<bool> isLeftOut, int rows)
+    {
+        if (MemoryMarshal.AsBytes(isLeftOut).IndexOf((byte)1) < 0)
+            return Samples;
+
+        var masked = _masked.Memory.AsSpan(_masked.Start, _rows * Chunk);
+        Samples.CopyTo(masked);
+        for (int lane = 0; lane < isLeftOut.Length; lane++)
+        {
+            for (int row = 0; isLeftOut[lane] && row < rows; row++)
+                masked[row * Chunk + lane] = double.NaN;
+        }
+
+        return masked;
     }
 
     private bool Held(int lane) => Widen(_lanes.Memory[_lanes.Start + lane]) != 0;

@@ -17,7 +17,6 @@ public sealed partial class TrackBank<T>
     {
         var numbers = new double[checked(Length * RecordLength)];
         int[] places = Places();
-        int n = _layout.State.Size;
         int version = 1;
         for (int track = 0; track < Length; track++)
         {
@@ -29,10 +28,7 @@ public sealed partial class TrackBank<T>
             for (int slot = 0; slot < Slots; slot++)
                 record[places[slot]] = Widen(At(track, slot));
             if (_isFactored[track])
-            {
-                record[1 + n] = FirstPivot(record[1 + n]);
                 version = 2;
-            }
         }
 
         Envelope.Write(stream, version, Envelope.Describe("bank", _layout), numbers);
@@ -44,7 +40,6 @@ public sealed partial class TrackBank<T>
         var (version, numbers) = Envelope.Read(stream, Envelope.Describe("bank", _layout));
         int[] places = Places();
         int length = RequireFit(numbers, places);
-        int n = _layout.State.Size;
 
         _alive.AsSpan().Clear();
         for (int track = 0; track < length; track++)
@@ -54,11 +49,6 @@ public sealed partial class TrackBank<T>
             _isFactored[track] = version > 1 && record[0] == KeepsFactors;
             for (int slot = 0; slot < Slots; slot++)
                 At(track, slot) = Narrow<T>(record[places[slot]]);
-            if (_isFactored[track])
-            {
-                At(track, n) = Narrow<T>(-record[1 + n]);
-                Store(track, Load(track, _workers[0]));
-            }
         }
 
         Length = length;

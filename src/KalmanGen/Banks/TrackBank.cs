@@ -21,7 +21,7 @@ public sealed partial class TrackBank<T>
     private readonly int _start;
     private readonly bool[] _alive;
 
-    // Whether a track holds the U-D factors of P. Its first variance is then stored negated, which stops the lane kernels.
+    // Whether a track holds the U-D factors of P, on which the lane kernels cannot work.
     private readonly bool[] _isFactored;
     private readonly BankWorker<T>[] _workers;
     private int _firstFree;
@@ -98,6 +98,7 @@ public sealed partial class TrackBank<T>
     public void Remove(int track)
     {
         _alive[Checked(track)] = false;
+        _isFactored[track] = false;
         Count--;
         _firstFree = Math.Min(_firstFree, track);
     }
@@ -116,6 +117,8 @@ public sealed partial class TrackBank<T>
     /// <summary>The whole groups that hold <paramref name="count"/> tracks from the start of a group.</summary>
     internal Span<T> Lanes(int first, int count) => _memory.AsSpan(_start + first * Slots, Groups(count) * _kernels.Width * Slots);
 
+    internal ReadOnlySpan<bool> AreFactored(int first, int count) => _isFactored.AsSpan(first, count);
+
     internal Belief Load(int track, BankWorker<T> worker)
     {
         var belief = worker.Belief;
@@ -130,8 +133,6 @@ public sealed partial class TrackBank<T>
             p[column * n + row] = p[row * n + column];
         }
 
-        if (_isFactored[track])
-            p[0] = FirstPivot(p[0]);
         belief.Store.Import(p, areFactors: _isFactored[track]);
         return belief;
     }
@@ -142,9 +143,7 @@ public sealed partial class TrackBank<T>
         for (int i = 0; i < n; i++)
             At(track, i) = Narrow<T>(belief.Mean[i]);
 
-        // Kernels that do not test the first variance would take factors for P.
-        bool canHoldFactors = _layout.Has(ModelTraits.TestsFirstVariance) || _kernels.AreAllMissing;
-        var factors = canHoldFactors ? belief.Store.Factors : null;
+        var factors = belief.Store.Factors;
         for (int k = 0; k < _triangle.Length; k++)
         {
             var (row, column) = _triangle[k];
@@ -152,14 +151,7 @@ public sealed partial class TrackBank<T>
         }
 
         _isFactored[track] = factors is not null;
-        if (factors is not null)
-            At(track, n) = Narrow<T>(-Math.Max(factors.Kept[0], StandInForZero));
     }
-
-    // The smallest magnitude that a slot can hold.
-    private static double StandInForZero => typeof(T) == typeof(float) ? float.Epsilon : double.Epsilon;
-
-    private static double FirstPivot(double stored) => -stored == StandInForZero ? 0 : -stored;
 
     // The width is a power of two.
     private ref T At(int track, int slot) =>

@@ -62,6 +62,7 @@ internal abstract class CovarianceKernel
 
     /// <summary>
     /// Whether the prepared prediction has a variance over <paramref name="ratio"/> times the old one and its noise together.
+    /// The ratio is at least <see cref="VarianceRatio.LargestInSingle"/>.
     /// </summary>
     public virtual bool PredictionGrowsBy(double ratio, StepMatrices step) => false;
 

@@ -42,6 +42,7 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
     private int _current;
     private int _next;
     private bool _needsMirror;
+    private bool _mayHaveGrown;
 
     /// <summary>When the memory <paramref name="isShared"/>, unrolled steps read and write the upper triangle at its start.</summary>
     public MatrixKernel(ModelLayout layout, int stride, bool isShared)
@@ -118,12 +119,16 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
 
             // A product is as symmetric as rounding allows. Only an update can amplify the difference between the triangles.
             _needsMirror = false;
-            return IsFinite(next, clamps: false);
+            _mayHaveGrown = !AreVariancesOrdinary(memory + _current, next);
+            return !_mayHaveGrown || IsFinite(next, clamps: false);
         }
     }
 
     public override bool PredictionGrowsBy(double ratio, StepMatrices step)
     {
+        if (!_mayHaveGrown)
+            return false;
+
         fixed (T* memory = _memory)
         fixed (double* q = step.Q)
         {
@@ -273,6 +278,21 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
         if (_isShared)
             Tiles.Mirror(memory, _n, _stride);
         return memory + _current;
+    }
+
+    // One pass clears the usual prediction, in which each variance is modest and has grown by less than any ratio that matters.
+    private bool AreVariancesOrdinary(T* prior, T* next)
+    {
+        const double Ratio = VarianceRatio.LargestInSingle;
+        double modest = sizeof(T) == sizeof(float) ? ModestInSingle : ModestInDouble;
+        for (nint at = 0, end = _n * Stride; at < end; at += Stride + 1)
+        {
+            double variance = Widen(next[at]);
+            if (!(variance <= Ratio * Widen(prior[at]) && Math.Abs(variance) < modest))
+                return false;
+        }
+
+        return true;
     }
 
     // The diagonal bounds the other entries, so they need a look only when it is within reach of overflow.

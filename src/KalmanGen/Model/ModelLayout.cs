@@ -23,8 +23,8 @@ public enum ModelTraits
     /// <summary>F, Q, H and R depend on nothing but the parameters and dt.</summary>
     TimeInvariant = 8,
 
-    /// <summary>Its unrolled steps and lane kernels hand over to the library unless the first variance is at least 0.</summary>
-    TestsFirstVariance = 16,
+    /// <summary>Some of its steps are unrolled. The library's wrappers can call them, and a P that is all NaN stops them.</summary>
+    Unrolled = 16,
 }
 
 /// <summary>What is fixed about a model at compile time.</summary>
@@ -79,19 +79,17 @@ public sealed class ModelLayout(
     internal bool IsSinglePrecision => Has(ModelTraits.SinglePrecision);
 
     /// <summary>Whether some steps are unrolled, in code that lets the library's wrappers call them.</summary>
-    internal bool HasUnrolledSteps => Has(ModelTraits.TestsFirstVariance);
+    internal bool HasUnrolledSteps => Has(ModelTraits.Unrolled);
 
     internal bool HasCrossCovariance { get; } = Array.Exists(sensors, sensor => sensor.Has(SensorTraits.CrossCovariance));
 
     /// <summary>
     /// Whether a P that is all NaN stops every unrolled step that would change it. Code without
-    /// <see cref="ModelTraits.TestsFirstVariance"/> tests only the variances that it computes from P, and a step that merely moves or
+    /// <see cref="ModelTraits.Unrolled"/> tests only the variances that it computes from P, and a step that merely moves or
     /// replaces states computes none.
     /// </summary>
     internal bool UnrolledStepsNoticeNaN =>
-        Has(ModelTraits.TestsFirstVariance)
-        || Enumerable.Range(0, State.Size).Any(IsComputedFromP)
-        || Enumerable.Range(0, State.Size).All(StandsStill);
+        HasUnrolledSteps || Enumerable.Range(0, State.Size).Any(IsComputedFromP) || Enumerable.Range(0, State.Size).All(StandsStill);
 
     /// <summary>Whether the upper triangle of a covariance has an entry between two blocks.</summary>
     internal bool Correlates(ReadOnlySpan<double> covariance)

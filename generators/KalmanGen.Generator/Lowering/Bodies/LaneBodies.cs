@@ -148,12 +148,14 @@ internal sealed class LaneBodies
         body.Heading();
         body.Load(_trackSymbols);
         var next = TrackEntries(step.Mean, step.Covariance);
-        for (int i = 0; i < next.Length; i++)
-        {
-            if (next[i] != _trackSymbols[i])
-                body.Add(new StoreMasked(new TrackSlot(_trackFields[i]), next[i]));
-        }
+        var changed = Enumerable.Range(0, next.Length).Where(i => next[i] != _trackSymbols[i]).ToList();
+        Slot[] targets = [.. changed.Select(i => new TrackSlot(_trackFields[i]))];
+        if (changed.Count > 0)
+            body.Add(new StoreIfAllLanesHold(targets, [.. changed.Select(i => next[i])]));
 
+        body.Heading();
+        for (int k = 0; k < changed.Count; k++)
+            body.Add(new StoreMasked(targets[k], next[changed[k]]));
         return body.Build();
     }
 

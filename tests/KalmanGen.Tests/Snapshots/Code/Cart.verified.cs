@@ -125,7 +125,6 @@ namespace Examples
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
             double t1 = Sys::Math.Abs(nextPosition + (nextVelocity + nextPositionPosition) + (nextVelocityVelocity + (dt + u.Force)));
             if (!(t1 < 1e270
-                && pPositionPosition >= 0.0
                 && nextPositionPosition <= 1000000.0 * pPositionPosition))
                 return _belief.TryPredict(_equations.SetInput(in u), dt);
 
@@ -178,8 +177,7 @@ namespace Examples
             double nis = yPosition * inversePosition * yPosition;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            if (!(pPositionPosition >= 0.0
-                && sPosition > 1e-300
+            if (!(sPosition > 1e-300
                 && sPosition <= 2500.0
                 && Sys::Math.Abs(nextVelocityVelocity + (nis + sPosition)) < 1e270))
                 return _belief.Update(_equations.SetReading(in z), 0, apply);
@@ -386,7 +384,7 @@ namespace Examples
         {
             private static readonly Rt::ModelLayout Shape = new Rt::ModelLayout(
                 "Cart",
-                Rt::ModelTraits.LinearDynamics | Rt::ModelTraits.TimeInvariant | Rt::ModelTraits.TestsFirstVariance,
+                Rt::ModelTraits.LinearDynamics | Rt::ModelTraits.TimeInvariant | Rt::ModelTraits.Unrolled,
                 KG::CovarianceForm.Joseph,
                 state: new Rt::Space(new string[] { "Position", "Velocity" }, "..", Sys::Array.Empty<string>()),
                 units: new string[] { "", "" },

@@ -146,7 +146,6 @@ namespace Examples
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
             double t2 = nextEast + (nextNorth + nextEastEast) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + dt));
             if (!(Sys::Math.Abs(t2) < 1e270
-                && pEastEast >= 0.0
                 && nextEastEast <= 1000000.0 * pEastEast
                 && nextNorthNorth <= 1000000.0 * pNorthNorth))
                 return _belief.TryPredict(_equations, dt);
@@ -224,8 +223,7 @@ namespace Examples
             double determinant = sEast * sNorth;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            if (!(pEastEast >= 0.0
-                && sEast > 1e-150
+            if (!(sEast > 1e-150
                 && sEast <= m.c3
                 && sNorth > 1e-150
                 && sNorth <= m.c3
@@ -453,10 +451,23 @@ namespace Examples
 
             // Lanes in which anything is unusual are left as they are, for the library.
             var t4 = nextEast + (nextNorth + nextEastEast) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + dt));
-            var t5 = Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), pEastEast) & Simd::Vector512.LessThanOrEqual<double>(nextEastEast, Simd::Vector512.Create(1000000.0) * pEastEast);
-            var t6 = Simd::Vector512.LessThan<double>(Simd::Vector512.Abs(t4), Simd::Vector512.Create(1e270)) & t5 & Simd::Vector512.LessThanOrEqual<double>(nextNorthNorth, Simd::Vector512.Create(1000000.0) * pNorthNorth);
-            var store = t6 & Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), dt);
+            var t5 = Simd::Vector512.LessThanOrEqual<double>(nextEastEast, Simd::Vector512.Create(1000000.0) * pEastEast) & Simd::Vector512.LessThanOrEqual<double>(nextNorthNorth, Simd::Vector512.Create(1000000.0) * pNorthNorth);
+            var t6 = Simd::Vector512.LessThan<double>(Simd::Vector512.Abs(t4), Simd::Vector512.Create(1e270)) & t5 & Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), dt);
+            var store = t6;
             result[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = store;
+
+            if (Simd::Vector512.As<double, int>(store) == Simd::Vector512<int>.AllBitsSet)
+            {
+                track.xEast = nextEast;
+                track.xNorth = nextNorth;
+                track.pEastEast = nextEastEast;
+                track.pEastVEast = nextEastVEast;
+                track.pNorthNorth = nextNorthNorth;
+                track.pNorthVNorth = nextNorthVNorth;
+                track.pVEastVEast = nextVEastVEast;
+                track.pVNorthVNorth = nextVNorthVNorth;
+                return;
+            }
 
             track.xEast = Simd::Vector512.ConditionalSelect<double>(store, nextEast, track.xEast);
             track.xNorth = Simd::Vector512.ConditionalSelect<double>(store, nextNorth, track.xNorth);
@@ -527,10 +538,10 @@ namespace Examples
             var determinant = sEast * sNorth;
 
             // Lanes in which anything is unusual are left as they are, for the library.
-            var t5 = Simd::Vector512.LessThanOrEqual<double>(Simd::Vector512.Create(0.0), pEastEast) & Simd::Vector512.LessThan<double>(Simd::Vector512.Create(1e-150), sEast) & Simd::Vector512.LessThanOrEqual<double>(sEast, Simd::Vector512.Create(m.c3));
-            var t6 = t5 & Simd::Vector512.LessThan<double>(Simd::Vector512.Create(1e-150), sNorth) & Simd::Vector512.LessThanOrEqual<double>(sNorth, Simd::Vector512.Create(m.c3));
-            var t7 = Simd::Vector512.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant));
-            var store = t6 & Simd::Vector512.LessThan<double>(t7, Simd::Vector512.Create(1e270));
+            var t5 = Simd::Vector512.LessThan<double>(Simd::Vector512.Create(1e-150), sEast) & Simd::Vector512.LessThanOrEqual<double>(sEast, Simd::Vector512.Create(m.c3)) & Simd::Vector512.LessThan<double>(Simd::Vector512.Create(1e-150), sNorth);
+            var t6 = Simd::Vector512.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant));
+            var t7 = t5 & Simd::Vector512.LessThanOrEqual<double>(sNorth, Simd::Vector512.Create(m.c3)) & Simd::Vector512.LessThan<double>(t6, Simd::Vector512.Create(1e270));
+            var store = t7;
             result[0 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = store;
             result[1 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = nis;
             result[2 * Rt::BankKernels.Chunk / Simd::Vector512<double>.Count] = determinant;
@@ -545,6 +556,23 @@ namespace Examples
             var xVNorth = track.xVNorth;
             var nextVNorth = Simd::Vector512.MultiplyAddEstimate(kVNorth, yNorth, xVNorth);
 
+            var t8 = Simd::Vector512.ConditionalSelect<double>(Simd::Vector512.LessThan<double>(nextVEastVEast, Simd::Vector512.Create(0.0)), Simd::Vector512.Create(0.0), nextVEastVEast);
+            var t9 = Simd::Vector512.ConditionalSelect<double>(Simd::Vector512.LessThan<double>(nextVNorthVNorth, Simd::Vector512.Create(0.0)), Simd::Vector512.Create(0.0), nextVNorthVNorth);
+            if (Simd::Vector512.As<double, int>(store) == Simd::Vector512<int>.AllBitsSet)
+            {
+                track.xEast = nextEast;
+                track.xNorth = nextNorth;
+                track.xVEast = nextVEast;
+                track.xVNorth = nextVNorth;
+                track.pEastEast = nextEastEast;
+                track.pEastVEast = nextEastVEast;
+                track.pNorthNorth = nextNorthNorth;
+                track.pNorthVNorth = nextNorthVNorth;
+                track.pVEastVEast = t8;
+                track.pVNorthVNorth = t9;
+                return;
+            }
+
             track.xEast = Simd::Vector512.ConditionalSelect<double>(store, nextEast, track.xEast);
             track.xNorth = Simd::Vector512.ConditionalSelect<double>(store, nextNorth, track.xNorth);
             track.xVEast = Simd::Vector512.ConditionalSelect<double>(store, nextVEast, track.xVEast);
@@ -553,8 +581,8 @@ namespace Examples
             track.pEastVEast = Simd::Vector512.ConditionalSelect<double>(store, nextEastVEast, track.pEastVEast);
             track.pNorthNorth = Simd::Vector512.ConditionalSelect<double>(store, nextNorthNorth, track.pNorthNorth);
             track.pNorthVNorth = Simd::Vector512.ConditionalSelect<double>(store, nextNorthVNorth, track.pNorthVNorth);
-            track.pVEastVEast = Simd::Vector512.ConditionalSelect<double>(store, Simd::Vector512.ConditionalSelect<double>(Simd::Vector512.LessThan<double>(nextVEastVEast, Simd::Vector512.Create(0.0)), Simd::Vector512.Create(0.0), nextVEastVEast), track.pVEastVEast);
-            track.pVNorthVNorth = Simd::Vector512.ConditionalSelect<double>(store, Simd::Vector512.ConditionalSelect<double>(Simd::Vector512.LessThan<double>(nextVNorthVNorth, Simd::Vector512.Create(0.0)), Simd::Vector512.Create(0.0), nextVNorthVNorth), track.pVNorthVNorth);
+            track.pVEastVEast = Simd::Vector512.ConditionalSelect<double>(store, t8, track.pVEastVEast);
+            track.pVNorthVNorth = Simd::Vector512.ConditionalSelect<double>(store, t9, track.pVNorthVNorth);
         }
 
         [Interop::StructLayout(Interop::LayoutKind.Sequential)]
@@ -621,10 +649,23 @@ namespace Examples
 
             // Lanes in which anything is unusual are left as they are, for the library.
             var t4 = nextEast + (nextNorth + nextEastEast) + (nextNorthNorth + nextVEastVEast + (nextVNorthVNorth + dt));
-            var t5 = Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), pEastEast) & Num::Vector.LessThanOrEqual<double>(nextEastEast, new Num::Vector<double>(1000000.0) * pEastEast);
-            var t6 = Num::Vector.LessThan<double>(Num::Vector.Abs(t4), new Num::Vector<double>(1e270)) & t5 & Num::Vector.LessThanOrEqual<double>(nextNorthNorth, new Num::Vector<double>(1000000.0) * pNorthNorth);
-            var store = t6 & Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), dt);
+            var t5 = Num::Vector.LessThanOrEqual<double>(nextEastEast, new Num::Vector<double>(1000000.0) * pEastEast) & Num::Vector.LessThanOrEqual<double>(nextNorthNorth, new Num::Vector<double>(1000000.0) * pNorthNorth);
+            var t6 = Num::Vector.LessThan<double>(Num::Vector.Abs(t4), new Num::Vector<double>(1e270)) & t5 & Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), dt);
+            var store = t6;
             result[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = store;
+
+            if (Num::Vector.As<double, int>(store) == Num::Vector<int>.AllBitsSet)
+            {
+                track.xEast = nextEast;
+                track.xNorth = nextNorth;
+                track.pEastEast = nextEastEast;
+                track.pEastVEast = nextEastVEast;
+                track.pNorthNorth = nextNorthNorth;
+                track.pNorthVNorth = nextNorthVNorth;
+                track.pVEastVEast = nextVEastVEast;
+                track.pVNorthVNorth = nextVNorthVNorth;
+                return;
+            }
 
             track.xEast = Num::Vector.ConditionalSelect<double>(store, nextEast, track.xEast);
             track.xNorth = Num::Vector.ConditionalSelect<double>(store, nextNorth, track.xNorth);
@@ -695,10 +736,10 @@ namespace Examples
             var determinant = sEast * sNorth;
 
             // Lanes in which anything is unusual are left as they are, for the library.
-            var t5 = Num::Vector.LessThanOrEqual<double>(new Num::Vector<double>(0.0), pEastEast) & Num::Vector.LessThan<double>(new Num::Vector<double>(1e-150), sEast) & Num::Vector.LessThanOrEqual<double>(sEast, new Num::Vector<double>(m.c3));
-            var t6 = t5 & Num::Vector.LessThan<double>(new Num::Vector<double>(1e-150), sNorth) & Num::Vector.LessThanOrEqual<double>(sNorth, new Num::Vector<double>(m.c3));
-            var t7 = Num::Vector.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant));
-            var store = t6 & Num::Vector.LessThan<double>(t7, new Num::Vector<double>(1e270));
+            var t5 = Num::Vector.LessThan<double>(new Num::Vector<double>(1e-150), sEast) & Num::Vector.LessThanOrEqual<double>(sEast, new Num::Vector<double>(m.c3)) & Num::Vector.LessThan<double>(new Num::Vector<double>(1e-150), sNorth);
+            var t6 = Num::Vector.Abs(nextVEastVEast + nextVNorthVNorth + (nis + determinant));
+            var t7 = t5 & Num::Vector.LessThanOrEqual<double>(sNorth, new Num::Vector<double>(m.c3)) & Num::Vector.LessThan<double>(t6, new Num::Vector<double>(1e270));
+            var store = t7;
             result[0 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = store;
             result[1 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = nis;
             result[2 * Rt::BankKernels.Chunk / Num::Vector<double>.Count] = determinant;
@@ -713,6 +754,23 @@ namespace Examples
             var xVNorth = track.xVNorth;
             var nextVNorth = Num::Vector.MultiplyAddEstimate(kVNorth, yNorth, xVNorth);
 
+            var t8 = Num::Vector.ConditionalSelect<double>(Num::Vector.LessThan<double>(nextVEastVEast, new Num::Vector<double>(0.0)), new Num::Vector<double>(0.0), nextVEastVEast);
+            var t9 = Num::Vector.ConditionalSelect<double>(Num::Vector.LessThan<double>(nextVNorthVNorth, new Num::Vector<double>(0.0)), new Num::Vector<double>(0.0), nextVNorthVNorth);
+            if (Num::Vector.As<double, int>(store) == Num::Vector<int>.AllBitsSet)
+            {
+                track.xEast = nextEast;
+                track.xNorth = nextNorth;
+                track.xVEast = nextVEast;
+                track.xVNorth = nextVNorth;
+                track.pEastEast = nextEastEast;
+                track.pEastVEast = nextEastVEast;
+                track.pNorthNorth = nextNorthNorth;
+                track.pNorthVNorth = nextNorthVNorth;
+                track.pVEastVEast = t8;
+                track.pVNorthVNorth = t9;
+                return;
+            }
+
             track.xEast = Num::Vector.ConditionalSelect<double>(store, nextEast, track.xEast);
             track.xNorth = Num::Vector.ConditionalSelect<double>(store, nextNorth, track.xNorth);
             track.xVEast = Num::Vector.ConditionalSelect<double>(store, nextVEast, track.xVEast);
@@ -721,8 +779,8 @@ namespace Examples
             track.pEastVEast = Num::Vector.ConditionalSelect<double>(store, nextEastVEast, track.pEastVEast);
             track.pNorthNorth = Num::Vector.ConditionalSelect<double>(store, nextNorthNorth, track.pNorthNorth);
             track.pNorthVNorth = Num::Vector.ConditionalSelect<double>(store, nextNorthVNorth, track.pNorthVNorth);
-            track.pVEastVEast = Num::Vector.ConditionalSelect<double>(store, Num::Vector.ConditionalSelect<double>(Num::Vector.LessThan<double>(nextVEastVEast, new Num::Vector<double>(0.0)), new Num::Vector<double>(0.0), nextVEastVEast), track.pVEastVEast);
-            track.pVNorthVNorth = Num::Vector.ConditionalSelect<double>(store, Num::Vector.ConditionalSelect<double>(Num::Vector.LessThan<double>(nextVNorthVNorth, new Num::Vector<double>(0.0)), new Num::Vector<double>(0.0), nextVNorthVNorth), track.pVNorthVNorth);
+            track.pVEastVEast = Num::Vector.ConditionalSelect<double>(store, t8, track.pVEastVEast);
+            track.pVNorthVNorth = Num::Vector.ConditionalSelect<double>(store, t9, track.pVNorthVNorth);
         }
         #endif
     }
@@ -878,7 +936,7 @@ namespace Examples
         {
             private static readonly Rt::ModelLayout Shape = new Rt::ModelLayout(
                 "ConstantVelocity",
-                Rt::ModelTraits.LinearDynamics | Rt::ModelTraits.TimeInvariant | Rt::ModelTraits.TestsFirstVariance,
+                Rt::ModelTraits.LinearDynamics | Rt::ModelTraits.TimeInvariant | Rt::ModelTraits.Unrolled,
                 KG::CovarianceForm.Joseph,
                 state: new Rt::Space(new string[] { "East", "North", "VEast", "VNorth" }, "....", Sys::Array.Empty<string>()),
                 units: new string[] { "", "", "", "" },

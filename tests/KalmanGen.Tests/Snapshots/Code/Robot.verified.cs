@@ -142,7 +142,6 @@ namespace Examples
             double t4 = Sys::Math.Abs(m.Step.Mean[0] + (m.Step.Mean[1] + nextHeading) + (nextXX + (nextYY + nextHeadingHeading)));
             if (!(t4 < 1e270
                 && Sys::Math.Abs(m.Step.Mean[2]) < 9.0
-                && pXX >= 0.0
                 && nextXX <= 1000000.0 * pXX
                 && nextYY <= 1000000.0 * pYY))
                 return _belief.TryPredict(_equations.SetInput(in u), dt);
@@ -242,7 +241,6 @@ namespace Examples
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
             double t15 = xHeading + double.MultiplyAddEstimate(kHeading2, yBearing2, kHeading * yRange);
             if (!(Sys::Math.Abs(t3) < 9.0
-                && pXX >= 0.0
                 && sRange < 100.0
                 && sRange > 1e-150
                 && t14 < 4.0
@@ -473,7 +471,7 @@ namespace Examples
         {
             private static readonly Rt::ModelLayout Shape = new Rt::ModelLayout(
                 "Robot",
-                Rt::ModelTraits.TestsFirstVariance,
+                Rt::ModelTraits.Unrolled,
                 KG::CovarianceForm.Joseph,
                 state: new Rt::Space(new string[] { "X", "Y", "Heading" }, "..r", Sys::Array.Empty<string>()),
                 units: new string[] { "", "", "" },

@@ -180,7 +180,6 @@ namespace Examples
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
             if (!(z.Accuracy >= 0.0
-                && pXX >= 0.0
                 && sAlong > 1e-300
                 && sAlong <= 1000000.0 * rAlong
                 && Sys::Math.Abs(nextXX + nextYY + (nis + sAlong)) < 1e270))
@@ -257,8 +256,7 @@ namespace Examples
             double determinant = sX * sY;
 
             // Anything unusual goes to the library, which finds out what it is. Nothing has changed yet.
-            if (!(pXX >= 0.0
-                && 1e-12 * z.VarY < rY
+            if (!(1e-12 * z.VarY < rY
                 && sX < 10000.0 * z.VarX
                 && sX > 1e-150
                 && t5 < 10000.0 * rY
@@ -479,7 +477,7 @@ namespace Examples
         {
             private static readonly Rt::ModelLayout Shape = new Rt::ModelLayout(
                 "SensorNetwork",
-                Rt::ModelTraits.LinearDynamics | Rt::ModelTraits.TestsFirstVariance,
+                Rt::ModelTraits.LinearDynamics | Rt::ModelTraits.Unrolled,
                 KG::CovarianceForm.Joseph,
                 state: new Rt::Space(new string[] { "X", "Y" }, "..", Sys::Array.Empty<string>()),
                 units: new string[] { "", "" },
