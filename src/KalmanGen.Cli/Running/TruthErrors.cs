@@ -5,7 +5,7 @@ using KalmanGen.Runtime;
 
 namespace KalmanGen.Cli.Running;
 
-/// <summary>Where a log has the true state: the squared errors of the estimates, and of the readings that measure a state directly.</summary>
+/// <summary>The squared errors of the estimates, and of readings that measure a state directly, where a log has the truth.</summary>
 internal sealed class TruthErrors(HostedModel model, Manifold manifold)
 {
     private readonly int[][] _direct = DirectStates(model.Plan.Model);

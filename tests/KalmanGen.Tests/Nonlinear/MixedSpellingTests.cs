@@ -27,7 +27,8 @@ public class MixedSpellingTests
             Types,
             new(
                 "var c = new Chain(new(2), new(gain: 3, tau: x.X1 + 5)); Lag[] all = [new(1), new(4, 5)]; "
-                    + "return new(c.Of(x.X0) + Stored.Of(x.X1), all[0].Rate(x.X0) + all[1].Rate(dt) + (x.X0 > 0 ? all[1] : new(8)).Rate(1));",
+                    + "return new(c.Of(x.X0) + Stored.Of(x.X1), "
+                    + "all[0].Rate(x.X0) + all[1].Rate(dt) + (x.X0 > 0 ? all[1] : new(8)).Rate(1));",
                 "Chain Stored { get; } = new(new(7), new(9, 1));"
             )
             {
@@ -85,4 +86,40 @@ public class MixedSpellingTests
                 "static long Since(in long t) => t % 1000;"
             )
         );
+
+    // Each sensor reads 100 x at this time. With a prior of 0 ± 1 and R = 1, a reading of 100 gives x = 100² / (100² + 1).
+    [Theory]
+    [InlineData("double", "1_700_000_100.0", "public double Epoch => 1.7e9;", "x.X * (float)(z.Time - Epoch)")]
+    [InlineData("double", "1_700_000_100.0", "const double Epoch = 1.7e9;", "(float)(x.X * -(Epoch - z.Time))")]
+    [InlineData("double", "1_700_000_100.0", "(double At, int) Epoch = (1.7e9, 0);", "(float)Math.Abs(Epoch.At - z.Time) * x.X")]
+    [InlineData("long", "638_000_000_000_000_103", "DateTime Epoch = new(638_000_000_000_000_003);", "x.X * (z.Time - Epoch.Ticks)")]
+    [InlineData("ulong", "ulong.MaxValue", "ulong? Epoch = ulong.MaxValue - 100;", "x.X * (z.Time - Epoch ?? 0)")]
+    [InlineData("uint", "50", "uint Epoch = uint.MaxValue - 49;", "z.Time != Epoch ? x.X * (z.Time - Epoch) : 0")]
+    [InlineData("float", "0.7f", "", "x.X * (Math.Floor(z.Time * 10) == 7 ? 100 : 1)")]
+    [InlineData("decimal", "0.5m", "decimal A = 1e20m + 200, B = 1e20m;", "x.X * (float)(z.Time * (A - B))")]
+    public void A_float_filter_and_its_bank_keep_the_digits_of_a_time(string type, string time, string members, string formula)
+    {
+        string source = $$"""
+            [KalmanModel(Bank = true), Discrete(F = "1")]
+            public partial class M
+            {
+                {{members}}
+                [State] public record struct State(float X);
+                [Measurement(StdDev = "1")] public record struct Z(float Y, [Known] {{type}} Time);
+                [Observation] public Z H(State x, Z z) => z with { Y = {{formula}} };
+
+                public static float[] Run()
+                {
+                    var filter = new MFilter(new(), new(0), new(1));
+                    filter.Update(new Z(100, {{time}}));
+                    var bank = new MBank(new(), 1);
+                    bank.Add(new(0), new(1));
+                    bank.Update([new Z(100, {{time}})]);
+                    return [filter.State.X, bank.GetState(0).X];
+                }
+            }
+            """;
+        float[] states = (float[])new Build(source).Assembly.GetType("M")!.GetMethod("Run")!.Invoke(null, null)!;
+        Assert.All(states, state => Close(10_000.0 / 10_001, state, 1e-6));
+    }
 }

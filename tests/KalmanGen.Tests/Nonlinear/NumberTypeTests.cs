@@ -30,7 +30,8 @@ public class NumberTypeTests
                 HasBank = true,
             },
             new(
-                "return new((int)(Price * 100) + (double)Math.Round(Tie, 2), (Price + 0.01m == 0.3m ? 1 : 0) + (double)(1 / Price % 0.1m));",
+                "return new((int)(Price * 100) + (double)Math.Round(Tie, 2), "
+                    + "(Price + 0.01m == 0.3m ? 1 : 0) + (double)(1 / Price % 0.1m));",
                 "public decimal Price = 0.29m, Tie = 1.015m;",
                 "new(), new() { Price = 0 }"
             ),
@@ -38,8 +39,25 @@ public class NumberTypeTests
                 "double s = 0; for (decimal d = 0; d < 1; d += 0.1m) s += x.X0; return new(s, (double)((x.X1 > 0 ? A : B) - Ticks));",
                 "decimal A = 1700000000000000001.5m, B = 1700000000000000007m; long Ticks = 1700000000000000003;"
             ),
+            new(
+                "return new((double)(Math.Round(Fee ?? 1.5m, "
+                    + "MidpointRounding.AwayFromZero) + Steps[1]) + (int)-(Fee ?? 1.5m), decimal.ToDouble(Math.Abs(-Steps[0])));",
+                "public decimal? Fee; public decimal[] Steps = [0.25m, 3];",
+                "new(), new() { Fee = 2.5m }, new() { Steps = [1] }"
+            ),
             new("return new((double)(u.N * Rate / 4), u.N > Rate ? 1 : 0);", "decimal Rate = 2.5m;")
         );
+
+    [Fact]
+    public void Decimal_constants_keep_their_units()
+    {
+        const string Members = """
+            [Unit("m")] const decimal Far = 2.5m, Near = 0.1m;
+            [Measurement(StdDev = "1")] public record struct Z([Unit("m")] double Y);
+            [Observation] public Z H(State x) => new(x.X0 + (double)(2 * Far - Near));
+            """;
+        Assert.Empty(new Build(Source.Model("[Discrete(F = \"1\")]", 1, Members)).Diagnostics);
+    }
 
     [Theory]
     [InlineData("(double)(z.Time - Epoch)")]
@@ -65,7 +83,8 @@ public class NumberTypeTests
         AssertAllMatch(
             "",
             new(
-                "return new((u.T - Start.Ticks) / (double)TimeSpan.TicksPerSecond * 1e7, u.T - Zoned.UtcTicks + Lag.Ticks + Lag.TotalSeconds);",
+                "return new((u.T - Start.Ticks) / (double)TimeSpan.TicksPerSecond * 1e7, "
+                    + "u.T - Zoned.UtcTicks + Lag.Ticks + Lag.TotalSeconds);",
                 "DateTime Start = new(638_000_000_000_000_003); DateTimeOffset Zoned = new(638_000_000_000_000_007, TimeSpan.Zero); "
                     + "TimeSpan Lag = new(5);"
             )

@@ -1,4 +1,5 @@
 using System.Globalization;
+using KalmanGen.Generator.Algebra;
 using KalmanGen.Generator.Diagnostics;
 using KalmanGen.Generator.Specs;
 using Microsoft.CodeAnalysis;
@@ -45,7 +46,15 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
         bool isProduct = kind is BinaryOperatorKind.Multiply or BinaryOperatorKind.Divide;
         bool isArithmetic = isProduct || kind is BinaryOperatorKind.Add or BinaryOperatorKind.Subtract or BinaryOperatorKind.Remainder;
         if (Constant(a) is { } first && Constant(b) is { } second)
-            return isArithmetic ? Fold(kind, first, second) : Operators.Compare(kind, tape.Number(first.CompareTo(second)), tape.Number(0));
+        {
+            if (!isArithmetic)
+                return Operators.Compare(kind, tape.Number(first.CompareTo(second)), tape.Number(0));
+
+            // The operation stays on the tape, so that the result has the unit of its operands.
+            decimal exact = Fold(kind, first, second);
+            var real = Operators.Real(kind, a, b)!;
+            return NoteConstant(new Scalar(tape, real.Instruction with { Value = (double)exact }, real.Operands), exact);
+        }
 
         if (Spell(a) is { } left && Spell(b) is { } right)
         {
@@ -53,10 +62,8 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
             return externals.Computed(Access.Combine($"({left.Code} {symbol} {right.Code})", $" {symbol} ", left, right), type);
         }
 
-        if (IsChoiceOfExact(a) && Spell(b) is not null)
-            return OnEachSide(a, side => Binary(kind, side, b)!);
-        if (IsChoiceOfExact(b) && (Spell(a) is not null || IsChoiceOfExact(a)))
-            return OnEachSide(b, side => Binary(kind, a, side)!);
+        if (IsExact(a) && IsExact(b))
+            return IsChoice(a) ? OnEachSide(a, side => Binary(kind, side, b)!) : OnEachSide(b, side => Binary(kind, a, side)!);
 
         // Rounding keeps the order of two values, as long as neither has been computed from rounded ones.
         bool comparesPlainValues = !isArithmetic && a.Operands.Length == 0 && b.Operands.Length == 0;
@@ -64,13 +71,15 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
     }
 
     /// <summary>Gives null where the negation of a double will do.</summary>
-    public Scalar? Negate(Scalar x) => Spell(x) is null ? null : Binary(BinaryOperatorKind.Subtract, tape.Number(0), x);
+    public Scalar? Negate(Scalar x) => IsExact(x) ? Binary(BinaryOperatorKind.Subtract, tape.Number(0), x) : null;
 
     /// <summary>The cast of a decimal to an integer.</summary>
     public Scalar? Truncate(Scalar x, ITypeSymbol integer)
     {
-        if (Spell(x) is not { } operand)
+        if (!IsExact(x))
             return x.Operands.Length == 0 ? null : throw Inexact("a cast to an integer");
+        if (Spell(x) is not { } operand)
+            return OnEachSide(x, side => Truncate(side, integer) ?? side.Apply(Function.Truncate));
 
         // A double holds the whole part of such a constant, and the result stays known, as the bound of a loop must be.
         if (Constant(x) is { } constant && decimal.Truncate(constant) == (decimal)Math.Truncate(x.Known!.Value))
@@ -81,9 +90,13 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
     /// <summary>A library function of decimals. Gives null where the function of doubles will do.</summary>
     public Scalar? Call(IMethodSymbol method, Scalar[] arguments)
     {
-        var spelled = arguments.Select(Spell).OfType<Access>().ToArray();
-        if (spelled.Length == arguments.Length && method.ReturnType.AsScalar() is not null)
+        if (arguments.All(IsExact) && method.ReturnType.AsScalar() is not null)
         {
+            int choice = Array.FindIndex(arguments, IsChoice);
+            if (choice >= 0)
+                return OnEachSide(arguments[choice], side => Call(method, [.. arguments.Select((x, i) => i == choice ? side : x)])!);
+
+            var spelled = Array.ConvertAll(arguments, argument => Spell(argument)!);
             var casts = spelled.Select((argument, i) => $"({method.Parameters[i].Type.FullName()})({argument.Code})");
             string code = $"{method.ContainingType.FullName()}.{method.Name}({string.Join(", ", casts)})";
             var call = Access.Combine(code, ", ", spelled);
@@ -95,10 +108,13 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
         return jumps ? throw Inexact($"'{method.Name}'") : null;
     }
 
+    private static bool IsChoice(Scalar x) => x.Instruction.Code == Code.Select;
+
     private Scalar OnEachSide(Scalar choice, Func<Scalar, Scalar> apply) =>
         (Scalar)machine.Branch(choice.Operands[0], () => apply(choice.Operands[1]), () => apply(choice.Operands[2]));
 
-    private bool IsChoiceOfExact(Scalar x) => x.Instruction.Code == Code.Select && x.Operands.Skip(1).All(side => Spell(side) is not null);
+    /// <summary>Whether all digits of a value are at hand: it is a constant or a parameter, or a choice between two of those.</summary>
+    private bool IsExact(Scalar x) => IsChoice(x) ? x.Operands.Skip(1).All(side => Spell(side) is not null) : Spell(x) is not null;
 
     private decimal? Constant(Scalar x)
     {
@@ -125,11 +141,11 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
         return parameter is null ? null : parameter with { Code = $"((decimal){parameter.Code})" };
     }
 
-    private Scalar Fold(BinaryOperatorKind kind, decimal a, decimal b)
+    private decimal Fold(BinaryOperatorKind kind, decimal a, decimal b)
     {
         try
         {
-            decimal result = kind switch
+            return kind switch
             {
                 BinaryOperatorKind.Add => a + b,
                 BinaryOperatorKind.Subtract => a - b,
@@ -137,7 +153,6 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
                 BinaryOperatorKind.Divide => a / b,
                 _ => a % b,
             };
-            return NoteConstant(tape.Constant(result), result);
         }
         catch (ArithmeticException)
         {

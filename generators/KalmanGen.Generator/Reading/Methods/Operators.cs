@@ -21,6 +21,18 @@ internal sealed class Operators(Integers integers, FloatRounding floats, Decimal
             _ => null,
         };
 
+    /// <summary>An operator on doubles. Gives null for one that is not arithmetic.</summary>
+    public static Scalar? Real(BinaryOperatorKind kind, Scalar a, Scalar b) =>
+        kind switch
+        {
+            BinaryOperatorKind.Add => a + b,
+            BinaryOperatorKind.Subtract => a - b,
+            BinaryOperatorKind.Multiply => a * b,
+            BinaryOperatorKind.Divide => a / b,
+            BinaryOperatorKind.Remainder => a.Tape.Call(Function.Remainder, a, b),
+            _ => null,
+        };
+
     /// <summary>Gives null for an operator that the type does not have.</summary>
     public Scalar? Binary(BinaryOperatorKind kind, ITypeSymbol? type, Scalar a, Scalar b, bool isChecked)
     {
@@ -34,15 +46,7 @@ internal sealed class Operators(Integers integers, FloatRounding floats, Decimal
         if (type.AsInteger() is { } integer)
             return integers.Binary(kind, integer, a, b, isChecked);
 
-        var result = kind switch
-        {
-            BinaryOperatorKind.Add => a + b,
-            BinaryOperatorKind.Subtract => a - b,
-            BinaryOperatorKind.Multiply => a * b,
-            BinaryOperatorKind.Divide => a / b,
-            BinaryOperatorKind.Remainder => a.Tape.Call(Function.Remainder, floats.AsInCSharp(a), floats.AsInCSharp(b)),
-            _ => null,
-        };
+        var result = kind == BinaryOperatorKind.Remainder ? Real(kind, floats.AsInCSharp(a), floats.AsInCSharp(b)) : Real(kind, a, b);
         return scalarType == ScalarType.Single && result is not null ? floats.Result(result) : result;
     }
 
