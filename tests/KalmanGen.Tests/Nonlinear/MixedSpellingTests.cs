@@ -66,7 +66,8 @@ public class MixedSpellingTests
         AssertAllMatch(
             Types,
             new(
-                "double t = u.D - T0; return new(299792458 * (u.D - T0) + x.X0, 1e8 * (1e-8 + (u.D - u.D)) + t * t * x.X1 + (T0 - u.D) / 3);",
+                "double t = u.D - T0; return new(299792458 * (u.D - T0) + x.X0, "
+                    + "1e8 * (1e-8 + (u.D - u.D)) + t * t * x.X1 + (T0 - u.D) / 3);",
                 "const double T0 = 1.7e9;"
             )
             {
