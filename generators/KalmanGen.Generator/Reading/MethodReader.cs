@@ -32,35 +32,6 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
 
     private static bool Is(ITypeSymbol type, StructSpec? spec) => type.FullName() == spec?.FullName;
 
-    // Each rotation that goes in is noted, so that one which comes out untouched stays as it is.
-    private static Composite Members(Tape tape, StructSpec type, Code code, Dictionary<Value, Vector> rotations) =>
-        Composite.Of(
-            type.Members.GroupBy(
-                member => member.Owner,
-                (name, entries) =>
-                {
-                    var member = entries.First();
-                    if (member.Rest is { } rest)
-                        return (name, tape.Leaf(code, name).WithRest(tape.Leaf(code, rest)));
-                    if (member.Shape == Shape.Scalar)
-                    {
-                        return (
-                            name,
-                            member.Type == ScalarType.Boolean ? !tape.Leaf(code, name).EqualTo(tape.Number(0)) : tape.Leaf(code, name)
-                        );
-                    }
-
-                    var vector = Vector.Of(axis => tape.Leaf(code, $"{name}.{axis}"));
-                    if (member.Shape == Shape.Vector)
-                        return (name, (Value)vector);
-
-                    Value rotation = Quaternion.FromRotationVector(vector);
-                    rotations[rotation] = vector;
-                    return (name, rotation);
-                }
-            )
-        );
-
     private Code? RoleOf(IParameterSymbol parameter, StructSpec? sample, bool takesDt)
     {
         if (Is(parameter.Type, state))
@@ -85,7 +56,7 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
         }
     }
 
-    private MethodSpec Read(IMethodSymbol method, StructSpec result, StructSpec? sample, bool takesDt, string expected)
+    private void CheckSignature(IMethodSymbol method, StructSpec result, string expected)
     {
         if (!Is(method.ReturnType, result) || method.RefKind != RefKind.None || method.IsGenericMethod)
             throw Signature(method, method, method.IsGenericMethod ? "is generic" : $"returns {method.ReturnType.Display()}", expected);
@@ -100,12 +71,16 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
                 "a method that is sealed or not virtual"
             );
         }
+    }
 
+    private MethodSpec Read(IMethodSymbol method, StructSpec result, StructSpec? sample, bool takesDt, string expected)
+    {
+        CheckSignature(method, result, expected);
         RequirePlainGetters(method);
 
         var tape = new Tape { Place = context.Sites.Note(method) };
         var taken = new HashSet<Code>();
-        var rotations = new Dictionary<Value, Vector>();
+        var structs = new StructValues(tape);
         Value Argument(IParameterSymbol parameter)
         {
             var role = RoleOf(parameter, sample, takesDt);
@@ -113,32 +88,19 @@ internal sealed class MethodReader(ReadContext context, List<ParameterSpec> para
                 throw Signature(method, parameter, $"has the parameter '{parameter.Name}', which a filter cannot supply", expected);
             if (role == Code.Dt)
                 return tape.Leaf(Code.Dt, "dt");
-            return Members(tape, role == Code.State ? state : sample!, role.Value, rotations);
+            return structs.Create(role == Code.State ? state : sample!, role.Value);
         }
 
         var interpreter = new Interpreter(context, tape, parameters);
         var returned = interpreter.RunModelMethod(method, [.. method.Parameters.Select(Argument)]);
 
         tape.Place = context.Sites.Note(method);
-        var entries = result
-            .Vector.GroupBy(member => (member.Owner, member.Shape))
-            .SelectMany(member =>
-                (
-                    member.Key.Shape,
-                    returned is Composite composite && composite.Parts.TryGetValue(member.Key.Owner, out var part) ? part : null
-                ) switch
-                {
-                    (Shape.Scalar, Scalar x) => [x],
-                    (Shape.Vector, Composite v) => Vector.Of(v).Entries,
-                    (Shape.Rotation, Composite q) when rotations.TryGetValue(q, out var same) => same.Entries,
-                    (Shape.Rotation, Composite q) => Quaternion.Of(q).ToRotationVector().Entries,
-                    _ => throw new FindingException(
-                        Rule.UnsupportedCode,
-                        tape.Place,
-                        $"'{method.Name}' does not return a '{result.Name}' that it has built from numbers on every path."
-                    ),
-                }
-            );
+        if (structs.Entries(returned, result) is not { } entries)
+        {
+            string message = $"'{method.Name}' does not return a '{result.Name}' that it has built from numbers on every path.";
+            throw new FindingException(Rule.UnsupportedCode, tape.Place, message);
+        }
+
         return tape.Finish(method.Name, [.. entries], interpreter.Faults);
     }
 }
