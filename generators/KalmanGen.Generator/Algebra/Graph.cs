@@ -6,6 +6,7 @@ internal static class Graph
     /// <summary>Entry (i, j) is set when j is i or feeds it along some path. This is the pattern of the matrix exponential.</summary>
     public static Matrix<bool> Reach(Matrix<bool> edges)
     {
+        // Warshall's algorithm.
         int n = edges.Rows;
         bool[][] reach = [.. Enumerable.Range(0, n).Select(edges.Row)];
         for (int k = 0; k < n; k++)
@@ -40,11 +41,19 @@ internal static class Graph
         [.. Components(new(edges.Rows, edges.Rows, (i, j) => edges[i, j] || edges[j, i])).OrderBy(island => island[0])];
 
     /// <summary>The pattern of a product.</summary>
-    public static Matrix<bool> Compose(Matrix<bool> a, Matrix<bool> b) => new(a.Rows, b.Columns, (i, j) =>
+    public static Matrix<bool> Compose(Matrix<bool> a, Matrix<bool> b)
+    {
+        bool IsLinked(int i, int j)
         {
-            int k = 0;
-            while (k < a.Columns && !(a[i, k] && b[k, j]))
-                k++;
-            return k < a.Columns;
-        });
+            for (int k = 0; k < a.Columns; k++)
+            {
+                if (a[i, k] && b[k, j])
+                    return true;
+            }
+
+            return false;
+        }
+
+        return new(a.Rows, b.Columns, IsLinked);
+    }
 }

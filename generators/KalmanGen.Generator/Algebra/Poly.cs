@@ -135,21 +135,26 @@ internal sealed class Poly : IEquatable<Poly>
     /// <summary>What a textbook would write outside the bracket: the powers that all terms share, and a simple fraction.</summary>
     public (Rational Number, Monomial Monomial) CommonFactor()
     {
-        var shared = Terms[0]
-            .Monomial.Factors.Select(factor => (factor.Atom, Powers: Array.ConvertAll(Terms, term => term.Monomial.PowerOf(factor.Atom))))
-            .Where(factor => factor.Powers.All(power => power > 0) || factor.Powers.All(power => power < 0))
-            .Select(factor => (factor.Atom, factor.Powers.Min()));
-        var number = Terms.Select(term => term.Coefficient.Abs()).Aggregate((a, b) => a * Rational.Of(1, (b / a).Denominator));
-        return (Terms.All(term => (term.Coefficient / number).Size <= MaxSimpleBits) ? number : 1, Monomial.Of(shared));
+        var shared = new List<(Expr Atom, int Power)>();
+        foreach (var (atom, _) in Terms[0].Monomial.Factors)
+        {
+            int[] powers = Array.ConvertAll(Terms, term => term.Monomial.PowerOf(atom));
+            if (powers.All(power => power > 0) || powers.All(power => power < 0))
+                shared.Add((atom, powers.Min()));
+        }
+
+        // This is the largest fraction of which every coefficient is a whole multiple.
+        var divisor = Terms.Select(term => term.Coefficient.Abs()).Aggregate((a, b) => a * Rational.Of(1, (b / a).Denominator));
+        bool isSimple = Terms.All(term => (term.Coefficient / divisor).Size <= MaxSimpleBits);
+        return (isSimple ? divisor : 1, Monomial.Of(shared));
     }
 
     /// <summary>The sum as a textbook writes it, with a positive term first if there is one.</summary>
     public Expr ToExpr()
     {
         int first = Math.Max(0, Array.FindIndex(Terms, term => term.Coefficient.Sign > 0));
-        return Pool.Sum(
-            Terms.Select((term, i) => (term, i)).OrderBy(x => x.i != first).Select(x => Quotient(x.term.Coefficient, x.term.Monomial))
-        );
+        var ordered = Terms.Skip(first).Take(1).Concat(Terms.Where((_, i) => i != first));
+        return Pool.Sum(ordered.Select(term => Quotient(term.Coefficient, term.Monomial)));
     }
 
     /// <summary>The sum with its common factor outside a bracket.</summary>
@@ -164,15 +169,18 @@ internal sealed class Poly : IEquatable<Poly>
     }
 
     /// <summary>The sum for evaluation: in each term, the factors that change least often are multiplied first.</summary>
-    public Expr ToStagedExpr() =>
-        Pool.Sum(
-            Terms.Select(term =>
-                term.Monomial.Factors.OrderBy(factor => factor.Atom.Variability)
-                    .Aggregate(Pool.Number(term.Coefficient), (product, f) =>
-                        f.Power > 0 ? product * f.Atom.Pow(f.Power) : product / f.Atom.Pow(-f.Power)
-                    )
-            )
-        );
+    public Expr ToStagedExpr()
+    {
+        Expr Staged(Rational coefficient, Monomial monomial)
+        {
+            var product = Pool.Number(coefficient);
+            foreach (var (atom, power) in monomial.Factors.OrderBy(factor => factor.Atom.Variability))
+                product = power > 0 ? product * atom.Pow(power) : product / atom.Pow(-power);
+            return product;
+        }
+
+        return Pool.Sum(Terms.Select(term => Staged(term.Coefficient, term.Monomial)));
+    }
 
     public bool Equals(Poly? other) =>
         other is not null && _hash == other._hash && Terms.Length == other.Terms.Length && Terms.All(other.Terms.Contains);

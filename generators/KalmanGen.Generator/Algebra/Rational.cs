@@ -10,6 +10,22 @@ internal sealed record Rational
     private const int MinNormalExponent = -1022;
     private const int MinSubnormalExponent = -1074;
 
+    // A double holds every whole number below this exactly.
+    private const long ExactInDouble = 1L << 53;
+
+    // A quotient of about this many bits has a double's 53, and enough more to be rounded correctly.
+    private const int QuotientBits = 57;
+
+    // Two whole numbers below this can be added in an int.
+    private const int ModestInteger = 1 << 30;
+
+    // The root of a longer fraction has more digits above or below the line than a double can find.
+    private const int MaxRootBits = 200;
+
+    // Fifteen digits come back from any double as they were written, and seventeen tell any two doubles apart. One is before the point.
+    private const int MinDecimalPlaces = 14;
+    private const int MaxDecimalPlaces = 16;
+
     private Rational(BigInteger numerator, BigInteger denominator)
     {
         Numerator = numerator;
@@ -31,7 +47,7 @@ internal sealed record Rational
     public bool IsOne => Numerator.IsOne && Denominator.IsOne;
 
     /// <summary>The value, when it is a whole number of modest size.</summary>
-    public int? AsInteger => Denominator.IsOne && BigInteger.Abs(Numerator) < 1 << 30 ? (int)Numerator : null;
+    public int? AsInteger => Denominator.IsOne && BigInteger.Abs(Numerator) < ModestInteger ? (int)Numerator : null;
 
     /// <summary>The bits needed to write the fraction, which is a measure of what arithmetic on it costs.</summary>
     public int Size => Bits(Numerator) + Bits(Denominator);
@@ -70,12 +86,12 @@ internal sealed record Rational
     /// <summary>The shortest decimal that reads back as a finite double: 0.1 gives 1/10.</summary>
     public static Rational FromDouble(double value)
     {
-        for (int places = 14; ; places++)
+        for (int places = MinDecimalPlaces; ; places++)
         {
             string[] parts = value.ToString("E" + Invariant.Text(places), CultureInfo.InvariantCulture).Split('E');
             var digits = BigInteger.Parse(parts[0].Replace(".", ""), CultureInfo.InvariantCulture);
             var result = Decimal(digits, int.Parse(parts[1], CultureInfo.InvariantCulture) - places);
-            if (places == 16 || result.ToDouble() == value)
+            if (places == MaxDecimalPlaces || result.ToDouble() == value)
                 return result;
         }
     }
@@ -92,10 +108,12 @@ internal sealed record Rational
     /// <summary>The exact square root, if there is one that a double can find.</summary>
     public Rational? SquareRoot()
     {
-        if (Sign < 0 || Size > 200)
+        if (Sign < 0 || Size > MaxRootBits)
             return null;
 
-        var root = Of(new BigInteger(Math.Round(Math.Sqrt((double)Numerator))), new BigInteger(Math.Round(Math.Sqrt((double)Denominator))));
+        static BigInteger NearestRoot(BigInteger square) => new(Math.Round(Math.Sqrt((double)square)));
+
+        var root = Of(NearestRoot(Numerator), NearestRoot(Denominator));
         return root * root == this ? root : null;
     }
 
@@ -103,14 +121,14 @@ internal sealed record Rational
     public double ToDouble()
     {
         var magnitude = BigInteger.Abs(Numerator);
-        if (magnitude < 1L << 53 && Denominator < 1L << 53)
+        if (magnitude < ExactInDouble && Denominator < ExactInDouble)
             return (double)(long)Numerator / (long)Denominator;
 
         if (magnitude << -MinNormalExponent < Denominator)
             return Sign * Subnormal(magnitude);
 
         // Take a quotient of 56 to 58 bits and note any remainder in its last bit, so that it is rounded only once.
-        int shift = 57 - Bits(magnitude) + Bits(Denominator);
+        int shift = QuotientBits - Bits(magnitude) + Bits(Denominator);
         var quotient = BigInteger.DivRem(
             shift > 0 ? magnitude << shift : magnitude,
             shift > 0 ? Denominator : Denominator << -shift,

@@ -18,7 +18,8 @@ internal static class Traversal
 
         foreach (var root in roots)
         {
-            for (Enter(root); stack.Count > 0; )
+            Enter(root);
+            while (stack.Count > 0)
             {
                 var (node, next) = stack.Pop();
                 if (next == node.Operands.Length)

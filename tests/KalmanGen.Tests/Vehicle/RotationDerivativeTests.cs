@@ -118,6 +118,38 @@ public class RotationDerivativeTests
         Close(RotationMatrices.Exp(rate).Transpose().Append(RotationMatrices.RightJacobian(rate)), f.SubMatrix(0, 3, 0, 6), 1e-11);
     }
 
+    [Theory]
+    [InlineData("Bank = true", "double")]
+    [InlineData("Bank = true", "float")]
+    [InlineData("Form = CovarianceForm.SquareRoot", "double")]
+    public void A_rotation_in_the_input_alone_passes_its_noise_to_a_plain_state(string options, string type)
+    {
+        var model = new Build(
+            $$"""
+            [KalmanModel({{options}})]
+            public partial class M
+            {
+                public readonly Rotation[] Mounts = [Rotation.Identity, Rotation.FromRotationVector(new(0, 0, Math.PI / 2))];
+                [State] public record struct State({{type}} East, {{type}} North);
+                [Input(StdDev = "0.1")] public record struct Input(Rotation Heading);
+                [Transition] public State Move(State x, Input u)
+                {
+                    var ahead = (u.Heading * (x.East > 0 ? Mounts[1] : Mounts[0])).Rotate(Vector3d.UnitX);
+                    return new(({{type}})(x.East + ahead.X), ({{type}})(x.North + ahead.Y));
+                }
+            }
+            """
+        ).Model();
+        var filter = model.Filter(V(1, 2), Eye(2));
+
+        filter.Predict(1, V(0, 0, 0.5));
+
+        // The step is one unit along the heading plus a quarter turn, and the noise of the heading moves it sideways.
+        var sideways = V(-Math.Cos(0.5), -Math.Sin(0.5));
+        Close(V(1 - Math.Sin(0.5), 2 + Math.Cos(0.5)), filter.State, 1e-6);
+        Close(Eye(2) + 0.01 * sideways.OuterProduct(sideways), filter.Covariance, 1e-6);
+    }
+
     private static AnyModel Mover(string body) =>
         new Build(
             $$"""
