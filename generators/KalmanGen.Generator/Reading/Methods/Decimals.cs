@@ -29,10 +29,10 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
         [BinaryOperatorKind.NotEquals] = "!=",
     };
 
-    private readonly Dictionary<Scalar, decimal> _constants = [];
+    private readonly Dictionary<Traced, decimal> _constants = [];
 
     /// <summary>Notes all the digits of a C# constant, if it is a decimal.</summary>
-    public Scalar NoteConstant(Scalar x, object constant)
+    public Traced NoteConstant(Traced x, object constant)
     {
         if (constant is decimal exact)
             _constants[x] = exact;
@@ -40,7 +40,7 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
     }
 
     /// <summary>Gives null where the same operation on doubles will do.</summary>
-    public Scalar? Binary(BinaryOperatorKind kind, Scalar a, Scalar b)
+    public Traced? Binary(BinaryOperatorKind kind, Traced a, Traced b)
     {
         string symbol = Spellings[kind];
         bool isProduct = kind is BinaryOperatorKind.Multiply or BinaryOperatorKind.Divide;
@@ -53,7 +53,7 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
             // The operation stays on the tape, so that the result has the unit of its operands.
             decimal exact = Fold(kind, first, second);
             var real = Operators.Real(kind, a, b)!;
-            return NoteConstant(new Scalar(tape, real.Instruction with { Value = (double)exact }, real.Operands), exact);
+            return NoteConstant(new Traced(tape, real.Instruction with { Value = (double)exact }, real.Operands), exact);
         }
 
         if (Spell(a) is { } left && Spell(b) is { } right)
@@ -71,10 +71,10 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
     }
 
     /// <summary>Gives null where the negation of a double will do.</summary>
-    public Scalar? Negate(Scalar x) => IsExact(x) ? Binary(BinaryOperatorKind.Subtract, tape.Number(0), x) : null;
+    public Traced? Negate(Traced x) => IsExact(x) ? Binary(BinaryOperatorKind.Subtract, tape.Number(0), x) : null;
 
     /// <summary>The cast of a decimal to an integer.</summary>
-    public Scalar? Truncate(Scalar x, ITypeSymbol integer)
+    public Traced? Truncate(Traced x, ITypeSymbol integer)
     {
         if (!IsExact(x))
             return x.Operands.Length == 0 ? null : throw Inexact("a cast to an integer");
@@ -88,7 +88,7 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
     }
 
     /// <summary>A library function of decimals. Gives null where the function of doubles will do.</summary>
-    public Scalar? Call(IMethodSymbol method, Scalar[] arguments)
+    public Traced? Call(IMethodSymbol method, Traced[] arguments)
     {
         if (arguments.All(IsExact) && method.ReturnType.AsScalar() is not null)
         {
@@ -108,15 +108,15 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
         return jumps ? throw Inexact($"'{method.Name}'") : null;
     }
 
-    private static bool IsChoice(Scalar x) => x.Instruction.Code == Code.Select;
+    private static bool IsChoice(Traced x) => x.Instruction.Code == Code.Select;
 
-    private Scalar OnEachSide(Scalar choice, Func<Scalar, Scalar> apply) =>
-        (Scalar)machine.Branch(choice.Operands[0], () => apply(choice.Operands[1]), () => apply(choice.Operands[2]));
+    private Traced OnEachSide(Traced choice, Func<Traced, Traced> apply) =>
+        (Traced)machine.Branch(choice.Operands[0], () => apply(choice.Operands[1]), () => apply(choice.Operands[2]));
 
     /// <summary>Whether all digits of a value are at hand: it is a constant or a parameter, or a choice between two of those.</summary>
-    private bool IsExact(Scalar x) => IsChoice(x) ? x.Operands.Skip(1).All(side => Spell(side) is not null) : Spell(x) is not null;
+    private bool IsExact(Traced x) => IsChoice(x) ? x.Operands.Skip(1).All(side => Spell(side) is not null) : Spell(x) is not null;
 
-    private decimal? Constant(Scalar x)
+    private decimal? Constant(Traced x)
     {
         if (_constants.TryGetValue(x, out decimal exact))
             return exact;
@@ -129,7 +129,7 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
     }
 
     /// <summary>The C# for a constant or a parameter, as a decimal. Gives null for any other value.</summary>
-    private Access? Spell(Scalar x)
+    private Access? Spell(Traced x)
     {
         if (Constant(x) is { } constant)
         {

@@ -25,7 +25,7 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
     public External Model { get; } = new(Access.Model, context.Model);
 
     /// <summary>A constant. It keeps its name when this project declares it, or when it has a unit.</summary>
-    public Scalar Constant(ISymbol member, Scalar value)
+    public Traced Constant(ISymbol member, Traced value)
     {
         var unit = context.Unit([member], tape.Place);
         bool isNumber = member.ValueType() is not ({ TypeKind: TypeKind.Enum } or { SpecialType: SpecialType.System_Boolean });
@@ -40,15 +40,15 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
     }
 
     /// <summary>A number that C# computes from other parameters when the model is set.</summary>
-    public Scalar Computed(Access formula, ITypeSymbol type)
+    public Traced Computed(Access formula, ITypeSymbol type)
     {
         // A name in a formula must not start with a digit.
         string name = char.IsLetter(formula.Name[0]) ? formula.Name : "n" + formula.Name;
-        return (Scalar)Declare(formula with { Name = name }, type, null);
+        return (Traced)Declare(formula with { Name = name }, type, null);
     }
 
     /// <summary>The C# that reads a parameter. Gives null for a value that is not one.</summary>
-    public Access? AccessOf(Scalar value)
+    public Access? AccessOf(Traced value)
     {
         if (value.Instruction.Code != Code.Parameter)
             return null;
@@ -75,7 +75,7 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
         _writer.HiddenField(owner, symbol.ContainingType, field, type) is { } access ? Declare(access, type, null, symbol) : null;
 
     /// <summary>Null when an index is not a constant or plain arithmetic on parameters.</summary>
-    public Value? Element(External array, ITypeSymbol type, Scalar[] indices)
+    public Value? Element(External array, ITypeSymbol type, Traced[] indices)
     {
         var written = indices.Select(Index).OfType<Access>().ToArray();
         if (written.Length < indices.Length)
@@ -84,24 +84,24 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
     }
 
     /// <summary>The length of one dimension, or the number of all entries.</summary>
-    public Scalar Length(External array, int? dimension)
+    public Traced Length(External array, int? dimension)
     {
         if (Initializers.FixedLength(array) is { } known)
             return tape.Number(known);
 
-        var length = (Scalar)Declare(_writer.Length(array, dimension), Special(SpecialType.System_Int32), null);
+        var length = (Traced)Declare(_writer.Length(array, dimension), Special(SpecialType.System_Int32), null);
         return new(tape, length.Instruction, []) { Capacity = Math.Max(LeastCapacity, Initializers.InitialLength(array) ?? 0) };
     }
 
-    public Scalar IsNull(External value) =>
+    public Traced IsNull(External value) =>
         value.Type.IsValueType || value == Model ? tape.Truth(false) : Test(value.Access, $"({value.Access.Code} is null)", "IsNull");
 
     /// <summary>Whether an object has a type. Null when generated code cannot name that type.</summary>
-    public Scalar? HasType(External value, ITypeSymbol type) =>
+    public Traced? HasType(External value, ITypeSymbol type) =>
         _writer.CanName(type) ? Test(value.Access, $"((object){value.Access.Code} is {type.FullName()})", "Is" + type.Name) : null;
 
     /// <summary>Whether an object is of a class derived from its declared one. Null when generated code cannot name that one.</summary>
-    public Scalar? IsOfSubclass(External value)
+    public Traced? IsOfSubclass(External value)
     {
         string code = $"({value.Access.Code}.GetType() != typeof({value.Type.FullName()}))";
         return _writer.CanName(value.Type) ? Test(AccessWriter.Inside(value), code, "IsSubclass") : null;
@@ -115,15 +115,15 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
 
     private ITypeSymbol Special(SpecialType type) => context.Compilation.GetSpecialType(type);
 
-    private Scalar Test(Access subject, string code, string name) =>
-        (Scalar)Declare(subject.Then(code, name) with { Path = subject.Path }, Special(SpecialType.System_Boolean), null);
+    private Traced Test(Access subject, string code, string name) =>
+        (Traced)Declare(subject.Then(code, name) with { Path = subject.Path }, Special(SpecialType.System_Boolean), null);
 
     /// <summary>The index of the parameter for a member of the model itself, or −1.</summary>
     private int OwnParameter(ISymbol member) =>
         AccessWriter.IsFoundIn(context.Model, member) ? parameters.FindIndex(known => known.IsOwn && known.Name == member.Name) : -1;
 
     // A computed property may throw where a guard keeps the method from reading it.
-    private Scalar ReadOwn(int index, ISymbol member)
+    private Traced ReadOwn(int index, ISymbol member)
     {
         var parameter = parameters[index];
         if (!context.Owns(member) && parameter.Unit is { Site: 0 } unit)
@@ -141,8 +141,8 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
     private Value Declare(Access access, ITypeSymbol type, ISymbol? member, ISymbol? annotated = null)
     {
         annotated ??= member;
-        Scalar Part(string axis) =>
-            (Scalar)Declare(access.Then($"{access.Code}.{axis}", axis), Special(SpecialType.System_Double), null, annotated);
+        Traced Part(string axis) =>
+            (Traced)Declare(access.Then($"{access.Code}.{axis}", axis), Special(SpecialType.System_Double), null, annotated);
 
         if (type.NullableUnderlying() is { } underlying)
         {
@@ -169,7 +169,7 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
         return Leaf(parameter, access.Path);
     }
 
-    private Scalar Leaf(ParameterSpec parameter, string path)
+    private Traced Leaf(ParameterSpec parameter, string path)
     {
         var value = tape.Leaf(Code.Parameter, parameter.Name);
         if (parameter.CanFail && !_proven.Contains(parameter.Name))
@@ -186,7 +186,7 @@ internal sealed class Externals(ReadContext context, Tape tape, Machine machine,
     }
 
     /// <summary>An index as C#. Gives null unless it is a constant or plain arithmetic on parameters.</summary>
-    private Access? Index(Scalar index)
+    private Access? Index(Traced index)
     {
         if (index.Known is { } known)
         {

@@ -9,17 +9,17 @@ namespace KalmanGen.Generator.Reading.Methods;
 internal sealed class FloatRounding
 {
     // The results of float operations that were left in double.
-    private readonly HashSet<Scalar> _unrounded = [];
-    private readonly Dictionary<Scalar, Scalar> _asInCSharp = [];
+    private readonly HashSet<Traced> _unrounded = [];
+    private readonly Dictionary<Traced, Traced> _asInCSharp = [];
 
-    public static Scalar ToSingle(Scalar x)
+    public static Traced ToSingle(Traced x)
     {
         bool isSingle = x.Instruction.Code == Code.RoundToSingle || (x.Known is { } known && (float)known == known);
         return isSingle ? x : x.Tape.Record(Code.RoundToSingle, [x], (float?)x.Known);
     }
 
     /// <summary>The result of a float operation. One of parameters alone is rounded, since that costs a step nothing.</summary>
-    public Scalar Result(Scalar x)
+    public Traced Result(Traced x)
     {
         if (!x.IsData)
             return ToSingle(x);
@@ -30,13 +30,13 @@ internal sealed class FloatRounding
     }
 
     /// <summary>A value with every float operation in it rounded, so that 0.7f * 10 counts as 7, as it does in C#.</summary>
-    public Scalar AsInCSharp(Scalar value)
+    public Traced AsInCSharp(Traced value)
     {
         if (_unrounded.Count == 0)
             return value;
 
         // An unrolled loop can be deeper than the call stack, so the walk keeps a stack of its own.
-        var pending = new Stack<Scalar>([value]);
+        var pending = new Stack<Traced>([value]);
         while (pending.Count > 0)
         {
             var next = pending.Peek();
@@ -50,10 +50,10 @@ internal sealed class FloatRounding
         return _asInCSharp[value];
     }
 
-    private void Rebuild(Scalar x)
+    private void Rebuild(Traced x)
     {
         var operands = Array.ConvertAll(x.Operands, operand => _asInCSharp[operand]);
-        var rebuilt = operands.SequenceEqual(x.Operands) ? x : new Scalar(x.Tape, x.Instruction, operands).WithRest(x.Rest);
+        var rebuilt = operands.SequenceEqual(x.Operands) ? x : new Traced(x.Tape, x.Instruction, operands).WithRest(x.Rest);
         _asInCSharp[x] = _unrounded.Contains(x) ? ToSingle(rebuilt) : rebuilt;
     }
 }

@@ -7,7 +7,7 @@ namespace KalmanGen.Generator.Reading.Methods;
 /// The library's Rotation on the tape: a unit quaternion of either sign. Its real part notes the operation that it came from, and so
 /// stands for the whole rotation.
 /// </summary>
-internal sealed record Quaternion(Scalar W, Vector Axis)
+internal sealed record Quaternion(Traced W, Vector Axis)
 {
     public static implicit operator Value(Quaternion q) => ((Composite)q.Axis).With("W", q.W);
 
@@ -18,7 +18,7 @@ internal sealed record Quaternion(Scalar W, Vector Axis)
         return ResultOf(GeometricCode.Product, [a.W, b.W], real, vector);
     }
 
-    public static Quaternion Of(Composite parts) => new((Scalar)parts.Parts["W"], Vector.Of(parts));
+    public static Quaternion Of(Composite parts) => new((Traced)parts.Parts["W"], Vector.Of(parts));
 
     public static Quaternion Identity(Tape tape)
     {
@@ -27,10 +27,10 @@ internal sealed record Quaternion(Scalar W, Vector Axis)
     }
 
     /// <summary>The rotation whose quaternion is known to have unit length.</summary>
-    public static Quaternion FromUnit(Scalar real, Vector vector) =>
+    public static Quaternion FromUnit(Traced real, Vector vector) =>
         ResultOf(GeometricCode.Quaternion, [real, .. vector.Entries], real, vector);
 
-    public static Quaternion Normalized(Scalar real, Vector vector)
+    public static Quaternion Normalized(Traced real, Vector vector)
     {
         var (x, y, z) = vector;
         var norm = (real * real + x * x + y * y + z * z).Apply(Function.Sqrt);
@@ -48,7 +48,7 @@ internal sealed record Quaternion(Scalar W, Vector Axis)
     public Quaternion Inverse() => ResultOf(GeometricCode.Inverse, [W], 1 * W, -Axis);
 
     /// <summary>The real part as the library gives it, which is never negative.</summary>
-    public Scalar RealPart() => (Sign() * W).AsPartOf(new(GeometricCode.RealPart, 0, [W]));
+    public Traced RealPart() => (Sign() * W).AsPartOf(new(GeometricCode.RealPart, 0, [W]));
 
     public Vector VectorPart() => (Sign() * Axis).AsResultOf(GeometricCode.VectorPart, [W]);
 
@@ -85,11 +85,11 @@ internal sealed record Quaternion(Scalar W, Vector Axis)
         return Composite.Tuple([roll, pitch, yaw]);
     }
 
-    private static Quaternion ResultOf(GeometricCode code, Scalar[] arguments, Scalar real, Vector vector) =>
+    private static Quaternion ResultOf(GeometricCode code, Traced[] arguments, Traced real, Vector vector) =>
         new(real.AsPartOf(new(code, 0, arguments)), vector);
 
     // The factor, 1 or −1, that makes the real part not negative.
-    private Scalar Sign() => (W < Number(0)).Select(Number(-1), Number(1));
+    private Traced Sign() => (W < Number(0)).Select(Number(-1), Number(1));
 
-    private Scalar Number(double value) => W.Tape.Number(value);
+    private Traced Number(double value) => W.Tape.Number(value);
 }

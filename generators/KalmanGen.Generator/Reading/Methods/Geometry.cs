@@ -16,12 +16,12 @@ internal static class Geometry
     /// <summary>Null for a member that is not known. An instance member has its receiver as the first argument.</summary>
     public static Value? Apply(Tape tape, IMethodSymbol method, Value[] arguments)
     {
-        Vector Along(string axis, Scalar length) => Vector.Of(other => other == axis ? length : tape.Number(0));
-        Quaternion About(string axis, Scalar angle) => Quaternion.FromRotationVector(Along(axis, angle));
+        Vector Along(string axis, Traced length) => Vector.Of(other => other == axis ? length : tape.Number(0));
+        Quaternion About(string axis, Traced angle) => Quaternion.FromRotationVector(Along(axis, angle));
 
         return (method.Name, Array.ConvertAll(arguments, Recognize)) switch
         {
-            (".ctor", [Scalar x, Scalar y, Scalar z]) => new Vector(x, y, z),
+            (".ctor", [Traced x, Traced y, Traced z]) => new Vector(x, y, z),
             ("get_Zero", []) => Vector.Of(_ => tape.Number(0)),
             ("get_UnitX", []) => Along("X", tape.Number(1)),
             ("get_UnitY", []) => Along("Y", tape.Number(1)),
@@ -29,9 +29,9 @@ internal static class Geometry
             ("op_Addition", [Vector a, Vector b]) => a + b,
             ("op_Subtraction", [Vector a, Vector b]) => a - b,
             ("op_UnaryNegation", [Vector v]) => -v,
-            ("op_Multiply", [Vector v, Scalar factor]) => factor * v,
-            ("op_Multiply", [Scalar factor, Vector v]) => factor * v,
-            ("op_Division", [Vector v, Scalar divisor]) => v / divisor,
+            ("op_Multiply", [Vector v, Traced factor]) => factor * v,
+            ("op_Multiply", [Traced factor, Vector v]) => factor * v,
+            ("op_Division", [Vector v, Traced divisor]) => v / divisor,
             ("Dot", [Vector a, Vector b]) => a.Dot(b),
             ("Cross", [Vector a, Vector b]) => a.Cross(b),
             ("Length", [Vector v]) => v.Length(),
@@ -44,8 +44,8 @@ internal static class Geometry
             ("get_Z", [Quaternion q]) => q.VectorPart().Z,
             ("op_Multiply", [Quaternion a, Quaternion b]) => a * b,
             ("FromRotationVector", [Vector v]) => Quaternion.FromRotationVector(v),
-            ("FromQuaternion", [Scalar w, Scalar x, Scalar y, Scalar z]) => Quaternion.Normalized(w, new(x, y, z)),
-            ("FromEuler", [Scalar roll, Scalar pitch, Scalar yaw]) => About("Z", yaw) * About("Y", pitch) * About("X", roll),
+            ("FromQuaternion", [Traced w, Traced x, Traced y, Traced z]) => Quaternion.Normalized(w, new(x, y, z)),
+            ("FromEuler", [Traced roll, Traced pitch, Traced yaw]) => About("Z", yaw) * About("Y", pitch) * About("X", roll),
             ("Inverse", [Quaternion q]) => q.Inverse(),
             ("Rotate", [Quaternion q, Vector v]) => q.Rotate(v),
             ("ToRotationVector", [Quaternion q]) => q.ToRotationVector(),

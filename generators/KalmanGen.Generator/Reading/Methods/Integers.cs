@@ -8,16 +8,16 @@ namespace KalmanGen.Generator.Reading.Methods;
 internal sealed class Integers(Tape tape, Machine machine)
 {
     // Rounding to a double keeps the order of integers, so rests matter only between equal values.
-    public static Scalar Less(Scalar a, Scalar b) =>
+    public static Traced Less(Traced a, Traced b) =>
         (a.Rest ?? b.Rest) is null ? a < b : (a < b) | (a.EqualTo(b) & (a.RestOrZero() < b.RestOrZero()));
 
-    public static Scalar LessOrEqual(Scalar a, Scalar b) => (a.Rest ?? b.Rest) is null ? a <= b : !Less(b, a);
+    public static Traced LessOrEqual(Traced a, Traced b) => (a.Rest ?? b.Rest) is null ? a <= b : !Less(b, a);
 
-    public static Scalar Equal(Scalar a, Scalar b) =>
+    public static Traced Equal(Traced a, Traced b) =>
         (a.Rest ?? b.Rest) is null ? a.EqualTo(b) : a.EqualTo(b) & a.RestOrZero().EqualTo(b.RestOrZero());
 
     /// <summary>Null for an operator that integers do not have.</summary>
-    public Scalar? Binary(BinaryOperatorKind kind, TypeCode type, Scalar a, Scalar b, bool isChecked)
+    public Traced? Binary(BinaryOperatorKind kind, TypeCode type, Traced a, Traced b, bool isChecked)
     {
         // The oldest compiler supported has no name for >>>.
         if (kind.ToString() == "UnsignedRightShift")
@@ -43,17 +43,17 @@ internal sealed class Integers(Tape tape, Machine machine)
         return known is null ? null : Apply(known.Value, type, a, b, isChecked);
     }
 
-    public Scalar Convert(Scalar x, TypeCode from, TypeCode to, bool isChecked = false) =>
+    public Traced Convert(Traced x, TypeCode from, TypeCode to, bool isChecked = false) =>
         to.Holds(from) ? x : Apply(IntegerOperator.Convert, to, x, tape.Number(0), isChecked);
 
     /// <summary>The cast of a real number. The rounding comes first, so that the result has no derivative.</summary>
-    public Scalar Truncate(Scalar x, TypeCode to, bool isChecked) =>
+    public Traced Truncate(Traced x, TypeCode to, bool isChecked) =>
         Apply(IntegerOperator.Truncate, to, x.Known % 1 == 0 ? x : x.Apply(Function.Truncate), tape.Number(0), isChecked);
 
-    public Scalar Apply(IntegerOperator kind, TypeCode type, Scalar a, Scalar b, bool isChecked = false)
+    public Traced Apply(IntegerOperator kind, TypeCode type, Traced a, Traced b, bool isChecked = false)
     {
         var operation = new IntegerSpec(kind, type, isChecked, IsRest: false);
-        Scalar[] operands = (a.Rest ?? b.Rest) is null ? [a, b] : [a, b, a.RestOrZero(), b.RestOrZero()];
+        Traced[] operands = (a.Rest ?? b.Rest) is null ? [a, b] : [a, b, a.RestOrZero(), b.RestOrZero()];
         if (operands.All(operand => operand.Known is not null))
             return Fold(operation, operands);
 
@@ -66,17 +66,17 @@ internal sealed class Integers(Tape tape, Machine machine)
     }
 
     /// <summary>A function of Math or of an integer type, whose arguments have that type. Null for one that is not known.</summary>
-    public Value? Call(string name, TypeCode type, Scalar[] arguments)
+    public Value? Call(string name, TypeCode type, Traced[] arguments)
     {
         var zero = tape.Number(0);
-        Scalar Min(Scalar a, Scalar b) => Less(b, a).Select(b, a);
-        Scalar Max(Scalar a, Scalar b) => Less(a, b).Select(b, a);
-        Scalar Negate(Scalar x, bool isChecked) => Apply(IntegerOperator.Subtract, type, zero, x, isChecked);
-        Scalar Abs(Scalar x) => (Scalar)machine.Branch(x < zero, () => Negate(x, isChecked: true), () => x);
-        Scalar IsEven(Scalar x) => Apply(IntegerOperator.And, type, x, tape.Number(1)).EqualTo(zero);
+        Traced Min(Traced a, Traced b) => Less(b, a).Select(b, a);
+        Traced Max(Traced a, Traced b) => Less(a, b).Select(b, a);
+        Traced Negate(Traced x, bool isChecked) => Apply(IntegerOperator.Subtract, type, zero, x, isChecked);
+        Traced Abs(Traced x) => (Traced)machine.Branch(x < zero, () => Negate(x, isChecked: true), () => x);
+        Traced IsEven(Traced x) => Apply(IntegerOperator.And, type, x, tape.Number(1)).EqualTo(zero);
 
         // Magnitudes are compared as −|x|, which unlike |x| never overflows.
-        Scalar MinusAbs(Scalar x) => (x < zero).Select(x, Negate(x, isChecked: false));
+        Traced MinusAbs(Traced x) => (x < zero).Select(x, Negate(x, isChecked: false));
 
         return (name, arguments) switch
         {
@@ -111,11 +111,11 @@ internal sealed class Integers(Tape tape, Machine machine)
             _ => "an integer overflows",
         };
 
-    private Scalar Record(IntegerSpec operation, Scalar[] operands) =>
+    private Traced Record(IntegerSpec operation, Traced[] operands) =>
         new(tape, new(Code.Integer, [], "", null, null, tape.Place, operation), operands);
 
     // Where real arithmetic gives the same, it is kept, and with it the names and units of constants.
-    private Scalar Fold(IntegerSpec operation, Scalar[] operands)
+    private Traced Fold(IntegerSpec operation, Traced[] operands)
     {
         double[] values = Array.ConvertAll(operands, operand => operand.Known!.Value);
         double value = operation.Evaluate(values);

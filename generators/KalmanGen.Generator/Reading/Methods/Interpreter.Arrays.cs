@@ -60,7 +60,7 @@ internal sealed partial class Interpreter
     }
 
     // Out of range, the method throws. That is an error unless a guard may keep it from getting here.
-    private int ConstantIndex(Scalar index, int length, IOperation at)
+    private int ConstantIndex(Traced index, int length, IOperation at)
     {
         double known = index.Known ?? throw UnknownIndex(at);
         if (known >= 0 && known < length)
@@ -74,8 +74,8 @@ internal sealed partial class Interpreter
         Unsupported(at, "This index or length depends on data or on a parameter", "Loop over all entries, and pick one with an if");
 
     /// <summary>The length of one dimension, or the number of all entries.</summary>
-    private Scalar Length(Value array, int? dimension, IOperation at) =>
-        (Scalar)ForEachAlternative(array, one => LengthOfOne(one, dimension, at));
+    private Traced Length(Value array, int? dimension, IOperation at) =>
+        (Traced)ForEachAlternative(array, one => LengthOfOne(one, dimension, at));
 
     private Value LengthOfOne(Value array, int? dimension, IOperation at)
     {
@@ -96,7 +96,7 @@ internal sealed partial class Interpreter
         }
     }
 
-    private Scalar DimensionLength(IInvocationOperation call)
+    private Traced DimensionLength(IInvocationOperation call)
     {
         var array = Evaluate(call.Instance!);
         int rank = (call.Instance!.Type as IArrayTypeSymbol)?.Rank ?? throw Unsupported(call);
@@ -121,12 +121,12 @@ internal sealed partial class Interpreter
         };
     }
 
-    private Scalar Position(IOperation index, Value array, IOperation arrayAt) =>
+    private Traced Position(IOperation index, Value array, IOperation arrayAt) =>
         index is IUnaryOperation { OperatorKind: UnaryOperatorKind.Hat } fromEnd
             ? _integers.Apply(IntegerOperator.Subtract, TypeCode.Int32, Length(array, 0, arrayAt), Number(fromEnd.Operand))
             : Number(index);
 
-    private Value Element(Value array, Scalar[] positions, IOperation[] indices, IOperation at)
+    private Value Element(Value array, Traced[] positions, IOperation[] indices, IOperation at)
     {
         switch (array)
         {
@@ -151,7 +151,7 @@ internal sealed partial class Interpreter
     }
 
     // An index that depends on parameters becomes a chain of branches, one for each entry.
-    private Value PickEntry(LocalArray array, int length, Scalar position, IOperation at)
+    private Value PickEntry(LocalArray array, int length, Traced position, IOperation at)
     {
         Arm Entry(int i) => new(() => position.EqualTo(_tape.Number(i)), () => Load(array.Contents.Part(Invariant.Text(i)), at));
 

@@ -159,7 +159,7 @@ internal sealed partial class Interpreter
         for (int i = 0; i < Math.Min(parameters.Length, arguments.Length); i++)
         {
             var argument = arguments[i];
-            if (argument is Scalar x && _context.Unit([parameters[i]]) is { } unit)
+            if (argument is Traced x && _context.Unit([parameters[i]]) is { } unit)
                 argument = _tape.Record(Code.Annotate, [x], x.Known, parameters[i].Name, unit).WithRest(x.Rest);
             _machine.Write(Own(parameters[i]), argument);
         }

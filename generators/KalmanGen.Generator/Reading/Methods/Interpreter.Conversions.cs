@@ -41,7 +41,7 @@ internal sealed partial class Interpreter
                 Null => value,
                 _ when source.Is(target) => value,
                 LocalArray or External when IsArrayLike(source) && IsArrayLike(target) => value,
-                Scalar x when target.AsScalar() is not null => _operators.Convert(x, source, target, isChecked),
+                Traced x when target.AsScalar() is not null => _operators.Convert(x, source, target, isChecked),
                 _ when source is INamedTypeSymbol { IsTupleType: true } tuple && target is INamedTypeSymbol { IsTupleType: true } wanted =>
                     ConvertTuple(value, tuple, wanted, at, isChecked),
                 External external when target.IsReferenceType && IsAlways(external.Type, target) => value,

@@ -101,27 +101,27 @@ internal sealed partial class Interpreter
         return true;
     }
 
-    private Scalar? IsOutOfRange(IMethodSymbol helper, Value[] arguments)
+    private Traced? IsOutOfRange(IMethodSymbol helper, Value[] arguments)
     {
-        if (arguments is not [Scalar x, var second, ..])
+        if (arguments is not [Traced x, var second, ..])
             return null;
 
         var zero = _tape.Number(0);
         var isNegative = helper.Parameters[0].Type.AsInteger() is null ? x.Apply(Algebra.Function.SignBit) < zero : x < zero;
 
         // These helpers use CompareTo and Equals, for which NaN equals itself and is less than any number.
-        Scalar Below(Scalar a, Scalar b) => Integers.Less(a, b) | (!a.EqualTo(a) & b.EqualTo(b));
+        Traced Below(Traced a, Traced b) => Integers.Less(a, b) | (!a.EqualTo(a) & b.EqualTo(b));
         return (helper.Name, second) switch
         {
             ("ThrowIfZero", _) => x.EqualTo(zero),
             ("ThrowIfNegative", _) => isNegative,
             ("ThrowIfNegativeOrZero", _) => isNegative | x.EqualTo(zero),
-            ("ThrowIfLessThan", Scalar y) => Below(x, y),
-            ("ThrowIfGreaterThan", Scalar y) => Below(y, x),
-            ("ThrowIfLessThanOrEqual", Scalar y) => !Below(y, x),
-            ("ThrowIfGreaterThanOrEqual", Scalar y) => !Below(x, y),
-            ("ThrowIfEqual", Scalar y) => !(Below(x, y) | Below(y, x)),
-            ("ThrowIfNotEqual", Scalar y) => Below(x, y) | Below(y, x),
+            ("ThrowIfLessThan", Traced y) => Below(x, y),
+            ("ThrowIfGreaterThan", Traced y) => Below(y, x),
+            ("ThrowIfLessThanOrEqual", Traced y) => !Below(y, x),
+            ("ThrowIfGreaterThanOrEqual", Traced y) => !Below(x, y),
+            ("ThrowIfEqual", Traced y) => !(Below(x, y) | Below(y, x)),
+            ("ThrowIfNotEqual", Traced y) => Below(x, y) | Below(y, x),
             _ => null,
         };
     }

@@ -85,7 +85,7 @@ internal sealed partial class Interpreter
         if (getter is not null && !IsAutomatic(getter))
             return owner is null ? CallStatic(at, getter, []) : CallOn(at, getter, owner, declared ?? member.ContainingType, []);
         if (value is Composite composite && composite.Parts.TryGetValue(PartName(member), out var part))
-            return (part as Scalar)?.ReadAgain() ?? part;
+            return (part as Traced)?.ReadAgain() ?? part;
 
         const string WayOut = "Make it accessible to the model, or copy its value to a property of the model";
         throw Unsupported(at, $"The filter cannot read '{member.Display()}'", WayOut);

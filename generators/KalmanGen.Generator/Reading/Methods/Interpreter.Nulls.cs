@@ -10,9 +10,9 @@ internal sealed partial class Interpreter
     // What stands before the ?. that is being read.
     private Value? _accessed;
 
-    private Scalar IsNull(Value value, IOperation at)
+    private Traced IsNull(Value value, IOperation at)
     {
-        Scalar Test(Value one) =>
+        Traced Test(Value one) =>
             one switch
             {
                 Null => _tape.Truth(true),
@@ -21,7 +21,7 @@ internal sealed partial class Interpreter
                 _ => _tape.Truth(false),
             };
 
-        return (Scalar)ForEachAlternative(value, Test);
+        return (Traced)ForEachAlternative(value, Test);
     }
 
     /// <summary>Continues with a value on the routes where it is not null, and with a substitute on the others.</summary>
@@ -84,10 +84,10 @@ internal sealed partial class Interpreter
             _ => throw Unsupported(at),
         };
 
-    private Scalar HasType(Value value, ITypeSymbol? declared, ITypeSymbol wanted, IOperation at)
+    private Traced HasType(Value value, ITypeSymbol? declared, ITypeSymbol wanted, IOperation at)
     {
         var type = Resolve(wanted).WithoutNullable()!;
-        Scalar Test(Value one)
+        Traced Test(Value one)
         {
             if (one is Null)
                 return _tape.Truth(false);
@@ -100,6 +100,6 @@ internal sealed partial class Interpreter
             return one is External external && _externals.HasType(external, type) is { } test ? test : throw Unsupported(at);
         }
 
-        return (Scalar)ForEachAlternative(value, Test);
+        return (Traced)ForEachAlternative(value, Test);
     }
 }

@@ -20,8 +20,8 @@ internal sealed partial class Interpreter
             var operation = new BinaryOperation(binary, binary.OperatorKind, type, binary.OperatorMethod, binary.IsChecked);
             value = (binary.OperatorKind, value) switch
             {
-                (BinaryOperatorKind.ConditionalAnd, Scalar left) => Both(left, () => Number(binary.RightOperand)),
-                (BinaryOperatorKind.ConditionalOr, Scalar left) => Either(left, () => Number(binary.RightOperand)),
+                (BinaryOperatorKind.ConditionalAnd, Traced left) => Both(left, () => Number(binary.RightOperand)),
+                (BinaryOperatorKind.ConditionalOr, Traced left) => Either(left, () => Number(binary.RightOperand)),
                 (BinaryOperatorKind.ConditionalAnd or BinaryOperatorKind.ConditionalOr, _) => throw Unsupported(binary),
                 _ => Operate(operation, value, Evaluate(binary.RightOperand)),
             };
@@ -30,9 +30,9 @@ internal sealed partial class Interpreter
         return value;
     }
 
-    private Scalar Both(Scalar first, Func<Scalar> second) => (Scalar)_machine.Branch(first, second, () => _tape.Truth(false));
+    private Traced Both(Traced first, Func<Traced> second) => (Traced)_machine.Branch(first, second, () => _tape.Truth(false));
 
-    private Scalar Either(Scalar first, Func<Scalar> second) => (Scalar)_machine.Branch(first, () => _tape.Truth(true), second);
+    private Traced Either(Traced first, Func<Traced> second) => (Traced)_machine.Branch(first, () => _tape.Truth(true), second);
 
     private Value Operate(BinaryOperation operation, Value left, Value right)
     {
@@ -48,7 +48,7 @@ internal sealed partial class Interpreter
                 return OperateOnNull(operation, other: a is Null ? b : a);
             if (method is not null)
                 return Call(operation.At, method, null, [a, b]);
-            if (a is not Scalar x || b is not Scalar y)
+            if (a is not Traced x || b is not Traced y)
                 throw Unsupported(operation.At);
             return _operators.Binary(operation.Kind, type.WithoutNullable(), x, y, operation.IsChecked) ?? throw Unsupported(operation.At);
         }
@@ -91,7 +91,7 @@ internal sealed partial class Interpreter
             {
                 Null => value,
                 _ when method is not null => Call(unary, method, null, [value]),
-                Scalar x when _operators.Unary(unary.OperatorKind, type, x, unary.IsChecked) is { } result => result,
+                Traced x when _operators.Unary(unary.OperatorKind, type, x, unary.IsChecked) is { } result => result,
                 _ => throw Unsupported(unary),
             };
 

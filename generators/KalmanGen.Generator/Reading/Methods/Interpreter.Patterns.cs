@@ -8,7 +8,7 @@ internal sealed partial class Interpreter
 {
     private Value Switch(ISwitchExpressionOperation choice, Value subject)
     {
-        Scalar Matches(ISwitchExpressionArmOperation arm)
+        Traced Matches(ISwitchExpressionArmOperation arm)
         {
             var matches = Guarded(arm.Pattern, arm.Guard, subject);
             Mark(arm);
@@ -21,7 +21,7 @@ internal sealed partial class Interpreter
 
     private Value Switch(ISwitchOperation choice, Value subject)
     {
-        Scalar Matches(ICaseClauseOperation clause) =>
+        Traced Matches(ICaseClauseOperation clause) =>
             clause switch
             {
                 IPatternCaseClauseOperation pattern => Guarded(pattern.Pattern, pattern.Guard, subject),
@@ -29,7 +29,7 @@ internal sealed partial class Interpreter
                 _ => _tape.Truth(false),
             };
 
-        Scalar MatchesAny(ISwitchCaseOperation section) =>
+        Traced MatchesAny(ISwitchCaseOperation section) =>
             section.Clauses.Aggregate(_tape.Truth(false), (any, clause) => Either(any, () => Matches(clause)));
 
         var fallback = choice.Cases.FirstOrDefault(section => section.Clauses.Any(clause => clause is IDefaultCaseClauseOperation));
@@ -37,12 +37,12 @@ internal sealed partial class Interpreter
         return _machine.FirstOf(arms, () => fallback is null ? Nothing.Instance : Run(fallback.Body));
     }
 
-    private Scalar Guarded(IPatternOperation pattern, IOperation? guard, Value subject) =>
+    private Traced Guarded(IPatternOperation pattern, IOperation? guard, Value subject) =>
         guard is null ? Match(pattern, subject) : Both(Match(pattern, subject), () => Number(guard));
 
-    private Scalar Match(IPatternOperation pattern, Value subject) => Nested(pattern, () => MatchByKind(pattern, subject));
+    private Traced Match(IPatternOperation pattern, Value subject) => Nested(pattern, () => MatchByKind(pattern, subject));
 
-    private Scalar MatchByKind(IPatternOperation pattern, Value subject) =>
+    private Traced MatchByKind(IPatternOperation pattern, Value subject) =>
         pattern switch
         {
             IDiscardPatternOperation => _tape.Truth(true),
@@ -58,11 +58,11 @@ internal sealed partial class Interpreter
         };
 
     // Numbers can be tested whatever the left side gave. Reading a member of an object can throw.
-    private Scalar MatchBinary(IBinaryPatternOperation pattern, Value subject)
+    private Traced MatchBinary(IBinaryPatternOperation pattern, Value subject)
     {
         var left = Match(pattern.LeftPattern, subject);
         bool isAnd = pattern.OperatorKind == BinaryOperatorKind.And;
-        if (subject is Scalar)
+        if (subject is Traced)
             return isAnd ? left & Match(pattern.RightPattern, subject) : left | Match(pattern.RightPattern, subject);
 
         return isAnd
@@ -71,18 +71,18 @@ internal sealed partial class Interpreter
     }
 
     /// <summary>Tests that the subject has the pattern's type, and goes on with it as that type.</summary>
-    private Scalar Narrowed(IPatternOperation pattern, Value subject, Func<Value, Scalar> rest)
+    private Traced Narrowed(IPatternOperation pattern, Value subject, Func<Value, Traced> rest)
     {
         var from = pattern.InputType;
         var to = pattern.NarrowedType;
-        Scalar Matches(Value one) => Both(HasType(one, from, to, pattern), () => rest(Convert(one, from, to, pattern)));
-        return (Scalar)ForEachAlternative(subject, Matches);
+        Traced Matches(Value one) => Both(HasType(one, from, to, pattern), () => rest(Convert(one, from, to, pattern)));
+        return (Traced)ForEachAlternative(subject, Matches);
     }
 
-    private Scalar MatchParts(IRecursivePatternOperation pattern, Value subject)
+    private Traced MatchParts(IRecursivePatternOperation pattern, Value subject)
     {
         var matches = Capture(pattern.DeclaredSymbol, subject);
-        Scalar Also(Func<Scalar> test) => subject is Composite ? matches & test() : Both(matches, test);
+        Traced Also(Func<Traced> test) => subject is Composite ? matches & test() : Both(matches, test);
 
         if (!pattern.DeconstructionSubpatterns.IsEmpty)
         {
@@ -104,22 +104,22 @@ internal sealed partial class Interpreter
         return Member(subject, ResolveMember(member), property, Resolve(type));
     }
 
-    private Scalar Capture(ISymbol? variable, Value subject)
+    private Traced Capture(ISymbol? variable, Value subject)
     {
         if (variable is not null)
             _machine.Write(Own(variable), subject);
         return _tape.Truth(true);
     }
 
-    private Scalar MatchConstant(IOperation at, Value subject, IOperation constant)
+    private Traced MatchConstant(IOperation at, Value subject, IOperation constant)
     {
         while (constant is IConversionOperation { ConstantValue.HasValue: false } lifted)
             constant = lifted.Operand;
 
-        Scalar IsNaN(Value one) =>
+        Traced IsNaN(Value one) =>
             one switch
             {
-                Scalar x => !x.EqualTo(x),
+                Traced x => !x.EqualTo(x),
                 Null => _tape.Truth(false),
                 _ => throw Unsupported(at),
             };
@@ -127,11 +127,11 @@ internal sealed partial class Interpreter
         return constant.ConstantValue.Value switch
         {
             null => IsNull(subject, at),
-            double.NaN or float.NaN => (Scalar)ForEachAlternative(subject, IsNaN),
+            double.NaN or float.NaN => (Traced)ForEachAlternative(subject, IsNaN),
             _ => Compare(at, BinaryOperatorKind.Equals, subject, constant),
         };
     }
 
-    private Scalar Compare(IOperation at, BinaryOperatorKind kind, Value subject, IOperation bound) =>
-        (Scalar)Operate(new(at, kind, bound.Type), subject, Evaluate(bound));
+    private Traced Compare(IOperation at, BinaryOperatorKind kind, Value subject, IOperation bound) =>
+        (Traced)Operate(new(at, kind, bound.Type), subject, Evaluate(bound));
 }

@@ -85,7 +85,7 @@ internal sealed partial class Interpreter
             case IForLoopOperation counted:
                 return For(counted);
             case IWhileLoopOperation { Condition: { } condition } repeated:
-                Scalar Continues(int turn) => repeated.ConditionIsTop || turn > 0 ? Number(condition) : _tape.Truth(true);
+                Traced Continues(int turn) => repeated.ConditionIsTop || turn > 0 ? Number(condition) : _tape.Truth(true);
                 return Repeat(loop, condition, Continues, _ => RunTurn(loop));
             default:
                 throw Unsupported(loop);
@@ -94,7 +94,7 @@ internal sealed partial class Interpreter
 
     private Nothing For(IForLoopOperation loop)
     {
-        Scalar Continues(int turn) => loop.Condition is null ? _tape.Truth(true) : Number(loop.Condition);
+        Traced Continues(int turn) => loop.Condition is null ? _tape.Truth(true) : Number(loop.Condition);
         void Body(int turn)
         {
             RunTurn(loop);
@@ -106,7 +106,7 @@ internal sealed partial class Interpreter
     }
 
     // Data may end a loop early, as long as a constant bound or the length of an array ends it for certain.
-    private Nothing Repeat(ILoopOperation loop, IOperation? bound, Func<int, Scalar> continues, Action<int> body)
+    private Nothing Repeat(ILoopOperation loop, IOperation? bound, Func<int, Traced> continues, Action<int> body)
     {
         var at = bound ?? loop;
         var exits = _frame.Labels[loop.ExitLabel];

@@ -55,7 +55,7 @@ internal sealed partial class Interpreter
     private Value Load(Value located, IOperation at) =>
         located switch
         {
-            Reference { Path.Length: > 0 } place when _machine.Read(place) is Scalar part => part.ReadAgain(),
+            Reference { Path.Length: > 0 } place when _machine.Read(place) is Traced part => part.ReadAgain(),
             Reference place => _machine.Read(place) ?? throw Unsupported(at),
             OuterVariable outer => outer.Contents,
             _ => located,

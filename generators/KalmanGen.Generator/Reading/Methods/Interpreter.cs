@@ -99,7 +99,7 @@ internal sealed partial class Interpreter
         }
     }
 
-    private Scalar Number(IOperation operation) => Evaluate(operation) as Scalar ?? throw Unsupported(operation);
+    private Traced Number(IOperation operation) => Evaluate(operation) as Traced ?? throw Unsupported(operation);
 
     private Value Evaluate(IOperation operation) => Nested(operation, () => Dispatch(operation));
 
@@ -150,7 +150,7 @@ internal sealed partial class Interpreter
         return _machine.FirstOf(arms, () => read(chain[chain.Count - 1].WhenFalse));
     }
 
-    private Scalar Test(IOperation condition, IOperation whole)
+    private Traced Test(IOperation condition, IOperation whole)
     {
         var test = Number(condition);
         Mark(whole);

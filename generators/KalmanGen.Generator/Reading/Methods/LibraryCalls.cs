@@ -24,7 +24,7 @@ internal sealed class LibraryCalls(
         if (owner.ShapeOf() != Shape.Scalar)
             return Geometry.Apply(tape, method, arguments);
 
-        var x = arguments.OfType<Scalar>().ToArray();
+        var x = arguments.OfType<Traced>().ToArray();
         if (x.Length != arguments.Length || !method.IsStatic)
             return null;
         if (x.Length == 0)
@@ -44,11 +44,11 @@ internal sealed class LibraryCalls(
             x = Array.ConvertAll(x, floats.AsInCSharp);
 
         var result = LibraryFunctions.Apply(tape, method, x);
-        return result is Scalar number && method.ReturnType.AsScalar() == ScalarType.Single ? floats.Result(number) : result;
+        return result is Traced number && method.ReturnType.AsScalar() == ScalarType.Single ? floats.Result(number) : result;
     }
 
     // The properties of generic math.
-    private Scalar? Constant(string getter, ITypeSymbol owner)
+    private Traced? Constant(string getter, ITypeSymbol owner)
     {
         double? value = getter switch
         {
@@ -68,7 +68,7 @@ internal sealed class LibraryCalls(
         return field?.ConstantValue is { } constant ? tape.Constant(constant) : null;
     }
 
-    private Scalar? Create(string name, Scalar x, ITypeSymbol from, ITypeSymbol to)
+    private Traced? Create(string name, Traced x, ITypeSymbol from, ITypeSymbol to)
     {
         bool cannotOverflow = to.AsInteger() is not { } target || (from.AsInteger() is { } source && target.Holds(source));
         bool wraps = name == "CreateTruncating" && from.AsInteger() is not null;

@@ -26,7 +26,7 @@ internal static class LibraryFunctions
         || method.ContainingType.ShapeOf() != Shape.Scalar;
 
     /// <summary>Null for a function that is not known.</summary>
-    public static Value? Apply(Tape tape, IMethodSymbol method, Scalar[] x)
+    public static Value? Apply(Tape tape, IMethodSymbol method, Traced[] x)
     {
         string name = method.Name;
         if (name == "Round")
@@ -37,18 +37,18 @@ internal static class LibraryFunctions
     }
 
     // The functions that have no node of their own are written with those that have.
-    private static Value? Composed(string name, Scalar[] arguments)
+    private static Value? Composed(string name, Traced[] arguments)
     {
         var tape = arguments[0].Tape;
         var pi = tape.Number(Math.PI);
         var zero = tape.Number(0);
         var one = tape.Number(1);
         var infinity = tape.Number(double.PositiveInfinity);
-        Scalar Abs(Scalar x) => x.Apply(Function.Abs);
-        Scalar Log(double x) => tape.Number(x).Apply(Function.Log);
-        Scalar ExpM1(Scalar x) => x * x.Apply(Function.Exprel);
+        Traced Abs(Traced x) => x.Apply(Function.Abs);
+        Traced Log(double x) => tape.Number(x).Apply(Function.Log);
+        Traced ExpM1(Traced x) => x * x.Apply(Function.Exprel);
         Function Without(string suffix) => Function.Find(name.Replace(suffix, "").ToLowerInvariant())!;
-        Scalar IgnoringNaN(Scalar a, Scalar b, Scalar result) => a.EqualTo(a).Select(b.EqualTo(b).Select(result, a), b);
+        Traced IgnoringNaN(Traced a, Traced b, Traced result) => a.EqualTo(a).Select(b.EqualTo(b).Select(result, a), b);
 
         return (name, arguments) switch
         {
@@ -75,8 +75,8 @@ internal static class LibraryFunctions
             ("MaxNumber", [var a, var b]) => IgnoringNaN(a, b, tape.Call(Function.Max, a, b)),
             ("MinMagnitude", [var a, var b]) => (Abs(a) < Abs(b)).Select(a, (Abs(b) < Abs(a)).Select(b, tape.Call(Function.Min, a, b))),
             ("MaxMagnitude", [var a, var b]) => (Abs(a) > Abs(b)).Select(a, (Abs(b) > Abs(a)).Select(b, tape.Call(Function.Max, a, b))),
-            ("MinMagnitudeNumber", [var a, var b]) => IgnoringNaN(a, b, (Scalar)Composed("MinMagnitude", arguments)!),
-            ("MaxMagnitudeNumber", [var a, var b]) => IgnoringNaN(a, b, (Scalar)Composed("MaxMagnitude", arguments)!),
+            ("MinMagnitudeNumber", [var a, var b]) => IgnoringNaN(a, b, (Traced)Composed("MinMagnitude", arguments)!),
+            ("MaxMagnitudeNumber", [var a, var b]) => IgnoringNaN(a, b, (Traced)Composed("MaxMagnitude", arguments)!),
             ("CopySign", [var x, var sign]) => Abs(x) * sign.Apply(Function.SignBit),
             ("FusedMultiplyAdd" or "MultiplyAddEstimate", [var a, var b, var c]) => a * b + c,
             ("Lerp", [var a, var b, var t]) => a * (one - t) + b * t,
@@ -94,7 +94,7 @@ internal static class LibraryFunctions
         };
     }
 
-    private static Scalar? Round(IMethodSymbol method, Scalar[] x)
+    private static Traced? Round(IMethodSymbol method, Traced[] x)
     {
         // The modes, in the order of MidpointRounding.
         Function[] modes = [Function.RoundEven, Function.RoundAway, Function.Truncate, Function.Floor, Function.Ceiling];

@@ -6,16 +6,16 @@ using KalmanGen.Generator.Specs;
 namespace KalmanGen.Generator.Reading.Methods;
 
 /// <summary>One way through a method: the condition under which it is taken, and the variables as they are along it.</summary>
-internal sealed record Route(Scalar Condition, ImmutableDictionary<int, Value> Variables);
+internal sealed record Route(Traced Condition, ImmutableDictionary<int, Value> Variables);
 
 /// <summary>A condition under which the compiled method would throw, and why.</summary>
-internal sealed record Fault(Scalar Condition, string Reason, Place Place)
+internal sealed record Fault(Traced Condition, string Reason, Place Place)
 {
     public FindingException Always(string method) => new FaultSpec(0, Reason, Place).Always(method);
 }
 
 /// <summary>One alternative of a chain of branches. Its test is read only if no earlier one is known to hold.</summary>
-internal sealed record Arm(Func<Scalar> Test, Func<Value> Body);
+internal sealed record Arm(Func<Traced> Test, Func<Value> Body);
 
 /// <summary>Abandons the expression being read, because the compiled method has thrown on this route.</summary>
 internal sealed class RouteEndedException : Exception;
@@ -33,7 +33,7 @@ internal sealed class Machine(Tape tape, Budget budget)
     private int _jumpsUnderWay;
 
     // The condition under which the running call was made. That of a route counts from the start of its call.
-    private Scalar _callCondition = tape.Truth(true);
+    private Traced _callCondition = tape.Truth(true);
 
     /// <summary>Null after a jump or a throw, until another route arrives.</summary>
     public Route? Current { get; private set; } = new(tape.Truth(true), ImmutableDictionary<int, Value>.Empty);
@@ -82,7 +82,7 @@ internal sealed class Machine(Tape tape, Budget budget)
     }
 
     /// <summary>Notes that the compiled method throws here if a condition holds.</summary>
-    public void ThrowIf(Scalar condition, string reason)
+    public void ThrowIf(Traced condition, string reason)
     {
         var whole = _callCondition & Current!.Condition & condition;
         if (whole.Known != 0)
@@ -111,7 +111,7 @@ internal sealed class Machine(Tape tape, Budget budget)
     }
 
     /// <summary>Runs the side that a known condition picks, or both sides, and gives the chosen value.</summary>
-    public Value Branch(Scalar condition, Func<Value> whenTrue, Func<Value> whenFalse) =>
+    public Value Branch(Traced condition, Func<Value> whenTrue, Func<Value> whenFalse) =>
         condition.Known switch
         {
             null => FirstOf([new(() => condition, whenTrue)], whenFalse),
@@ -186,7 +186,7 @@ internal sealed class Machine(Tape tape, Budget budget)
     }
 
     // Runs the side on which a condition holds, and leaves the machine at the start of the other.
-    private Fork Follow(Scalar condition, Func<Value> side)
+    private Fork Follow(Traced condition, Func<Value> side)
     {
         var before = Current!;
         var place = tape.Place;
@@ -222,5 +222,5 @@ internal sealed class Machine(Tape tape, Budget budget)
     }
 
     /// <summary>A branch whose first side has been read.</summary>
-    private sealed record Fork(Scalar Condition, Scalar ConditionBefore, int JumpsBefore, Place Place, Route? End, Value Value);
+    private sealed record Fork(Traced Condition, Traced ConditionBefore, int JumpsBefore, Place Place, Route? End, Value Value);
 }

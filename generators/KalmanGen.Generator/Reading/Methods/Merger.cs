@@ -12,10 +12,10 @@ internal sealed class Merger(Tape tape, Budget budget)
     // Most variables are the same on both sides, so this many are charged as one algebraic operation.
     private const int VariablesPerOperation = 8;
 
-    public Value Merge(Scalar condition, Value a, Value b) =>
+    public Value Merge(Traced condition, Value a, Value b) =>
         (a, b) switch
         {
-            (Scalar x, Scalar y) => condition.Select(x, y),
+            (Traced x, Traced y) => condition.Select(x, y),
             _ when IsSame(a, b) => a,
             (Composite x, Composite y) => new Composite(Merge(condition, x.Parts, y.Parts)),
             (Choice, _) or (_, Choice) when Alternatives(a) is { } first && Alternatives(b) is { } second => Combine(
@@ -28,7 +28,7 @@ internal sealed class Merger(Tape tape, Budget budget)
 
     /// <summary>Merges variables or parts. What only one side assigned cannot be read on the other, so it is taken as it is.</summary>
     public ImmutableDictionary<TKey, Value> Merge<TKey>(
-        Scalar condition,
+        Traced condition,
         ImmutableDictionary<TKey, Value> a,
         ImmutableDictionary<TKey, Value> b
     )
@@ -52,7 +52,7 @@ internal sealed class Merger(Tape tape, Budget budget)
 
     private static bool IsSame(Value a, Value b) => a == b || (a is External x && b is External y && x.Access.Code == y.Access.Code);
 
-    private static bool AreAlike(Value a, Value b) => IsSame(a, b) || (a, b) is (Scalar, Scalar) or (Composite, Composite);
+    private static bool AreAlike(Value a, Value b) => IsSame(a, b) || (a, b) is (Traced, Traced) or (Composite, Composite);
 
     // The values that a chain of choices can be, under conditions that exclude each other. Null for any other shape.
     private List<Alternative>? Alternatives(Value value)
@@ -72,7 +72,7 @@ internal sealed class Merger(Tape tape, Budget budget)
     }
 
     // Like values are merged with each other, or else a choice would double in size with each branch that it passes.
-    private Value Combine(Scalar condition, List<Alternative> first, List<Alternative> second)
+    private Value Combine(Traced condition, List<Alternative> first, List<Alternative> second)
     {
         var all = new List<Alternative>();
         var sides = first
@@ -94,5 +94,5 @@ internal sealed class Merger(Tape tape, Budget budget)
         return chain;
     }
 
-    private sealed record Alternative(Scalar When, Value Value);
+    private sealed record Alternative(Traced When, Value Value);
 }

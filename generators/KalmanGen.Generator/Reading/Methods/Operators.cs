@@ -9,7 +9,7 @@ namespace KalmanGen.Generator.Reading.Methods;
 internal sealed class Operators(Integers integers, FloatRounding floats, Decimals decimals)
 {
     /// <summary>Gives null for an operator that is not a comparison.</summary>
-    public static Scalar? Compare(BinaryOperatorKind kind, Scalar a, Scalar b) =>
+    public static Traced? Compare(BinaryOperatorKind kind, Traced a, Traced b) =>
         kind switch
         {
             BinaryOperatorKind.LessThan => Integers.Less(a, b),
@@ -22,7 +22,7 @@ internal sealed class Operators(Integers integers, FloatRounding floats, Decimal
         };
 
     /// <summary>An operator on doubles. Gives null for one that is not arithmetic.</summary>
-    public static Scalar? Real(BinaryOperatorKind kind, Scalar a, Scalar b) =>
+    public static Traced? Real(BinaryOperatorKind kind, Traced a, Traced b) =>
         kind switch
         {
             BinaryOperatorKind.Add => a + b,
@@ -34,7 +34,7 @@ internal sealed class Operators(Integers integers, FloatRounding floats, Decimal
         };
 
     /// <summary>Gives null for an operator that the type does not have.</summary>
-    public Scalar? Binary(BinaryOperatorKind kind, ITypeSymbol? type, Scalar a, Scalar b, bool isChecked)
+    public Traced? Binary(BinaryOperatorKind kind, ITypeSymbol? type, Traced a, Traced b, bool isChecked)
     {
         var scalarType = type.AsScalar();
         if (scalarType == ScalarType.Boolean)
@@ -51,7 +51,7 @@ internal sealed class Operators(Integers integers, FloatRounding floats, Decimal
     }
 
     /// <summary>Gives null for an operator that the type does not have.</summary>
-    public Scalar? Unary(UnaryOperatorKind kind, ITypeSymbol? type, Scalar x, bool isChecked) =>
+    public Traced? Unary(UnaryOperatorKind kind, ITypeSymbol? type, Traced x, bool isChecked) =>
         (kind, type.AsInteger()) switch
         {
             (UnaryOperatorKind.Plus, _) => x,
@@ -63,7 +63,7 @@ internal sealed class Operators(Integers integers, FloatRounding floats, Decimal
             _ => null,
         };
 
-    public Scalar Convert(Scalar x, ITypeSymbol from, ITypeSymbol to, bool isChecked)
+    public Traced Convert(Traced x, ITypeSymbol from, ITypeSymbol to, bool isChecked)
     {
         if (to.AsInteger() is { } target)
         {
@@ -86,7 +86,7 @@ internal sealed class Operators(Integers integers, FloatRounding floats, Decimal
         return needsRounding ? FloatRounding.ToSingle(real) : real;
     }
 
-    private static Scalar Logical(BinaryOperatorKind kind, Scalar a, Scalar b) =>
+    private static Traced Logical(BinaryOperatorKind kind, Traced a, Traced b) =>
         kind switch
         {
             BinaryOperatorKind.And => a & b,

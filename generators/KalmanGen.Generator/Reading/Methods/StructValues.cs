@@ -16,12 +16,12 @@ internal sealed class StructValues(Tape tape)
     }
 
     /// <summary>The entries of a struct's vector. Gives null unless all have been built from numbers.</summary>
-    public List<Scalar>? Entries(Value value, StructSpec type)
+    public List<Traced>? Entries(Value value, StructSpec type)
     {
         if (value is not Composite whole)
             return null;
 
-        var entries = new List<Scalar>();
+        var entries = new List<Traced>();
         foreach (var (name, shape) in type.Vector.Select(entry => (entry.Owner, entry.Shape)).Distinct())
         {
             if (!whole.Parts.TryGetValue(name, out var member) || EntriesOfMember(member, shape) is not { } numbers)
@@ -51,10 +51,10 @@ internal sealed class StructValues(Tape tape)
         return rotation;
     }
 
-    private IEnumerable<Scalar>? EntriesOfMember(Value member, Shape shape) =>
+    private IEnumerable<Traced>? EntriesOfMember(Value member, Shape shape) =>
         (shape, member) switch
         {
-            (Shape.Scalar, Scalar number) => [number],
+            (Shape.Scalar, Traced number) => [number],
             (Shape.Vector, Composite vector) => Vector.Of(vector).Entries,
             (Shape.Rotation, Composite rotation) when _rotations.TryGetValue(rotation, out var untouched) => untouched.Entries,
             (Shape.Rotation, Composite rotation) => Quaternion.Of(rotation).ToRotationVector().Entries,

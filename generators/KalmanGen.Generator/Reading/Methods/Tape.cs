@@ -8,15 +8,15 @@ namespace KalmanGen.Generator.Reading.Methods;
 /// <summary>Records scalar operations, and works out those whose operands are known as C# would.</summary>
 internal sealed class Tape
 {
-    private readonly List<(string Name, Shape Shape, Scalar[] Parts)> _locals = [];
+    private readonly List<(string Name, Shape Shape, Traced[] Parts)> _locals = [];
 
     /// <summary>The place that new operations are attributed to.</summary>
     public Place Place { get; set; }
 
-    public Scalar Number(double value) => Leaf(Code.Literal, "", value);
+    public Traced Number(double value) => Leaf(Code.Literal, "", value);
 
     /// <summary>A C# constant, with all its digits.</summary>
-    public Scalar Constant(object value) =>
+    public Traced Constant(object value) =>
         value switch
         {
             bool truth => Truth(truth),
@@ -26,30 +26,30 @@ internal sealed class Tape
             _ => Number(((IConvertible)value).ToDouble(null)),
         };
 
-    public Scalar Truth(bool value) => Leaf(Code.Truth, "", value ? 1 : 0);
+    public Traced Truth(bool value) => Leaf(Code.Truth, "", value ? 1 : 0);
 
-    public Scalar Leaf(Code code, string name, double? value = null, TextSpec? unit = null) =>
+    public Traced Leaf(Code code, string name, double? value = null, TextSpec? unit = null) =>
         new(this, new(code, [], name, value, unit, Place), []);
 
-    public Scalar Call(Function function, params Scalar[] x) =>
+    public Traced Call(Function function, params Traced[] x) =>
         Record(Code.Call, x, Known(x) is { } values ? function.Evaluate?.Invoke(values) : null, function.Name);
 
-    public Scalar Apply(Code code, Op op, params Scalar[] x)
+    public Traced Apply(Code code, Op op, params Traced[] x)
     {
         double? value = Known(x) is { } values ? Evaluation.Apply(op, null, values) : null;
         return value is not null && op >= Op.Less ? Truth(value != 0) : Record(code, x, value);
     }
 
-    public Scalar Record(Code code, Scalar[] operands, double? value, string name = "", TextSpec? unit = null) =>
+    public Traced Record(Code code, Traced[] operands, double? value, string name = "", TextSpec? unit = null) =>
         new(this, new(code, [], name, value, unit, Place), operands);
 
     /// <summary>Notes the name of a local variable that holds a number, a vector or a rotation.</summary>
     public void NameLocal(ILocalSymbol local, Value value)
     {
         var shape = local.Type.ShapeOf();
-        Scalar[]? parts = (shape, value) switch
+        Traced[]? parts = (shape, value) switch
         {
-            (Shape.Scalar, Scalar number) => [number],
+            (Shape.Scalar, Traced number) => [number],
             (Shape.Vector, Composite vector) => Vector.Of(vector).Entries,
             (Shape.Rotation, Composite rotation) => [Quaternion.Of(rotation).W],
             _ => null,
@@ -59,18 +59,18 @@ internal sealed class Tape
     }
 
     /// <summary>The operations that the results need, numbered in an order that depends only on the results.</summary>
-    public MethodSpec Finish(string name, IReadOnlyList<Scalar> results, List<Fault> faults)
+    public MethodSpec Finish(string name, IReadOnlyList<Traced> results, List<Fault> faults)
     {
-        List<Scalar> roots = [.. results, .. faults.Select(fault => fault.Condition)];
+        List<Traced> roots = [.. results, .. faults.Select(fault => fault.Condition)];
 
         // An operation on vectors is left as numbers where only some entries of its arguments are needed. A rotation must stay whole.
-        var needed = new HashSet<Scalar>(InOrder(roots, value => value.StandsForRotation ? value.Origin : null));
-        Origin? KeptOrigin(Scalar value) => value.Origin is { } origin && origin.Arguments.All(needed.Contains) ? origin : null;
+        var needed = new HashSet<Traced>(InOrder(roots, value => value.StandsForRotation ? value.Origin : null));
+        Origin? KeptOrigin(Traced value) => value.Origin is { } origin && origin.Arguments.All(needed.Contains) ? origin : null;
 
         var values = InOrder(roots, KeptOrigin);
         var numbers = values.Select((value, i) => (value, i)).ToDictionary(pair => pair.value, pair => pair.i);
-        EquatableArray<int> Numbers(IEnumerable<Scalar> some) => [.. some.Select(value => numbers[value])];
-        Instruction Numbered(Scalar value) =>
+        EquatableArray<int> Numbers(IEnumerable<Traced> some) => [.. some.Select(value => numbers[value])];
+        Instruction Numbered(Traced value) =>
             value.Instruction with
             {
                 Operands = Numbers(value.Operands),
@@ -90,11 +90,11 @@ internal sealed class Tape
     }
 
     // Each value after its operands and after the arguments of its origin, by a depth-first search without recursion.
-    private static List<Scalar> InOrder(IEnumerable<Scalar> roots, Func<Scalar, Origin?> originOf)
+    private static List<Traced> InOrder(IEnumerable<Traced> roots, Func<Traced, Origin?> originOf)
     {
-        var order = new List<Scalar>();
-        var done = new HashSet<Scalar>();
-        var pending = new Stack<Scalar>(roots.Reverse());
+        var order = new List<Traced>();
+        var done = new HashSet<Traced>();
+        var pending = new Stack<Traced>(roots.Reverse());
         while (pending.Count > 0)
         {
             var next = pending.Peek();
@@ -108,6 +108,6 @@ internal sealed class Tape
         return order;
     }
 
-    private static double[]? Known(Scalar[] x) =>
+    private static double[]? Known(Traced[] x) =>
         x.All(operand => operand.Known is not null) ? Array.ConvertAll(x, operand => operand.Known!.Value) : null;
 }

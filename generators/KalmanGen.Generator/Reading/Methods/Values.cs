@@ -8,19 +8,19 @@ namespace KalmanGen.Generator.Reading.Methods;
 /// <summary>What a C# expression stands for while a method is read.</summary>
 internal abstract class Value;
 
-/// <summary>A number or a bool, as the operation that gives it.</summary>
-internal sealed class Scalar(Tape tape, Instruction instruction, Scalar[] operands) : Value
+/// <summary>A number or a bool, traced as the operation that gives it.</summary>
+internal sealed class Traced(Tape tape, Instruction instruction, Traced[] operands) : Value
 {
     public Tape Tape { get; } = tape;
 
     public Instruction Instruction { get; } = instruction;
 
-    public Scalar[] Operands { get; } = operands;
+    public Traced[] Operands { get; } = operands;
 
     public double? Known => Instruction.Value;
 
     /// <summary>For a 64-bit integer, what is lost by rounding it to a double. Null stands for 0.</summary>
-    public Scalar? Rest { get; private init; }
+    public Traced? Rest { get; private init; }
 
     /// <summary>The operation on vectors or rotations that this is a part of, if any.</summary>
     public Origin? Origin { get; private init; }
@@ -34,47 +34,47 @@ internal sealed class Scalar(Tape tape, Instruction instruction, Scalar[] operan
     /// <summary>How far a loop that it bounds is unrolled. It is 0 unless it depends on the length of an array parameter.</summary>
     public int Capacity { get; init; } = operands.Select(operand => operand.Capacity).DefaultIfEmpty().Max();
 
-    public static Scalar operator +(Scalar a, Scalar b) => a.Tape.Apply(Code.Add, Op.Add, a, b);
+    public static Traced operator +(Traced a, Traced b) => a.Tape.Apply(Code.Add, Op.Add, a, b);
 
-    public static Scalar operator -(Scalar a, Scalar b) => a.Tape.Apply(Code.Subtract, Op.Subtract, a, b);
+    public static Traced operator -(Traced a, Traced b) => a.Tape.Apply(Code.Subtract, Op.Subtract, a, b);
 
-    public static Scalar operator *(Scalar a, Scalar b) => a.Tape.Apply(Code.Multiply, Op.Multiply, a, b);
+    public static Traced operator *(Traced a, Traced b) => a.Tape.Apply(Code.Multiply, Op.Multiply, a, b);
 
-    public static Scalar operator *(double a, Scalar b) => b.Tape.Number(a) * b;
+    public static Traced operator *(double a, Traced b) => b.Tape.Number(a) * b;
 
-    public static Scalar operator /(Scalar a, Scalar b) => a.Tape.Apply(Code.Divide, Op.Divide, a, b);
+    public static Traced operator /(Traced a, Traced b) => a.Tape.Apply(Code.Divide, Op.Divide, a, b);
 
-    public static Scalar operator /(Scalar a, double b) => a / a.Tape.Number(b);
+    public static Traced operator /(Traced a, double b) => a / a.Tape.Number(b);
 
-    public static Scalar operator -(Scalar a) => a.Tape.Apply(Code.Negate, Op.Negate, a);
+    public static Traced operator -(Traced a) => a.Tape.Apply(Code.Negate, Op.Negate, a);
 
-    public static Scalar operator <(Scalar a, Scalar b) => a.Tape.Apply(Code.Less, Op.Less, a, b);
+    public static Traced operator <(Traced a, Traced b) => a.Tape.Apply(Code.Less, Op.Less, a, b);
 
-    public static Scalar operator >(Scalar a, Scalar b) => b < a;
+    public static Traced operator >(Traced a, Traced b) => b < a;
 
-    public static Scalar operator <=(Scalar a, Scalar b) => a.Tape.Apply(Code.LessOrEqual, Op.LessOrEqual, a, b);
+    public static Traced operator <=(Traced a, Traced b) => a.Tape.Apply(Code.LessOrEqual, Op.LessOrEqual, a, b);
 
-    public static Scalar operator >=(Scalar a, Scalar b) => b <= a;
+    public static Traced operator >=(Traced a, Traced b) => b <= a;
 
-    public static Scalar operator !(Scalar a) => a.Tape.Apply(Code.Not, Op.Not, a);
+    public static Traced operator !(Traced a) => a.Tape.Apply(Code.Not, Op.Not, a);
 
-    public static Scalar operator &(Scalar a, Scalar b)
+    public static Traced operator &(Traced a, Traced b)
     {
         if (a.Known == 0 || b.Known == 1)
             return a;
         return a.Known == 1 || b.Known == 0 ? b : a.Tape.Apply(Code.And, Op.And, a, b);
     }
 
-    public static Scalar operator |(Scalar a, Scalar b)
+    public static Traced operator |(Traced a, Traced b)
     {
         if (a.Known == 1 || b.Known == 0)
             return a;
         return a.Known == 0 || b.Known == 1 ? b : a.Tape.Apply(Code.Or, Op.Or, a, b);
     }
 
-    public Scalar EqualTo(Scalar other) => Tape.Apply(Code.Equal, Op.Equal, this, other);
+    public Traced EqualTo(Traced other) => Tape.Apply(Code.Equal, Op.Equal, this, other);
 
-    public Scalar Select(Scalar whenTrue, Scalar whenFalse)
+    public Traced Select(Traced whenTrue, Traced whenFalse)
     {
         if (Known is { } known)
             return known != 0 ? whenTrue : whenFalse;
@@ -85,26 +85,26 @@ internal sealed class Scalar(Tape tape, Instruction instruction, Scalar[] operan
             : value.WithRest(Select(whenTrue.RestOrZero(), whenFalse.RestOrZero()));
     }
 
-    public Scalar RestOrZero() => Rest ?? Tape.Number(0);
+    public Traced RestOrZero() => Rest ?? Tape.Number(0);
 
-    public Scalar WithRest(Scalar? rest)
+    public Traced WithRest(Traced? rest)
     {
         rest = rest?.Known == 0 ? null : rest;
         return rest == Rest ? this : new(Tape, Instruction, Operands) { Rest = rest, Capacity = Capacity };
     }
 
     /// <summary>The same member of the state or of a sample, attributed to the place that is being read.</summary>
-    public Scalar ReadAgain() =>
+    public Traced ReadAgain() =>
         Instruction.Code is Code.State or Code.Sample ? Tape.Leaf(Instruction.Code, Instruction.Name).WithRest(Rest) : this;
 
-    public Scalar Apply(Function function) => Tape.Call(function, this);
+    public Traced Apply(Function function) => Tape.Call(function, this);
 
     /// <summary>The same operation, as a part of a geometric one.</summary>
-    public Scalar AsPartOf(Origin origin) =>
+    public Traced AsPartOf(Origin origin) =>
         new(Tape, Instruction, Operands) { Origin = origin, StandsForRotation = origin.Code >= GeometricCode.Exp };
 
     // Bits are compared, because 0 and -0 are equal. Two rotations can differ though their real parts do not.
-    private bool IsSameNumber(Scalar other)
+    private bool IsSameNumber(Traced other)
     {
         if (this == other)
             return true;
@@ -115,7 +115,7 @@ internal sealed class Scalar(Tape tape, Instruction instruction, Scalar[] operan
 }
 
 /// <summary>An <see cref="OriginSpec"/> whose arguments have no numbers yet.</summary>
-internal sealed record Origin(GeometricCode Code, int Axis, Scalar[] Arguments);
+internal sealed record Origin(GeometricCode Code, int Axis, Traced[] Arguments);
 
 /// <summary>A struct, a tuple or the contents of an array, by the name or index of each part.</summary>
 internal sealed class Composite(ImmutableDictionary<string, Value> parts) : Value
@@ -162,9 +162,9 @@ internal sealed class LocalArray(Reference contents, int[] lengths) : Value
 }
 
 /// <summary>One of two values that cannot be merged number by number, such as two objects, or a number and null.</summary>
-internal sealed class Choice(Scalar condition, Value whenTrue, Value whenFalse) : Value
+internal sealed class Choice(Traced condition, Value whenTrue, Value whenFalse) : Value
 {
-    public Scalar Condition { get; } = condition;
+    public Traced Condition { get; } = condition;
 
     public Value WhenTrue { get; } = whenTrue;
 
