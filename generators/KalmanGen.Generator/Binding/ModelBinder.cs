@@ -29,7 +29,7 @@ internal sealed class ModelBinder
         _units = new UnitSolver(isEnabled: HasUnits(spec), findings);
         _variables = new Variables(spec, pool, _units, findings);
         _requirements = new Requirements(_variables);
-        _text = new TextBinder(spec, _variables, _units, _requirements);
+        _text = new TextBinder(spec, _variables, _units, _requirements, findings);
         _methods = new MethodBinder(_variables, _units, _requirements);
         _states = Axis.Of(_variables.State.Vector, "state");
     }

@@ -7,13 +7,13 @@ using KalmanGen.Generator.Units;
 namespace KalmanGen.Generator.Binding;
 
 /// <summary>Turns the text of one attribute argument into formulas of the right shape and units.</summary>
-internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver units, Requirements requirements)
+internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver units, Requirements requirements, Findings findings)
 {
     public Matrix<Quantity> Evaluate(TextSpec text, Slot slot)
     {
         var calculator = new Calculator(variables.Pool, units, slot.IsNoise, RequiresFinite: true);
         var matrix = new Evaluator(calculator, name => Resolve(name, slot, calculator)).Evaluate(Parser.Parse(text));
-        RefuseDecimalDifferences(matrix, slot);
+        WarnOfRoundedDecimals(matrix, slot);
         var exact = WideSums.Rewriter(slot.Known.Concat(variables.Parameters));
         matrix = matrix.Map(entry => entry with { Value = exact(entry.Value) });
         requirements.NoteFormulas(slot.Name, matrix.Map(entry => entry.Value));
@@ -81,20 +81,27 @@ internal sealed class TextBinder(ModelSpec spec, Variables variables, UnitSolver
         return matrix.IsScalar ? $" For the same value along the diagonal, multiply by eye({Invariant.Text(rows.Count)})." : "";
     }
 
-    // A known decimal arrives as a double, so its last digits are gone before anything can be subtracted from it.
-    private static void RefuseDecimalDifferences(Matrix<Quantity> matrix, Slot slot)
+    // Matrix text computes in double, so the last digits of a decimal are gone before its leading ones can cancel.
+    private void WarnOfRoundedDecimals(Matrix<Quantity> matrix, Slot slot)
     {
-        foreach (var member in slot.Known.Where(member => member.Type == ScalarType.Decimal))
-        {
-            bool IsDifference(Expr node) => node.Op == Op.Subtract && node.Operands.Contains(member.Symbol);
+        static HashSet<Expr> Decimals(IEnumerable<Variable> members) =>
+            [.. members.Where(member => member.Type == ScalarType.Decimal).Select(member => member.Symbol)];
 
-            foreach (var entry in matrix.Entries.Where(entry => Traversal.PostOrder([entry.Value]).Exists(IsDifference)))
-            {
-                string message =
-                    $"'{member.Name}' is a decimal, which would be rounded to 15 digits before this subtraction. "
-                    + "Declare it as a double if that is enough, or as a long of its smallest unit, which is exact.";
-                throw new FindingException(Rule.NameNotAllowed, entry.Place, message);
-            }
+        var data = Decimals(slot.Known);
+        var parameters = Decimals(variables.Parameters);
+        if (data.Count + parameters.Count == 0)
+            return;
+
+        bool CanCancel(Expr node) =>
+            node.Op is Op.Add or Op.Subtract
+            && (node.Operands.Any(data.Contains) || (node.Op == Op.Subtract && node.Operands.All(parameters.Contains)));
+
+        foreach (var entry in matrix.Entries.Where(entry => Traversal.PostOrder([entry.Value]).Exists(CanCancel)))
+        {
+            const string Message =
+                "Matrix text rounds a decimal to a double before it adds or subtracts. Subtract parameters in a property. "
+                + "Declare data as a double if 15 digits are enough, or as a long of its smallest unit, which is exact.";
+            findings.Add(Rule.RoundedDecimal, entry.Place, Message);
         }
     }
 

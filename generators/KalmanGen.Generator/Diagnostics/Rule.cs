@@ -32,4 +32,5 @@ internal sealed record Rule(string Id, string Title, bool IsError = true)
 
     public static readonly Rule Unobservable = new("KG5001", "No sensor can observe a state", IsError: false);
     public static readonly Rule ClampedState = new("KG5002", "A limit wipes out a state's variance", IsError: false);
+    public static readonly Rule RoundedDecimal = new("KG5003", "A decimal is rounded to a double", IsError: false);
 }

@@ -136,8 +136,10 @@ readonly struct IntegerOperation(IntegerOperator kind, TypeCode type, bool isChe
         if (kind is not (IntegerOperator.Divide or IntegerOperator.Remainder))
             return kind == IntegerOperator.Log2 && a < 0;
 
-        double least = type == TypeCode.Int64 ? long.MinValue : int.MinValue;
-        return b == 0 || (b == -1 && a == least && aRest == 0);
+        // The generator also tries formulas on numbers that are not whole, so the test is made on what would be divided.
+        long divisor = Join(b, bRest);
+        long least = type == TypeCode.Int64 ? long.MinValue : int.MinValue;
+        return divisor == 0 || (divisor == -1 && type != TypeCode.UInt64 && Join(a, aRest) == least);
     }
 
     // Wrapping moves a result by a multiple of 2^64 if it is wide, which rounding comes nowhere near, and otherwise by at least 1.

@@ -65,17 +65,60 @@ public class NumberTypeTests
     [InlineData("(int)(z.Time * 100)")]
     [InlineData("(double)Math.Round(z.Time, 2)")]
     [InlineData("(z.Time * 3 > 0.3m ? 1 : 0)")]
-    public void Decimal_data_is_refused_where_its_lost_digits_would_show(string formula) =>
-        AssertRefused(Observed("decimal", formula), "KG3001", "as a long of its smallest unit");
+    public void Decimal_data_is_warned_of_where_its_lost_digits_would_show(string formula) =>
+        AssertReported(Observed("decimal", formula), "KG5003", "as a long of its smallest unit");
 
     [Fact]
-    public void Decimal_data_is_not_subtracted_in_matrix_text()
+    public void Decimal_data_of_a_few_digits_gives_the_right_sum() =>
+        AssertAllMatch(
+            "",
+            new MethodCase("return new((double)((decimal)(u.N & 7) * Rate - Fee), x.X1);", "decimal Rate = 2.5m, Fee = 0.3m;")
+        );
+
+    [Theory]
+    [InlineData("Time - Epoch")]
+    [InlineData("Time + Epoch")]
+    [InlineData("End - Epoch")]
+    public void Decimals_that_can_cancel_in_matrix_text_are_warned_of(string formula)
+    {
+        string members = $"""
+            public decimal Epoch = 1, End = 2;
+            [Measurement(C = "{formula}", StdDev = "1")] public record struct Z(double Y, [Known] decimal Time);
+            """;
+        AssertReported(members, "KG5003", "as a long of its smallest unit");
+    }
+
+    [Fact]
+    public void A_sensor_may_divide_integer_parameters()
     {
         const string Members = """
-            public decimal Epoch = 1;
-            [Measurement(C = "Time - Epoch", StdDev = "1")] public record struct Z(double Y, [Known] decimal Time);
+            public long Ticks = 70;
+            public int Count = 3;
+            [Measurement(StdDev = "1")] public record struct Z(double Y);
+            [Observation] public Z H(State x) => new(x.X0 * x.X0 * (Ticks / Count + Ticks % Count));
             """;
-        AssertRefused(Members, "KG2003", "as a long of its smallest unit");
+        Assert.Empty(new Build(Source.Model("[Discrete(F = \"1\")]", 1, Members)).Diagnostics);
+    }
+
+    [Fact]
+    public void Code_for_a_loop_that_compares_floats_grows_in_proportion_to_its_turns()
+    {
+        static int Length(int turns)
+        {
+            string body = $$"""
+                double a = x.X0, b = x.X1;
+                for (int i = 0; i < {{turns}}; i++)
+                {
+                    a = a > b ? a * 0.5 : a + 1;
+                    float c = (float)a * 0.3f;
+                    b = b * 0.5 + c * c;
+                }
+                return new(a, b);
+                """;
+            return new Build(new MethodCase(body).Source("M")).Sources.Sum(source => source.Length);
+        }
+
+        Assert.InRange(Length(80), 0, 2.5 * Length(40));
     }
 
     [Fact]
@@ -104,7 +147,7 @@ public class NumberTypeTests
     [InlineData("long", "TimeSpan.FromTicks(z.Time - Epoch).TotalSeconds", "KG3001")]
     [InlineData("long", "(new DateTime(z.Time) - DateTime.UnixEpoch).TotalSeconds", "KG3001")]
     public void A_time_that_is_not_a_number_is_pointed_to_ticks(string type, string formula, string id) =>
-        AssertRefused(Observed(type, formula), id, "- Epoch.Ticks) / (double)TimeSpan.TicksPerSecond");
+        AssertReported(Observed(type, formula), id, "- Epoch.Ticks) / (double)TimeSpan.TicksPerSecond");
 
     [Fact]
     public void A_scale_of_the_largest_int_does_not_hide_a_state()
@@ -120,7 +163,7 @@ public class NumberTypeTests
             [Observation] public Z H(State x, Z z) => new(x.X0 + {formula}, z.Time);
             """;
 
-    private static void AssertRefused(string members, string id, string wayOut)
+    private static void AssertReported(string members, string id, string wayOut)
     {
         var error = Assert.Single(new Build(Source.Model("[Discrete(F = \"1\")]", 1, members)).Diagnostics);
         Assert.Equal(id, error.Id);

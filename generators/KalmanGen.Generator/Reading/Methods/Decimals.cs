@@ -10,9 +10,9 @@ namespace KalmanGen.Generator.Reading.Methods;
 /// <summary>
 /// Arithmetic on decimals, which have more digits than a double. Constants are worked out here, and formulas of the parameters are
 /// left to C#, which computes them when the model is set. Data arrives as doubles. So a decimal that depends on data can be scaled,
-/// but an operation that would bring its lost digits to light is refused.
+/// but an operation that would bring its lost digits to light gets a warning.
 /// </summary>
-internal sealed class Decimals(Tape tape, Machine machine, Externals externals, Compilation compilation)
+internal sealed class Decimals(Tape tape, Machine machine, Externals externals, ReadContext context)
 {
     private static readonly Dictionary<BinaryOperatorKind, string> Spellings = new()
     {
@@ -58,7 +58,7 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
 
         if (Spell(a) is { } left && Spell(b) is { } right)
         {
-            var type = compilation.GetSpecialType(isArithmetic ? SpecialType.System_Decimal : SpecialType.System_Boolean);
+            var type = context.Compilation.GetSpecialType(isArithmetic ? SpecialType.System_Decimal : SpecialType.System_Boolean);
             return externals.Computed(Access.Combine($"({left.Code} {symbol} {right.Code})", $" {symbol} ", left, right), type);
         }
 
@@ -67,7 +67,9 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
 
         // Rounding keeps the order of two values, as long as neither has been computed from rounded ones.
         bool comparesPlainValues = !isArithmetic && a.Operands.Length == 0 && b.Operands.Length == 0;
-        return isProduct || comparesPlainValues ? null : throw Inexact($"'{symbol}'");
+        if (!isProduct && !comparesPlainValues)
+            WarnOfRounding($"'{symbol}'");
+        return null;
     }
 
     /// <summary>Gives null where the negation of a double will do.</summary>
@@ -77,7 +79,12 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
     public Traced? Truncate(Traced x, ITypeSymbol integer)
     {
         if (!IsExact(x))
-            return x.Operands.Length == 0 ? null : throw Inexact("a cast to an integer");
+        {
+            if (x.Operands.Length > 0)
+                WarnOfRounding("a cast to an integer");
+            return null;
+        }
+
         if (Spell(x) is not { } operand)
             return OnEachSide(x, side => Truncate(side, integer) ?? side.Apply(Function.Truncate));
 
@@ -105,7 +112,9 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
 
         // Even a plain 2.675m lies on the other side of a tie once it is a double.
         bool jumps = method.Name == "Round" || (LibraryCalls.Jumps(method) && arguments[0].Operands.Length > 0);
-        return jumps ? throw Inexact($"'{method.Name}'") : null;
+        if (jumps)
+            WarnOfRounding($"'{method.Name}'");
+        return null;
     }
 
     private static bool IsChoice(Traced x) => x.Instruction.Code == Code.Select;
@@ -160,9 +169,9 @@ internal sealed class Decimals(Tape tape, Machine machine, Externals externals, 
         }
     }
 
-    private FindingException Inexact(string operation) =>
-        new(
-            Rule.UnsupportedCode,
+    private void WarnOfRounding(string operation) =>
+        context.Findings.Add(
+            Rule.RoundedDecimal,
             tape.Place,
             $"A filter holds this decimal as a double, so {operation} could give another result than in C#. "
                 + "Cast its operands to double if 15 digits are enough, or give the value as a long of its smallest unit, which is exact."

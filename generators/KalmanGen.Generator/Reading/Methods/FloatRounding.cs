@@ -54,6 +54,10 @@ internal sealed class FloatRounding
     {
         var operands = Array.ConvertAll(x.Operands, operand => _asInCSharp[operand]);
         var rebuilt = operands.SequenceEqual(x.Operands) ? x : new Traced(x.Tape, x.Instruction, operands).WithRest(x.Rest);
-        _asInCSharp[x] = _unrounded.Contains(x) ? ToSingle(rebuilt) : rebuilt;
+        var rounded = _unrounded.Contains(x) ? ToSingle(rebuilt) : rebuilt;
+        _asInCSharp[x] = rounded;
+
+        // Later values depend on this one through their conditions, and must not round it all over again.
+        _asInCSharp[rounded] = rounded;
     }
 }

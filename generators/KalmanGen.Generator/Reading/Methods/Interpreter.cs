@@ -35,7 +35,7 @@ internal sealed partial class Interpreter
         _machine = new(tape, _budget);
         _externals = new(context, tape, _machine, parameters);
         _integers = new(tape, _machine);
-        _decimals = new(tape, _machine, _externals, context.Compilation);
+        _decimals = new(tape, _machine, _externals, context);
 
         var floats = new FloatRounding();
         _operators = new(_integers, floats, _decimals);
