@@ -11,7 +11,9 @@ internal sealed class Oracle
 
     /// <param name="scenario">The scenario.</param>
     /// <param name="noise">The factor on the sensor's standard deviations.</param>
-    /// <param name="learns">Whether a sensor that adapts goes on learning. How it learns is tested elsewhere, and is taken as given.</param>
+    /// <param name="learns">
+    /// Whether a sensor that adapts goes on learning. How it learns is tested elsewhere, and is taken as given.
+    /// </param>
     /// <param name="gate">The share of genuine readings that a gate accepts, where the sensor has one.</param>
     /// <param name="stepsPerInput">How many steps share one sample of the input, and so its noise.</param>
     public Oracle(Scenario scenario, double noise = 1, bool learns = true, double gate = Gate, int stepsPerInput = 1)

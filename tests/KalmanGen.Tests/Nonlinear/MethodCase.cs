@@ -23,7 +23,9 @@ internal sealed record MethodCase(string Body, string Members = "", string Insta
     ];
     private static readonly int[] Counts = [0, 1, 2, 3, -1, 7, 31, 100_000, int.MaxValue, int.MinValue];
 
-    /// <summary>Runs one step in some way, from the state and the data that it is given. A step that throws or is refused gives null.</summary>
+    /// <summary>
+    /// Runs one step in some way, from the state and the data that it is given. A step that throws or is refused gives null.
+    /// </summary>
     private delegate double[]? Step(string way, int instance, double[] numbers, long[] integers);
 
     /// <summary>Declarations at the top level of the model's file.</summary>

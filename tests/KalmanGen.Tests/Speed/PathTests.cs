@@ -4,7 +4,9 @@ using KalmanGen.Runtime;
 
 namespace KalmanGen.Tests.Speed;
 
-/// <summary>Tests of code that differs by hardware. <see cref="HardwareTests"/> runs them again with instruction sets switched off.</summary>
+/// <summary>
+/// Tests of code that differs by hardware. <see cref="HardwareTests"/> runs them again with instruction sets switched off.
+/// </summary>
 [Trait("Category", "Paths")]
 public class PathTests
 {

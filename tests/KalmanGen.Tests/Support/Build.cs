@@ -7,7 +7,9 @@ using Microsoft.CodeAnalysis.CSharp;
 
 namespace KalmanGen.Tests.Support;
 
-/// <summary>Runs the generator over source text, as strictly as any user's build: documentation on, warnings counted, no unsafe code.</summary>
+/// <summary>
+/// Runs the generator over source text, as strictly as any user's build: documentation on, warnings counted, no unsafe code.
+/// </summary>
 internal sealed class Build
 {
     public const string Usings = "using System; using KalmanGen;\n#pragma warning disable CS1591, CS8019, CS0105\n";

@@ -11,7 +11,9 @@ internal static class Generic
     public static object New(Type estimator, AnyModel model, params object[] arguments) =>
         Activator.CreateInstance(estimator.MakeGenericType(model.StateType), Public, null, arguments, null)!;
 
-    /// <summary>Calls the method with this many parameters. A generic one takes its type from the argument that is a model's struct.</summary>
+    /// <summary>
+    /// Calls the method with this many parameters. A generic one takes its type from the argument that is a model's struct.
+    /// </summary>
     public static object? Call(this object target, string name, params object[] arguments)
     {
         var sample = arguments.Select(argument => argument.GetType()).FirstOrDefault(type => type.IsNested);

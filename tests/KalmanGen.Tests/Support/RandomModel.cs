@@ -93,7 +93,9 @@ internal sealed class RandomModel
         filter.Predict(next, f, q);
     }
 
-    /// <summary>Runs a generated filter and the plain one over the same seeded data, with gaps, and compares them after each call.</summary>
+    /// <summary>
+    /// Runs a generated filter and the plain one over the same seeded data, with gaps, and compares them after each call.
+    /// </summary>
     public void Check(AnyModel model, int seed, double tolerance)
     {
         var random = new Random(seed);
