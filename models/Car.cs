@@ -2,7 +2,9 @@ using KalmanGen;
 
 namespace Examples;
 
-/// <summary>A car with GNSS, a gyro and a wheel speed sensor. It learns the wheels' scale error, and so carries on well without GNSS.</summary>
+/// <summary>
+/// A car with GNSS, a gyro and a wheel speed sensor. It learns the wheels' scale error, and so carries on well without GNSS.
+/// </summary>
 [KalmanModel]
 [ProcessNoise(Density = "diag(0.01, 0.01, 1e-6, 1, 1e-3, 1e-8)")]
 public partial class Car

@@ -112,9 +112,10 @@ internal sealed class Scenario
     public string Code(string options)
     {
         string real = Feature.IsFloat ? "float" : "double";
+        string angle = Feature.HasAngle ? "[Angle]" : "";
         string members = Feature.HasRotation
             ? "Rotation Attitude, double Rate"
-            : $"{real} TiltX, {real} TiltY, {(Feature.HasAngle ? "[Angle]" : "")} {real} Heading, {real} Rate";
+            : $"{real} TiltX, {real} TiltY, {angle} {real} Heading, {real} Rate";
         string Scaled(Mat covariance) => Text(_scaling * covariance * _scaling);
         string matrices = $"""[Discrete(F = "{Text(_scaling * F * Diag([.. 1 / _scaling.Diagonal()]))}", G = "{Text(_scaling * G)}")]""";
         const string Methods = """

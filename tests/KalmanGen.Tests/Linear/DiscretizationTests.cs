@@ -119,30 +119,18 @@ public class DiscretizationTests
 
     private static string Printed(string text, string name)
     {
-        string matrix = Regex.Match(text, $@"^{name} = (\[.*?\])", RegexOptions.Multiline | RegexOptions.Singleline)
-            is { Success: true } grid
-            ? grid.Groups[1].Value
-            : string.Join(
-                "; ",
-                Enumerable
-                    .Range(0, 3)
-                    .Select(i =>
-                        string.Join(
-                            ", ",
-                            Enumerable
-                                .Range(0, 3)
-                                .Select(j =>
-                                    Regex.Match(
-                                        text,
-                                        name == "Q" ? $@"Q\[X{Math.Min(i, j)}, X{Math.Max(i, j)}\] = (.*)" : $@"{name}\[X{i}, X{j}\] = (.*)"
-                                    )
-                                        is { Success: true } entry
-                                        ? entry.Groups[1].Value
-                                        : "0"
-                                )
-                        )
-                    )
-            );
+        string Entry(int i, int j)
+        {
+            // Of the symmetric Q, only the upper triangle is listed.
+            string place = name == "Q" && j < i ? $"X{j}, X{i}" : $"X{i}, X{j}";
+            var listed = Regex.Match(text, $@"{name}\[{place}\] = (.*)");
+            return listed.Success ? listed.Groups[1].Value : "0";
+        }
+
+        string Row(int i) => string.Join(", ", Enumerable.Range(0, 3).Select(j => Entry(i, j)));
+
+        var grid = Regex.Match(text, $@"^{name} = (\[.*?\])", RegexOptions.Multiline | RegexOptions.Singleline);
+        string matrix = grid.Success ? grid.Groups[1].Value : string.Join("; ", Enumerable.Range(0, 3).Select(Row));
         return Regex
             .Matches(text, @"^where (\w+) = (.*)$", RegexOptions.Multiline)
             .Reverse()

@@ -11,15 +11,13 @@ namespace KalmanGen.Tests.Speed;
 public class PathTests
 {
     [Fact]
-    public void The_vector_width_is_the_one_asked_for() =>
-        Assert.InRange(
-            Vector512.IsHardwareAccelerated ? 512
-                : Vector256.IsHardwareAccelerated ? 256
-                : Vector128.IsHardwareAccelerated ? 128
-                : 0,
-            0,
-            Number(Environment.GetEnvironmentVariable(HardwareTests.Limit) ?? "512")
-        );
+    public void The_vector_width_is_the_one_asked_for()
+    {
+        double limit = Number(Environment.GetEnvironmentVariable(HardwareTests.Limit) ?? "512");
+        Assert.False(limit < 512 && Vector512.IsHardwareAccelerated);
+        Assert.False(limit < 256 && Vector256.IsHardwareAccelerated);
+        Assert.False(limit < 128 && Vector128.IsHardwareAccelerated);
+    }
 
     [Theory]
     [InlineData("double", 1e-10)]

@@ -51,8 +51,10 @@ internal sealed class RandomModel
         string Argument(string argument, Mat matrix) => $"{argument} = \"{(symbolic ? $"One * [{Text(matrix)}]" : Text(matrix))}\"";
 
         string input = Inputs == 0 ? "" : Argument(_continuous ? "B" : "G", _b) + ", ";
+        string attribute = _continuous ? "Continuous" : "Discrete";
+        string dynamics = Argument(_continuous ? "A" : "F", _a);
         return Source.Model(
-            $"[{(_continuous ? "Continuous" : "Discrete")}({Argument(_continuous ? "A" : "F", _a)}, {input}{Argument("Offset", _offset.ToColumnMatrix())})]"
+            $"[{attribute}({dynamics}, {input}{Argument("Offset", _offset.ToColumnMatrix())})]"
                 + $"[ProcessNoise({Argument(_noiseKind, _noise)}, {Argument("L", _l)})]",
             Size,
             Source.Parameters("One")
@@ -80,10 +82,12 @@ internal sealed class RandomModel
         var spread = _l * _noise * _l.Transpose();
         var (f, g, q) = _continuous ? PlainFilter.Discretize(_a, drives, spread, dt) : (_a, drives, spread);
         var held = g.SubMatrix(0, Size, Inputs + 1, _l.ColumnCount);
-        q =
-            _noiseKind == "Density" ? q
-            : _noiseKind == "Held" ? held * _noise * held.Transpose()
-            : spread;
+        q = _noiseKind switch
+        {
+            "Density" => q,
+            "Held" => held * _noise * held.Transpose(),
+            _ => spread,
+        };
         var next = f * filter.X + g.Column(Inputs);
         for (int j = 0; j < Inputs; j++)
         {
