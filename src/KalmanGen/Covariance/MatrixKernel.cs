@@ -114,12 +114,12 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
             Rows<T, TVector, TLanes, TCount>.Multiply(f, step.Transition, Current(memory), next, _n, stride);
             Tiles.Transpose(next, work, _n, stride);
             Rows<T, TVector, TLanes, TCount>.Multiply(f, step.Transition, work, next, _n, stride);
-            foreach (var (i, j) in step.NoisePattern.Entries)
+            foreach (var (i, j) in step.NoisePattern.EntriesOffDiagonal)
                 next[i * stride + j] = next[j * stride + i] = Narrow<T>(Widen(next[i * stride + j]) + q[i * n + j]);
 
             // A product is as symmetric as rounding allows. Only an update can amplify the difference between the triangles.
             _needsMirror = false;
-            _mayHaveGrown = !AreVariancesOrdinary(memory + _current, next);
+            _mayHaveGrown = !AddNoiseVariances(memory + _current, next, q);
             return !_mayHaveGrown || IsFinite(next, clamps: false);
         }
     }
@@ -280,19 +280,22 @@ internal sealed unsafe class MatrixKernel<T, TVector, TLanes, TCount> : Covarian
         return memory + _current;
     }
 
-    // One pass clears the usual prediction, in which each variance is modest and has grown by less than any ratio that matters.
-    private bool AreVariancesOrdinary(T* prior, T* next)
+    // Adds the diagonal of Q. Gives true in the usual case: each variance is modest, and has grown by less than any ratio that matters.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool AddNoiseVariances(T* prior, T* next, double* q)
     {
         const double Ratio = VarianceRatio.LargestInSingle;
         double modest = sizeof(T) == sizeof(float) ? ModestInSingle : ModestInDouble;
-        for (nint at = 0, end = _n * Stride; at < end; at += Stride + 1)
+        bool areOrdinary = true;
+        for (nint at = 0, n = _n, stride = Stride; at < n * stride; at += stride + 1, q += n + 1)
         {
-            double variance = Widen(next[at]);
+            double variance = Widen(next[at]) + *q;
+            next[at] = Narrow<T>(variance);
             if (!(variance <= Ratio * Widen(prior[at]) && Math.Abs(variance) < modest))
-                return false;
+                areOrdinary = false;
         }
 
-        return true;
+        return areOrdinary;
     }
 
     // The diagonal bounds the other entries, so they need a look only when it is within reach of overflow.

@@ -15,11 +15,14 @@ internal sealed class Sparsity
         RowStart = new int[rows.Length + 1];
         for (int i = 0; i < rows.Length; i++)
             RowStart[i + 1] = RowStart[i] + rows[i].Count(mark => mark != '.');
-        CoupledRows = [.. Entries.Where(entry => entry.Row != entry.Column).Select(entry => entry.Row).Distinct()];
+        EntriesOffDiagonal = Array.FindAll(Entries, entry => entry.Row != entry.Column);
+        CoupledRows = [.. EntriesOffDiagonal.Select(entry => entry.Row).Distinct()];
         IsMostlyFull = 2 * Entries.Length > rows.Length * rows[0].Length;
     }
 
     public (int Row, int Column)[] Entries { get; }
+
+    public (int Row, int Column)[] EntriesOffDiagonal { get; }
 
     /// <summary>Row i owns <see cref="Columns"/> from <c>RowStart[i]</c> up to <c>RowStart[i + 1]</c>.</summary>
     public int[] RowStart { get; }
