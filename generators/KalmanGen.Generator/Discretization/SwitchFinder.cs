@@ -16,6 +16,8 @@ internal sealed class SwitchFinder
         (node, operands) => IsExponential(node) || operands.Contains(true)
     );
 
+    private readonly Func<Expr, Power> _asPower = Traversal.Fold<Power>(AsPower);
+
     // The index of the rate that is being searched.
     private int _rate;
 
@@ -61,8 +63,21 @@ internal sealed class SwitchFinder
 
     private static bool IsExponential(Expr node) => node.Op == Op.Call && node.Function.Name is "exp" or "cosh" or "sinh";
 
+    // A high power can be spelled as one call, as a power of a power, or as a product of a factor with itself.
+    private static Power AsPower(Expr node, Power[] operands) =>
+        node.Op switch
+        {
+            Op.Multiply when operands[0].Radix == operands[1].Radix => new(operands[0].Radix, operands[0].Exponent + operands[1].Exponent),
+            Op.Call when node.Function == Function.Pow && node[1].Value is { } n => new(operands[0].Radix, operands[0].Exponent * n),
+            _ => new(node, 1),
+        };
+
     private void Visit(Expr node)
     {
+        var power = _asPower(node);
+        if (power.Exponent >= SharpPower)
+            AddSharpPower(power.Radix, _pool.Real(power.Exponent));
+
         if (node.Op is Op.Less or Op.LessOrEqual)
             AddJump(SwitchKind.Zero, Difference(node[0], node[1]));
         else if (node.Op == Op.Divide)
@@ -120,12 +135,15 @@ internal sealed class SwitchFinder
         else if (exponent.Number?.AsInteger is null)
             AddFactors(SwitchKind.Zero, radix);
 
-        // Near a base of ±1, the logarithm of the power is exponent·(base² − 1)/2, which unlike the logarithm is finite at 0.
-        if (exponent.Value is >= SharpPower)
-            Add(SwitchKind.Smooth, exponent * (radix * radix - _pool.One) / _pool.Number(2));
-        else if (exponent.Variability == Variability.Sample)
+        if (exponent.Variability == Variability.Sample)
             Add(SwitchKind.Smooth, exponent * Function.Log.Of(radix));
+        else if (exponent.Value is null)
+            AddSharpPower(radix, exponent);
     }
+
+    // Near a base of ±1, the logarithm of the power is exponent·(base² − 1)/2, which unlike the logarithm is finite at 0.
+    private void AddSharpPower(Expr radix, Expr exponent) =>
+        Add(SwitchKind.Smooth, exponent * (radix * radix - _pool.One) / _pool.Number(2));
 
     // A product is 0 where a factor is, and a factor changes its sign there even when its square does not.
     private void AddFactors(SwitchKind kind, Expr product)
@@ -184,6 +202,8 @@ internal sealed class SwitchFinder
             candidate.Kind = kind;
         return candidate;
     }
+
+    private sealed record Power(Expr Radix, double Exponent);
 
     private sealed record Candidate(Expr Value)
     {

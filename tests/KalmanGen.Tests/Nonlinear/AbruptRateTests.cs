@@ -110,6 +110,35 @@ public class AbruptRateTests
     }
 
     [Theory]
+    [InlineData("for (int i = 0; i < 20; i++) c *= c;")]
+    [InlineData("for (int i = 0; i < 10; i++) c = Math.Pow(c, 4);")]
+    [InlineData("c = Math.Pow(c, 1 << 20);")]
+    [InlineData("c = Math.Pow(c, Sharpness);")]
+    public void A_high_power_is_not_missed_however_it_is_spelled(string raise)
+    {
+        string source = $$"""
+            [KalmanModel]
+            public partial class M
+            {
+                public double Sharpness = 1 << 20;
+                [State] public record struct State(double X0, double X1);
+                [Derivative] public State Rates(State x) { double c = Math.Cos(x.X0 - 0.43); {{raise}} return new(1, 1000 * c); }
+
+                public static double Area()
+                {
+                    var filter = new MFilter(new M(), new(0, 0), new(1e-8, 1e-8));
+                    filter.Predict(1);
+                    return filter.State.X1;
+                }
+            }
+            """;
+        double area = (double)new Build(source).Assembly.GetType("M")!.GetMethod("Area")!.Invoke(null, null)!;
+
+        // By Wallis's integral, the area under a peak of cosⁿ is √(2π/n), to within 1/(4n) of itself.
+        Assert.Equal(1000 * Math.Sqrt(2 * Math.PI / (1 << 20)), area, 1e-4);
+    }
+
+    [Theory]
     [InlineData("(x.X0 - 32) * (x.X0 - 32) < 0.00000025 ? 1000 : 0", 1)]
     [InlineData("1000 * Math.Exp(-Math.Pow(1000 * (x.X0 - 32), 2))", 1.7724538509055160)]
     public void A_narrow_feature_is_found_from_rest(string pulse, double area)
